@@ -1,0 +1,82 @@
+"""Fast linear and integer programming.
+
+The public interface is the names in ``__all__`` and the modules listed in docs/interface.md.
+Everything else is internal. Importing this package loads neither Numba nor SciPy.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from fastilp._errors import FormatError, FormatWarning
+from fastilp._problem import SOS, Problem
+from fastilp._result import Basis, Progress, Result, Status
+from fastilp.solve import solve
+
+if TYPE_CHECKING:
+    from fastilp import jit, textbook
+    from fastilp._standard import intopt, simplex
+    from fastilp._warmup import warmup
+    from fastilp.batch import solve_many, solve_stacked
+    from fastilp.duality import dual, ranging
+    from fastilp.formats import read, write
+    from fastilp.interop import linprog, milp
+    from fastilp.modeling import Model, find_conflict
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "SOS",
+    "Basis",
+    "FormatError",
+    "FormatWarning",
+    "Model",
+    "Problem",
+    "Progress",
+    "Result",
+    "Status",
+    "dual",
+    "find_conflict",
+    "intopt",
+    "jit",
+    "linprog",
+    "milp",
+    "ranging",
+    "read",
+    "simplex",
+    "solve",
+    "solve_many",
+    "solve_stacked",
+    "textbook",
+    "warmup",
+    "write",
+]
+
+_LAZY_NAMES = {
+    "Model": "modeling",
+    "dual": "duality",
+    "find_conflict": "modeling",
+    "intopt": "_standard",
+    "linprog": "interop",
+    "milp": "interop",
+    "ranging": "duality",
+    "read": "formats",
+    "simplex": "_standard",
+    "solve_many": "batch",
+    "solve_stacked": "batch",
+    "warmup": "_warmup",
+    "write": "formats",
+}
+_LAZY_MODULES = ("applications", "jit", "textbook")
+
+
+def __getattr__(name: str) -> Any:
+    if name in _LAZY_MODULES:
+        return import_module(f"fastilp.{name}")
+    if name not in _LAZY_NAMES:
+        raise AttributeError(f"module 'fastilp' has no attribute {name!r}")
+    value = globals()[name] = getattr(import_module(f"fastilp.{_LAZY_NAMES[name]}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return sorted({*__all__, *_LAZY_MODULES, "__version__"})

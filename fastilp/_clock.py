@@ -1,0 +1,31 @@
+"""A clock that stands still while Numba compiles, so that a first solve gets its full time."""
+
+from threading import local
+from time import perf_counter
+
+
+class _Pauses(local):
+    seconds = 0.0
+    depth = 0
+
+
+_pauses = _Pauses()
+
+
+def now() -> float:
+    """Return seconds since an arbitrary start. Compare readings from one thread only."""
+    return perf_counter() - _pauses.seconds
+
+
+def pause() -> None:
+    """Stop this thread's clock until the matching ``resume``. Calls nest."""
+    _pauses.depth += 1
+    if _pauses.depth == 1:
+        _pauses.seconds -= perf_counter()
+
+
+def resume() -> None:
+    """Undo one ``pause``."""
+    _pauses.depth -= 1
+    if _pauses.depth == 0:
+        _pauses.seconds += perf_counter()

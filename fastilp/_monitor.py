@@ -1,0 +1,103 @@
+"""The link between a running engine and the user: limits, callback, log and best point so far."""
+
+from math import inf
+
+from fastilp import _clock
+from fastilp._options import Options
+from fastilp._problem import Problem
+from fastilp._result import Progress, Result, Status
+from fastilp._types import Floats
+
+_LOG_INTERVAL = 1.0
+_LOG_HEADER = (
+    f"{'seconds':>9} {'nodes':>11} {'iterations':>11} {'best':>16} {'bound':>16} {'gap':>9}"
+)
+
+
+class Monitor:
+    """Engines return from their kernels every few tens of milliseconds and call ``poll``.
+
+    Everything here is in the user's own variables and objective sense. Because the monitor keeps
+    the best point and bound, ``solve`` can answer a Ctrl-C that lands anywhere.
+    """
+
+    def __init__(self, problem: Problem, options: Options) -> None:
+        self.problem = problem
+        self.options = options
+        self.objective: float | None = None
+        self.x: Floats | None = None
+        self.bound = inf if problem.maximize else -inf
+        self.nodes = 0
+        self.iterations = 0
+        self.method = ""
+        self._sign = -1.0 if problem.maximize else 1.0
+        self._started = _clock.now()
+        self._improved = False
+        self._logged_at = -inf
+
+    @property
+    def seconds(self) -> float:
+        """Time since the solve began, without compilation."""
+        return _clock.now() - self._started
+
+    @property
+    def remaining(self) -> float:
+        """Seconds until the time limit."""
+        return self.options.time_limit - self.seconds
+
+    def offer(self, x: Floats) -> None:
+        """Keep a copy of ``x``, which the engine has checked, if it is the best so far."""
+        objective = float(self.problem.c @ x) + self.problem.offset
+        if self.objective is None or self._sign * objective < self._sign * self.objective:
+            self.objective, self.x, self._improved = objective, x.copy(), True
+
+    def tighten(self, bound: float) -> None:
+        """Record a proved bound on the optimum; the tightest one is kept."""
+        if self._sign * bound > self._sign * self.bound:
+            self.bound = float(bound)
+
+    def poll(self) -> Status | None:
+        """Report progress, and return the reason to stop if there is one.
+
+        The engine keeps ``nodes`` and ``iterations`` up to date, and enforces the node limit.
+        """
+        if (self.options.log or self.options.callback is not None) and self._report():
+            return Status.INTERRUPTED
+        return Status.TIME_LIMIT if self.remaining <= 0 else None
+
+    def note(self, text: str) -> None:
+        """Write one line to the log, if the user asked for one."""
+        if self.options.log:
+            print(text, flush=True)
+
+    def result(self, status: Status) -> Result:
+        """Return what is known so far. An infeasible problem's bound is the worst infinity."""
+        bound = self.bound
+        if status is Status.INFEASIBLE:
+            bound = self._sign * inf
+        elif status is Status.UNBOUNDED:
+            bound = -self._sign * inf
+        elif self.objective is not None and self._sign * bound > self._sign * self.objective:
+            bound = self.objective
+        counts = self.nodes, self.iterations, self.seconds
+        return Result(status, self.objective, self.x, bound, *counts, self.method)
+
+    def _report(self) -> bool:
+        x = None if self.x is None else self.x.copy()
+        counts = self.nodes, self.iterations, self.seconds
+        progress = Progress(self.objective, x, self.bound, *counts, self._improved)
+        self._improved = False
+        if progress.improved or progress.seconds >= self._logged_at + _LOG_INTERVAL:
+            self._log(progress)
+        return self.options.callback is not None and bool(self.options.callback(progress))
+
+    def _log(self, progress: Progress) -> None:
+        if self._logged_at == -inf:
+            self.note(_LOG_HEADER)
+        self._logged_at = progress.seconds
+        best = "-" if progress.objective is None else f"{progress.objective:.10g}"
+        gap = "-" if progress.gap == inf else f"{progress.gap:.2%}"
+        self.note(
+            f"{progress.seconds:9.2f} {progress.nodes:11,} {progress.iterations:11,} {best:>16} "
+            f"{progress.bound:16.10g} {gap:>9}{' *' if progress.improved else ''}"
+        )

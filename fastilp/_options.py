@@ -1,0 +1,68 @@
+"""The validated settings of one solve."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from math import inf
+from typing import Any
+
+from fastilp._arguments import finite_vector, nonnegative, whole_number
+from fastilp._problem import Problem
+from fastilp._result import Basis, Progress, Result
+from fastilp._types import Floats
+
+METHODS = ("auto", "dense", "sparse", "interior")
+NO_NODE_LIMIT = 2**62
+
+Callback = Callable[[Progress], object]
+# Given a candidate x, returns rows (coefficients, lower, upper) that every solution must satisfy.
+# The coefficients are n numbers, or a dict from column to number.
+LazyRows = Callable[[Floats], Iterable[tuple[Any, float, float]] | None]
+
+
+@dataclass(frozen=True, slots=True)
+class Options:
+    """The arguments of ``solve`` as engines see them, with every default filled in."""
+
+    time_limit: float = inf
+    node_limit: int = NO_NODE_LIMIT
+    gap: float = 0.0
+    method: str = "auto"
+    threads: int = 1
+    seed: int = 0
+    start: Floats | None = None  # n finite numbers; not known to be feasible
+    basis: Basis | None = None  # may come from a problem with fewer rows or columns
+    callback: Callback | None = None
+    lazy: LazyRows | None = None
+    log: bool = False
+    presolve: bool = True
+
+
+def checked_options(problem: Problem, **given: Any) -> Options:
+    """Validate the keyword arguments of ``solve``. None stands for the default."""
+    values = {name: value for name, value in given.items() if value is not None}
+    for name in values.keys() & {"time_limit", "gap"}:
+        values[name] = nonnegative(values[name], name)
+    for name, least in (("node_limit", 0), ("threads", 1), ("seed", 0)):
+        if name in values:
+            values[name] = min(whole_number(values[name], name, least), NO_NODE_LIMIT)
+    if values.get("method", "auto") not in METHODS:
+        raise ValueError(f"method must be one of {METHODS}, but is {values['method']!r}")
+    for name in values.keys() & {"callback", "lazy"}:
+        if not callable(values[name]):
+            raise TypeError(f"{name} must be callable, not {type(values[name]).__name__}")
+    if "start" in values:
+        values["start"], values["basis"] = _start(values["start"], problem)
+    return Options(**values)
+
+
+def _start(start: Any, problem: Problem) -> tuple[Floats | None, Basis | None]:
+    n = len(problem.c)
+    if isinstance(start, Basis):
+        return None, start
+    if isinstance(start, Result):
+        fits = start.x is not None and len(start.x) == n
+        return finite_vector(start.x, "start") if fits else None, start.basis
+    x = finite_vector(start, "start")
+    if len(x) != n:
+        raise ValueError(f"start must have {n} entries, one for each variable, but has {len(x)}")
+    return x, None

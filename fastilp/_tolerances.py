@@ -1,0 +1,17 @@
+"""The tolerances that define an answer. Each engine keeps its working tolerances beside it."""
+
+# A returned point breaks no row by more than FEASIBILITY + ROUNDING * sum |a_ij x_j|, and no
+# bound by more than FEASIBILITY + ROUNDING * |x_j|. The second term is float64's own error.
+FEASIBILITY = 1e-6
+ROUNDING = 1e-12
+
+# A value this close to an integer is rounded, and the rounded point is checked again.
+INTEGRALITY = 1e-6
+
+# With gap=0, "optimal" means that no point is better by more than
+# ABSOLUTE_GAP + RELATIVE_GAP * |objective|.
+ABSOLUTE_GAP = 1e-7
+RELATIVE_GAP = 1e-10
+
+# Bounds and row limits of this size or more mean "none", as they do in other solvers.
+INFINITE_BOUND = 1e20

@@ -1,0 +1,34 @@
+"""The last check of a point against the user's own model."""
+
+import numpy as np
+
+from fastilp._problem import INTEGER, SEMI_CONTINUOUS, SOS, Problem
+from fastilp._tolerances import FEASIBILITY, ROUNDING
+from fastilp._types import Bools, Floats
+
+
+def is_feasible(problem: Problem, x: Floats) -> bool:
+    """Whether x meets every row, bound and set, with exactly integral integer entries."""
+    if not np.isfinite(x).all():
+        return False
+    integers = x[(problem.integrality & INTEGER) != 0]
+    switched_off = (problem.integrality >= SEMI_CONTINUOUS) & (x == 0)
+    size = np.abs(x)
+    return bool(
+        (integers == np.rint(integers)).all()
+        and (_within(x, problem.lower, problem.upper, size) | switched_off).all()
+        and _within(
+            problem.A @ x, problem.row_lower, problem.row_upper, abs(problem.A) @ size
+        ).all()
+        and all(_holds(members, size) for members in problem.sos)
+    )
+
+
+def _within(value: Floats, lower: Floats, upper: Floats, size: Floats) -> Bools:
+    slack = FEASIBILITY + ROUNDING * size
+    return (value >= lower - slack) & (value <= upper + slack)
+
+
+def _holds(members: SOS, size: Floats) -> bool:
+    nonzero = np.flatnonzero(size[list(members.columns)] > FEASIBILITY)
+    return len(nonzero) == 0 or nonzero[-1] - nonzero[0] < members.kind
