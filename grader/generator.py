@@ -1,0 +1,69 @@
+"""Seeded random problems with the distribution of the course's test set."""
+
+from math import inf, isfinite, nan
+from random import Random
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+import fastilp
+from grader.peers import Answer, solve_with
+
+# From this size on, the course's right-hand sides are never negative.
+_FEASIBLE_ORIGIN_SIZE = 20
+
+
+class Arrays(NamedTuple):
+    """Maximise c @ x subject to a @ x <= b and x >= 0."""
+
+    a: NDArray[np.float64]
+    b: NDArray[np.float64]
+    c: NDArray[np.float64]
+
+    def problem(self, integer: bool = True) -> fastilp.Problem:
+        return fastilp.Problem(self.c, self.a, row_upper=self.b, integrality=integer, maximize=True)
+
+
+def course_problem(n: int, seed: int, *, solver: str = "fastilp") -> Arrays:
+    """Return an n by n integer problem with a finite optimum.
+
+    Entries of a and c are a digit with a sign, and those of b ten times that. Draws without a
+    finite optimum are passed over. ``solver`` ("fastilp" or a peer) decides which those are, so
+    every correct solver gives the same problem.
+    """
+    # Python promises that random() repeats in later versions. NumPy's generators do not.
+    stream = Random(f"course {n} {seed}")
+    while True:
+        c = _digits(stream, n, negative=0.25)
+        a = _digits(stream, n * n, negative=0.5).reshape(n, n)
+        b = 10 * _digits(stream, n, negative=0.5 if n < _FEASIBLE_ORIGIN_SIZE else 0.0)
+        arrays = Arrays(a, b, c)
+        if _has_optimum(arrays, solver):
+            return arrays
+
+
+def answer_of(problem: fastilp.Problem, solver: str) -> Answer:
+    """Solve a maximisation with fastilp or a peer. RuntimeError if it reaches no conclusion."""
+    if solver != "fastilp":
+        return solve_with(solver, problem)
+    result = fastilp.solve(problem)
+    if result.status == "optimal" and result.objective is not None:
+        return result.objective, result.x
+    if result.status == "interrupted":
+        raise KeyboardInterrupt
+    if result.status not in ("infeasible", "unbounded"):
+        raise RuntimeError(f"fastilp stopped with status {result.status}")
+    return nan if result.status == "infeasible" else inf, None
+
+
+def _digits(stream: Random, count: int, negative: float) -> NDArray[np.float64]:
+    draw = stream.random
+    digits = [int(10 * draw()) * (-1 if draw() < negative else 1) for _ in range(count)]
+    return np.array(digits, dtype=np.float64)
+
+
+def _has_optimum(arrays: Arrays, solver: str) -> bool:
+    if not isfinite(answer_of(arrays.problem(integer=False), solver)[0]):
+        return False
+    return bool((arrays.b >= 0).all()) or isfinite(answer_of(arrays.problem(), solver)[0])
