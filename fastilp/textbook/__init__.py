@@ -1,0 +1,55 @@
+"""The algorithms of the EDAG01 course book's Appendix B in plain Python: the readable baseline.
+
+Read ``_slack_form`` (the pivot), ``_simplex`` (both phases) and ``_branch_and_bound`` in that
+order. docs/teaching.md lists where they depart from the book's pseudocode.
+"""
+
+from math import inf, nan
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fastilp._arguments import finite_matrix, finite_vector
+from fastilp._types import Floats
+from fastilp.textbook._branch_and_bound import branch_and_bound
+from fastilp.textbook._observer import Observer
+from fastilp.textbook._program import Program, Solution, make_program
+from fastilp.textbook._simplex import solve_relaxation
+
+__all__ = ["intopt", "simplex"]
+
+
+def simplex(
+    a: ArrayLike, b: ArrayLike, c: ArrayLike, *, exact: bool = False
+) -> tuple[float, Floats]:
+    """Maximise ``c @ x`` subject to ``a @ x <= b`` and ``x >= 0``, and return ``(z, x)``.
+
+    z is nan when the problem is infeasible and inf when it is unbounded; x is then all nan.
+    ``exact`` computes in fractions instead of in floats with the book's tolerance of 1e-6.
+    """
+    program = _checked(a, b, c, exact)
+    return _as_floats(solve_relaxation(program, Observer()), program)
+
+
+def intopt(
+    a: ArrayLike, b: ArrayLike, c: ArrayLike, *, exact: bool = False
+) -> tuple[float, Floats]:
+    """The same as ``simplex``, with x integer."""
+    program = _checked(a, b, c, exact)
+    return _as_floats(branch_and_bound(program, range(len(program.c)), Observer()), program)
+
+
+def _checked(a: ArrayLike, b: ArrayLike, c: ArrayLike, exact: bool) -> Program:
+    costs, limits = finite_vector(c, "c"), finite_vector(b, "b")
+    matrix = finite_matrix(a, "a", len(costs))
+    if len(limits) != len(matrix):
+        raise ValueError(
+            f"b must have {len(matrix)} entries, one for each row of a, but has {len(limits)}"
+        )
+    return make_program(matrix, limits, costs, exact=exact)
+
+
+def _as_floats(solution: Solution, program: Program) -> tuple[float, Floats]:
+    if abs(solution.z) == inf:
+        return inf if solution.z > 0 else nan, np.full(len(program.c), nan)
+    return float(solution.z), np.array(solution.x, dtype=np.float64)
