@@ -52,14 +52,22 @@ def kernel(
             _nrt=refcount,
         )(function)
         dispatcher._cache = cache_for(function)
-        if internal:
-            dispatcher.__class__ = _InternalDispatcher
+        dispatcher.__class__ = _InternalDispatcher if internal else _Dispatcher
         return dispatcher
 
     return decorate if function is None else decorate(function)
 
 
-class _InternalDispatcher(numba.core.registry.CPUDispatcher):
+class _Dispatcher(numba.core.registry.CPUDispatcher):
+    def get_call_template(self, args: Any, kws: Any) -> Any:
+        """Compile one version per argument type, not one per constant that callers pass."""
+        plain = numba.types.unliteral
+        return super().get_call_template(
+            [plain(arg) for arg in args], {name: plain(arg) for name, arg in dict(kws).items()}
+        )
+
+
+class _InternalDispatcher(_Dispatcher):
     """Calling a kernel that has no Python wrapper would crash the interpreter; raise instead."""
 
     def __call__(self, *args: Any) -> Any:
