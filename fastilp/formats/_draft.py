@@ -57,6 +57,15 @@ class Draft:
             raise self.source.error(f"the set {quote(name)} names a variable twice", line)
         self.sos.append(SOS(kind, columns, weights, name))
 
+    def warn_of_negative_upper(
+        self, upper_lines: dict[int, int], lower_given: Container[int]
+    ) -> None:
+        """Some solvers lift the default lower bound of 0 when the upper bound is below it."""
+        for name, j in self.columns.items():
+            if self.upper[j] < 0 and j not in lower_given:
+                cause = f"{quote(name)} has a negative upper bound, but keeps its lower bound of 0"
+                self.source.warn("negative", cause, upper_lines[j])
+
     def build(self) -> Problem:
         from scipy.sparse import csr_array
 

@@ -5,7 +5,7 @@ from math import inf
 
 from fastilp._problem import INTEGER, SEMI_CONTINUOUS, SEMI_INTEGER
 from fastilp.formats._draft import Draft
-from fastilp.formats._mps_cards import Card
+from fastilp.formats._mps_cards import SEVERAL_SETS, Card, without_comment
 from fastilp.formats._numbers import is_number, parse_finite, parse_limit
 from fastilp.formats._text import quote
 
@@ -37,48 +37,53 @@ class Bounds:
         self.upper_lines: dict[int, int] = {}
 
     def read(self, body: Iterator[Card]) -> None:
-        draft = self.draft
+        first_set = ""
         for number, _, fields in body:
             kind = fields[0].upper()
             if kind not in _TYPES:
                 cause = f"{quote(fields[0])} is not one of the bound types {' '.join(_TYPES)}"
                 raise self.source.error(cause, number)
-            name, word = self._column_and_value(kind, fields[1:], number)
-            value = inf if word is None else parse_limit(word, self.source, number)
-            if name not in draft.columns:
+            set_name, name, word = self._split(kind, fields[1:], number)
+            value = parse_limit(word, self.source, number) if word else inf
+            if name not in self.draft.columns:
                 cause = f"column {quote(name)} is not in COLUMNS; it was added, with no entries"
                 self.source.warn("new column", cause, number)
-            if word is not None and kind in ("FR", "MI", "PL"):
+            if word and kind in ("FR", "MI", "PL"):
                 self.source.warn("value", f"{kind} takes no value; it was ignored", number)
-            j = draft.column(name)
-            lower, upper, flags = _TYPES[kind]
-            draft.integrality[j] |= flags
-            for new, bounds, lines in (
-                (lower, draft.lower, self.lower_lines),
-                (upper, draft.upper, self.upper_lines),
-            ):
-                if new is None:
-                    continue
-                new = value if isinstance(new, str) else new
-                if j in lines and bounds[j] != new:
-                    cause = f"a bound of {quote(name)} is given twice; the last holds"
-                    self.source.warn("repeated bound", cause, number)
-                bounds[j], lines[j] = new, number
+            first_set = first_set or set_name
+            in_first_set = set_name in ("", first_set)
+            if not in_first_set:
+                self.source.warn("BOUNDS", f"BOUNDS {SEVERAL_SETS}", number)
+            self._apply(kind, name, value, number, in_first_set)
 
-    def _column_and_value(self, kind: str, words: list[str], number: int) -> tuple[str, str | None]:
-        """Pick from ``[set] column [value] [comment]``."""
+    def _apply(self, kind: str, name: str, value: float, number: int, overrides: bool) -> None:
+        draft = self.draft
+        j = draft.column(name)
+        lower, upper, flags = _TYPES[kind]
+        draft.integrality[j] |= flags
+        sides = (lower, draft.lower, self.lower_lines), (upper, draft.upper, self.upper_lines)
+        for new, bounds, lines in sides:
+            if new is None or (j in lines and not overrides):
+                continue
+            new = value if isinstance(new, str) else new
+            if j in lines and bounds[j] != new:
+                cause = f"a bound of {quote(name)} is given twice; the last holds"
+                self.source.warn("repeated bound", cause, number)
+            bounds[j], lines[j] = new, number
+
+    def _split(self, kind: str, words: list[str], number: int) -> list[str]:
+        """Return the three parts of ``[set] column [value] [comment]``, with "" for those absent."""
         columns = self.draft.columns
-        for k, word in enumerate(words):
-            if k and word[0] in "$*" and word not in columns:
-                words = words[:k]
-                break
+        if len(words) == 3 and words[2][0] not in "$*":
+            return words
+        words = without_comment(words, columns)
         if len(words) == 3:
-            return words[1], words[2]
+            return words
         no_set = len(words) == 2 and words[0] in columns
         if no_set and (kind in _NEED_VALUE or (words[1] not in columns and is_number(words[1]))):
-            return words[0], words[1]
+            return ["", *words]
         if len(words) in (1, 2) and kind not in _NEED_VALUE:
-            return words[-1], None
+            return ["", *words, ""][-3:]
         needs = "a column and a value" if kind in _NEED_VALUE else "a column"
         cause = f"{kind} needs a set name, then {needs}, but has {quote(' '.join(words))}"
         raise self.source.error(cause, number)
@@ -86,13 +91,9 @@ class Bounds:
     def finish(self, marker_line: int | None) -> None:
         """Apply the defaults that hold where BOUNDS was silent."""
         draft = self.draft
+        draft.warn_of_negative_upper(self.upper_lines, self.lower_lines)
         for name, j in draft.columns.items():
-            if j in self.lower_lines:
-                continue
-            if draft.upper[j] < 0:
-                cause = f"{quote(name)} has a negative upper bound and keeps its lower bound of 0"
-                self.source.warn("negative", f"{cause}; add MI to lift it", self.upper_lines[j])
-            elif draft.integrality[j] and j not in self.upper_lines:
+            if draft.integrality[j] and j not in self.lower_lines and j not in self.upper_lines:
                 draft.upper[j] = 1.0
                 cause = f"integers with no bounds, such as {quote(name)}, were read as binary"
                 self.source.warn("binary", f"{cause}; add PL to lift the bound", marker_line)

@@ -1,6 +1,6 @@
 """The lines of an MPS file: where sections begin, and how a line splits into fields."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 
 from fastilp.formats._numbers import is_number
 from fastilp.formats._text import Source
@@ -34,6 +34,11 @@ SECTIONS = frozenset(
         *UNSUPPORTED,
     )
 )
+
+# A file with this comment has said which way its constant goes, and needs no warning.
+CONSTANT_NOTE = "* The right-hand side of the objective row is minus its constant."
+
+SEVERAL_SETS = "holds several sets; they were merged, and the first value given holds"
 
 Card = tuple[int, str, list[str]]  # the line's number, its text and its fields
 
@@ -71,6 +76,14 @@ class Cards:
             raise self.source.error("the fields are not in the columns of fixed MPS", number)
         fields = line[1:3], line[4:12], line[14:22], line[23:39], line[39:47], line[48:71]
         return [field.strip() for field in fields if field.strip()]
+
+
+def without_comment(fields: list[str], names: Container[str]) -> list[str]:
+    """Cut at a later field that starts with $ or *, unless it is one of the ``names``."""
+    for k, word in enumerate(fields):
+        if k and word[0] in "$*" and word not in names:
+            return fields[:k]
+    return fields
 
 
 def _is_heading(line: str, fields: list[str], in_preamble: bool) -> bool:

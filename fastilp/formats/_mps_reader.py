@@ -8,12 +8,18 @@ from fastilp._problem import INTEGER, Problem
 from fastilp._tolerances import INFINITE_BOUND
 from fastilp.formats._draft import Draft
 from fastilp.formats._mps_bounds import Bounds, read_sets
-from fastilp.formats._mps_cards import PREAMBLE, ROW_SECTIONS, UNSUPPORTED, Card, Cards
+from fastilp.formats._mps_cards import (
+    CONSTANT_NOTE,
+    PREAMBLE,
+    ROW_SECTIONS,
+    SEVERAL_SETS,
+    UNSUPPORTED,
+    Card,
+    Cards,
+    without_comment,
+)
 from fastilp.formats._numbers import parse_finite, parse_limit
 from fastilp.formats._text import Source, quote
-
-# A file with this comment has said which way its constant goes, and needs no warning.
-CONSTANT_NOTE = "* The right-hand side of the objective row is minus its constant."
 
 _OBJECTIVE, _DROPPED = -1, -2  # in place of a row index
 _SENSES = {"MAX": True, "MIN": False} | {
@@ -183,10 +189,7 @@ class _Reader:
 
     def _pairs(self, number: int, line: str, fields: list[str], omitted: str) -> list[str]:
         """Return a name and checked (row, value) pairs. ``omitted`` stands in for a blank name."""
-        for k, word in enumerate(fields):
-            if k and word[0] in "$*" and word not in self.rows:
-                fields = fields[:k]
-                break
+        fields = without_comment(fields, self.rows)
         if len(fields) % 2 == 0 and omitted:
             fields = [omitted, *fields]
         if len(fields) not in (3, 5) and not (len(fields) == 1 and "$" in line):
@@ -203,8 +206,7 @@ class _Reader:
             name, *pairs = self._pairs(number, line, fields, first_set or " ")
             first_set = first_set or name
             if name != first_set:
-                cause = f"{section} holds several sets; they were merged, and the first value holds"
-                self.source.warn(section, cause, number)
+                self.source.warn(section, f"{section} {SEVERAL_SETS}", number)
             for row, word in zip(pairs[::2], pairs[1::2], strict=True):
                 i = self.rows[row]
                 parse = parse_finite if i == _OBJECTIVE else parse_limit

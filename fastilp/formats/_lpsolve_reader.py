@@ -1,0 +1,199 @@
+"""Read lp_solve's LP format."""
+
+import re
+from math import inf
+
+from fastilp._problem import INTEGER, SEMI_CONTINUOUS, SEMI_INTEGER, Problem
+from fastilp.formats._scanner import Scanner, Sum, flipped
+from fastilp.formats._text import Source, quote
+
+# lp_solve's own characters, and any beyond ASCII.
+NAME = r"[A-Za-z_\xa1-\U0010ffff][\w\[\]{}/.&#$%~'@^\xa1-\U0010ffff]*+"
+_FLAGS = {
+    "int": INTEGER,
+    "integer": INTEGER,
+    "bin": INTEGER,
+    "binary": INTEGER,
+    "sec": SEMI_CONTINUOUS,
+    "sin": SEMI_INTEGER,
+    "free": 0,
+}
+KEYWORDS = frozenset((*_FLAGS, "sos", "sos1", "sos2"))
+
+_COMMENT = re.compile(r"//.*|/\*(?s:.*?)(?:\*/|(?P<open>\Z))")
+_SENSE = re.compile(r"\s*+(max|min)(?:imi[sz]e|imum)?(?:\s*+(:)|(?=\s))", re.I)
+_SECTION = re.compile(rf"\s*+({'|'.join(KEYWORDS)})(?=\s*+(?:;|\Z)|\s++{NAME})", re.I)
+_LABEL = re.compile(rf"\s*+({NAME})\s*+:")
+_SET_LABEL = re.compile(rf"\s*+({NAME})\s*+:(?!\s*+[-+.0-9])")
+_SEMICOLON = re.compile(r"\s*+;")
+_COLON = re.compile(r"\s*+:")
+_COMMA = re.compile(r"\s*+,")
+_POWER = re.compile(r"\^[0-9]++$")
+_MAX_PAIRS = 100_000
+
+
+def read_lpsolve(source: Source) -> Problem:
+    return _Reader(source).read()
+
+
+class _Reader(Scanner):
+    def __init__(self, source: Source) -> None:
+        for comment in _COMMENT.finditer(source.text):
+            if comment["open"] is not None:
+                raise source.error("this comment is never closed", source.line_at(comment.start()))
+        super().__init__(source, _COMMENT, NAME)
+        self.rows: dict[str, int] = {}
+        self.lower_given: set[int] = set()
+        self.upper_lines: dict[int, int] = {}
+
+    def read(self) -> Problem:
+        self._objective()
+        sets = ""
+        while not self.at_end():
+            if section := self.take(_SECTION):
+                word = section[1].lower()
+                sets = "" if word in _FLAGS else word
+                if not sets:
+                    self._declarations(word)
+            elif self.take(_SEMICOLON):
+                continue
+            elif sets:
+                self._set(sets)
+            else:
+                self._relation()
+        self._check_powers()
+        self.draft.warn_of_negative_upper(self.upper_lines, self.lower_given)
+        return self.draft.build()
+
+    def _end_statement(self, wanted: str = "';'") -> None:
+        if not self.take(_SEMICOLON):
+            raise self.unexpected(wanted)
+
+    def _objective(self) -> None:
+        self.at_end()
+        sense = self.take(_SENSE)
+        if not sense:
+            self.warn("sense", "the objective has neither max: nor min:, so it is maximised")
+        elif not sense[2]:
+            raise self.error(f"expected a colon after {quote(sense[0])}")
+        self.draft.maximize = not sense or sense[1].lower() == "max"
+        self.set_objective(self.sum())
+        hint = "" if sense else " (it must come first; a title belongs in a /* comment */)"
+        self._end_statement(f"';' after the objective{hint}")
+
+    def _relation(self) -> None:
+        label = self.take(_LABEL)
+        name = label[1] if label else ""
+        sides, relations = [self.sum()], []
+        while len(relations) < 2 and (relation := self.relation()):
+            relations.append(relation)
+            sides.append(self.sum())
+            if sides[-1].is_blank:
+                raise self.unexpected("a number or a variable")
+        if not relations:
+            raise self.unexpected("<=, >= or =")
+        self._end_statement()
+        if sides[0].is_blank:
+            self._range(name, relations, sides[1])
+            return
+        body, limits = self._arrange(sides, relations)
+        if not name and body.count == 1 and any(body.terms.values()):
+            self._bound(*body.terms.popitem(), limits)
+            return
+        if name in self.rows:
+            self.warn("label", f"there is a second row named {quote(name)}; both were kept")
+        row = self.add_row(name, body.terms, limits)
+        self.rows.setdefault(name or f"R{row + 1}", row)
+
+    def _arrange(self, sides: list[Sum], relations: list[str]) -> tuple[Sum, dict[str, float]]:
+        """Gather the variables on one side, and return them with their limits."""
+        left, right = sides[:2]
+        if len(sides) == 3:
+            if left.count or sides[2].count:
+                raise self.error("only numbers may stand outside a range; is a ';' missing?")
+            pairs = [(flipped(relations[0]), left.constant), (relations[1], sides[2].constant)]
+            return right, self.limits(pairs, right.constant)
+        if right.count and not left.count:
+            return right, self.limits([(flipped(relations[0]), left.constant)], right.constant)
+        for j, value in right.terms.items():
+            left.terms[j] = left.terms.get(j, 0.0) - value
+        left.count += right.count
+        return left, self.limits([(relations[0], right.constant)], left.constant)
+
+    def _range(self, name: str, relations: list[str], value: Sum) -> None:
+        """Apply ``name: <= 6;`` to an earlier row."""
+        if name not in self.rows or value.count or len(relations) > 1:
+            raise self.error("a relation with no left side must be 'earlier_row: <= number;'")
+        row = self.rows[name]
+        limits = self.draft.row_upper if relations[0] == "<" else self.draft.row_lower
+        if relations[0] == "=" or abs(limits[row]) != inf:
+            raise self.error(f"row {quote(name)} has a limit on that side already")
+        limits[row] = value.constant
+
+    def _bound(self, j: int, coefficient: float, limits: dict[str, float]) -> None:
+        """Of the bounds that the file gives, the tightest holds."""
+        if abs(coefficient) == inf:
+            raise self.error("a coefficient is infinite")
+        draft = self.draft
+        for side, limit in limits.items():
+            value = limit / coefficient + 0.0
+            if (side == "<") == (coefficient > 0):
+                draft.upper[j], self.upper_lines[j] = min(draft.upper[j], value), self.line
+            else:
+                draft.lower[j] = max(draft.lower[j], value) if j in self.lower_given else value
+                self.lower_given.add(j)
+
+    def _declarations(self, word: str) -> None:
+        draft = self.draft
+        while name := self.name():
+            self.take(_COMMA)
+            if (j := draft.columns.get(name)) is None:
+                self.warn("unknown", f"{quote(name)} is declared {word}, but is not in the model")
+                continue
+            draft.integrality[j] |= _FLAGS[word]
+            if word in ("bin", "binary", "free"):
+                if j in self.lower_given or j in self.upper_lines:
+                    self.warn("replaced", f"{word} replaces the earlier bounds of {quote(name)}")
+                draft.lower[j], draft.upper[j] = (-inf, inf) if word == "free" else (0, 1)
+        self._end_statement("a variable or ';'")
+
+    def _set(self, section: str) -> None:
+        """Read ``[name:] x[:weight], y[:weight] [<= type[:priority]];``."""
+        label = self.take(_SET_LABEL)
+        members: list[tuple[int, float]] = []
+        while name := self.name():
+            weight = self.weight() if self.take(_COLON) else len(members) + 1.0
+            members.append((self.draft.column(name), weight))
+            self.take(_COMMA)
+        kind = float(section[3:] or 0)
+        if relation := self.relation():
+            stated = self.require_number()
+            if relation != "<" or kind not in (0, stated):
+                raise self.error("a count that differs from the set's type is not supported")
+            kind = stated
+            if self.take(_COLON):
+                self.require_number()  # a branching priority, which changes no solution
+        self._end_statement("a variable, '<= type' or ';'")
+        if kind < 1 or not kind.is_integer():
+            raise self.error("a set under 'sos' must end with its type, such as '<= 2'")
+        if kind <= 2:
+            self.draft.add_set(label[1] if label else "", int(kind), members, self.line)
+        else:
+            self._wide_set(int(kind), sorted(members, key=lambda member: member[1]))
+
+    def _wide_set(self, kind: int, members: list[tuple[int, float]]) -> None:
+        """At most k neighbours are nonzero when no two members k or more apart both are."""
+        spare = max(len(members) - kind, 0)
+        if len(self.draft.sos) + spare * (spare + 1) // 2 > _MAX_PAIRS:
+            raise self.error(f"sets of type 3 or more are supported up to {_MAX_PAIRS:,} pairs")
+        self.warn("wide set", f"a set of type {kind} was rewritten as equivalent sets of type 1")
+        for k in range(spare):
+            for member in members[k + kind :]:
+                self.draft.add_set("", 1, [members[k], member], self.line)
+
+    def _check_powers(self) -> None:
+        """To lp_solve x^2 is just a name. Whoever wrote it almost surely meant a square."""
+        for name in self.draft.columns:
+            if "^" in name and _POWER.search(name):
+                self.position = self.text.find(name)
+                raise self.error(f"quadratic terms such as {quote(name)} are not supported")

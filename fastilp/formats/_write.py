@@ -1,0 +1,76 @@
+"""Choose a writer and send its lines to a file."""
+
+import io
+import os
+import warnings
+from collections.abc import Iterator
+from functools import partial
+
+from fastilp._errors import FormatError, FormatWarning
+from fastilp._problem import Problem
+from fastilp.formats._choice import FORMATS, check_format
+from fastilp.formats._course import write_course
+from fastilp.formats._names import Names
+from fastilp.formats._storage import COMPRESSION_SUFFIXES, write_lines
+from fastilp.formats._text import File, quote
+
+_SUFFIXES = {".mps": "mps", ".fmps": "mps", ".lp": "lp"}
+
+
+def write(problem: Problem, path: File, *, format: str | None = None) -> None:
+    """Write a model to a path or an open file. A failure leaves an existing file as it was.
+
+    ``format`` is one of ``read``'s. By default it follows the name: ``.mps`` is free MPS, ``.lp``
+    is CPLEX LP, and ``i`` is the course format. A further ``.gz``, ``.bz2`` or ``.xz``
+    compresses. A model that the format cannot hold raises FormatError.
+    """
+    if not isinstance(problem, Problem):
+        raise TypeError(f"problem must be a fastilp.Problem, not {type(problem).__name__}")
+    check_format(format)
+    if isinstance(path, str | bytes | os.PathLike):
+        name = os.fsdecode(path)
+        try:
+            write_lines(name, _lines(problem, format or _format_from_name(name)))
+        except FormatError as error:
+            raise FormatError(error.cause, name) from None
+    elif hasattr(path, "write"):
+        format = format or _format_from_name(str(getattr(path, "name", "")))
+        text = "\n".join([*_lines(problem, format), ""])  # nothing is written before all is known
+        is_text = isinstance(path, io.TextIOBase) or hasattr(path, "encoding")
+        path.write(text if is_text else text.encode())
+    else:
+        raise TypeError(f"path must be a path or an open file, not {type(path).__name__}")
+
+
+def _format_from_name(path: str) -> str:
+    stem, suffix = os.path.splitext(os.path.basename(path).lower())
+    if suffix in COMPRESSION_SUFFIXES:
+        stem, suffix = os.path.splitext(stem)
+    if (stem, suffix) == ("i", ""):
+        return "course"
+    if suffix not in _SUFFIXES:
+        raise FormatError(
+            f"the name does not end in .mps or .lp, so give the format: {', '.join(FORMATS)}"
+        )
+    return _SUFFIXES[suffix]
+
+
+def _lines(problem: Problem, format: str) -> Iterator[str]:
+    if format == "course":
+        return write_course(problem)
+    from fastilp.formats import _lp_writer, _mps_writer  # these load SciPy
+
+    is_legal, writer = {
+        "mps": (_mps_writer.is_free_name, _mps_writer.write_mps),
+        "fixed-mps": (_mps_writer.is_fixed_name, partial(_mps_writer.write_mps, fixed=True)),
+        "lpsolve-lp": (_lp_writer.is_lpsolve_name, _lp_writer.write_lpsolve),
+    }.get(format, (_lp_writer.is_cplex_name, _lp_writer.write_cplex))
+    names = Names(problem, is_legal)
+    if names.replaced:
+        cause = (
+            f"{len(names.replaced):,} of the names, such as {quote(names.replaced[0])}, are "
+            f"repeated or not allowed in the {format} format; other solvers will see stand-ins, "
+            "and fastilp restores the originals from comments"
+        )
+        warnings.warn(FormatWarning(cause), stacklevel=3)
+    return writer(problem, names)  # type: ignore[operator]
