@@ -137,6 +137,9 @@ class _Reader(Scanner):
                 relations.append((second, self.require_number()))
         if not (self.sees(_LINE_END) or self.sees(_LABEL) or self._heading(self.position)):
             raise self.unexpected("the end of the line after the right-hand side")
+        if body.count and body.constant:
+            cause = "a constant beside the variables was moved to the right-hand side"
+            self.warn("constant", f"{cause}; other solvers ignore or refuse it")
         self.add_row(name, body.terms, self.limits(relations, body.constant))
 
     def _inner_sum(self) -> Sum:

@@ -84,7 +84,8 @@ class _Reader(Scanner):
     def _relation(self) -> None:
         label = self.take(_LABEL)
         name = label[1] if label else ""
-        sides, relations = [self.sum()], []
+        sides = [self.sum()]
+        relations: list[str] = []
         while len(relations) < 2 and (relation := self.relation()):
             relations.append(relation)
             sides.append(self.sum())
@@ -186,7 +187,8 @@ class _Reader(Scanner):
         spare = max(len(members) - kind, 0)
         if len(self.draft.sos) + spare * (spare + 1) // 2 > _MAX_PAIRS:
             raise self.error(f"sets of type 3 or more are supported up to {_MAX_PAIRS:,} pairs")
-        self.warn("wide set", f"a set of type {kind} was rewritten as equivalent sets of type 1")
+        cause = f"a set of type {kind} was rewritten as equivalent sets of type 1"
+        self.warn("wide set", f"{cause}; lp_solve ignores such a set over real variables")
         for k in range(spare):
             for member in members[k + kind :]:
                 self.draft.add_set("", 1, [members[k], member], self.line)

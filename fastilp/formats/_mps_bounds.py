@@ -60,10 +60,12 @@ class Bounds:
         draft = self.draft
         j = draft.column(name)
         lower, upper, flags = _TYPES[kind]
-        draft.integrality[j] |= flags
         sides = (lower, draft.lower, self.lower_lines), (upper, draft.upper, self.upper_lines)
+        if not overrides and any(new is not None and j in lines for new, _, lines in sides):
+            return
+        draft.integrality[j] |= flags
         for new, bounds, lines in sides:
-            if new is None or (j in lines and not overrides):
+            if new is None:
                 continue
             new = value if isinstance(new, str) else new
             if j in lines and bounds[j] != new:
@@ -72,7 +74,7 @@ class Bounds:
             bounds[j], lines[j] = new, number
 
     def _split(self, kind: str, words: list[str], number: int) -> list[str]:
-        """Return the three parts of ``[set] column [value] [comment]``, with "" for those absent."""
+        """Split ``[set] column [value] [comment]`` in three, with "" for a part left out."""
         columns = self.draft.columns
         if len(words) == 3 and words[2][0] not in "$*":
             return words
