@@ -1,0 +1,175 @@
+"""What single expressions and blocks of them have in common."""
+
+from abc import abstractmethod
+from typing import Any, NoReturn
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fastilp._arguments import real_array
+from fastilp._result import Progress, Result
+from fastilp._types import Floats
+from fastilp.modeling._columns import LOWER, UPPER, Columns, Shape, checked_limit
+from fastilp.modeling._constraint import Constraint
+from fastilp.modeling._terms import Entries
+
+NOT_LINEAR = "is not linear: variables can only be added up and multiplied by numbers"
+
+
+class Linear:
+    """Subclasses supply ``+``, ``*`` and their coefficients. No operator changes its operands."""
+
+    __slots__ = ()
+    __array_ufunc__ = None  # makes `array * x` and `array <= x` call our reflected operators
+
+    _columns: Columns
+    _constant: Any
+    shape: Shape
+
+    @abstractmethod
+    def __add__(self, other: Any) -> Any: ...
+
+    @abstractmethod
+    def __mul__(self, other: Any) -> Any: ...
+
+    @abstractmethod
+    def _entries(self) -> Entries: ...
+
+    def value(self, point: Result | Progress | ArrayLike) -> Any:
+        """Evaluate at a result, at a callback's progress or at a vector of all the variables."""
+        x = point_of(point)
+        rows, columns, values = self._entries()
+        if x.ndim != 1 or columns.max(initial=-1) >= len(x):
+            raise ValueError("the point has no value for this variable: solve the model again")
+        size = np.size(self._constant)
+        total = np.bincount(rows, values * x[columns], size).reshape(self.shape) + self._constant
+        return total if self.shape else float(total)
+
+    def between(self, lower: ArrayLike, upper: ArrayLike) -> Constraint:
+        """Return the constraint ``lower <= self <= upper``."""
+        low = checked_limit(lower, "lower", self.shape) - self._constant
+        return Constraint(self, low, checked_limit(upper, "upper", self.shape) - self._constant)
+
+    def _require_model(self, columns: Columns) -> None:
+        if self._columns is not columns:
+            raise ValueError("variables of different models cannot be mixed")
+
+    def __radd__(self, other: Any) -> Any:
+        return self + other
+
+    def __rmul__(self, other: Any) -> Any:
+        return self * other
+
+    def __neg__(self) -> Any:
+        return self * -1.0
+
+    def __pos__(self) -> Any:
+        return self
+
+    def __sub__(self, other: Any) -> Any:
+        if type(other) in (int, float) or isinstance(other, Linear):
+            return self + -other
+        return -(-self + other)  # lists have no minus, and unsigned integers the wrong one
+
+    def __rsub__(self, other: Any) -> Any:
+        return -self + other
+
+    def __truediv__(self, other: Any) -> Any:
+        if isinstance(other, Linear):
+            return other.__rtruediv__(self)
+        divisor = other if type(other) in (int, float) else real_array(other, "a divisor")
+        if not np.all(divisor):
+            raise ZeroDivisionError("an expression is divided by zero")
+        return self * (1 / divisor)
+
+    def __le__(self, other: Any) -> Constraint:
+        difference = self - other
+        return Constraint(difference, -np.inf, 0.0 - difference._constant)
+
+    def __ge__(self, other: Any) -> Constraint:
+        difference = self - other
+        return Constraint(difference, 0.0 - difference._constant, np.inf)
+
+    def __eq__(self, other: Any) -> Constraint:  # type: ignore[override]
+        if other is None or isinstance(other, str):
+            return NotImplemented
+        difference = self - other
+        return Constraint(difference, 0.0 - difference._constant, 0.0 - difference._constant)
+
+    __hash__ = object.__hash__
+
+    def __rtruediv__(self, other: Any) -> NoReturn:
+        raise TypeError(f"division by a variable {NOT_LINEAR}")
+
+    def __pow__(self, other: Any) -> NoReturn:
+        raise TypeError(f"a power of a variable {NOT_LINEAR}")
+
+    def __abs__(self) -> NoReturn:
+        raise TypeError("abs(x) is not linear: add a variable t with t >= x and t >= -x")
+
+    def __lt__(self, other: Any) -> NoReturn:
+        raise TypeError(
+            "constraints use <=, >= or ==. There is no strict < or >, nor min() or max() of "
+            "variables; for integers, write x < 5 as x <= 4"
+        )
+
+    __gt__ = __lt__
+
+    def __ne__(self, other: Any) -> Any:
+        if other is None or isinstance(other, str):
+            return NotImplemented
+        raise TypeError("!= is not a linear constraint: choose a side with a binary variable")
+
+    def __bool__(self) -> NoReturn:
+        raise TypeError("an expression has no value until it is solved: test solution[x] instead")
+
+
+class Bounded:
+    """The bounds of a variable or a block of variables, which can be changed between solves."""
+
+    __slots__ = ()
+
+    _columns: Columns
+    _index: Any  # a column, or an array of them
+    shape: Shape
+
+    @property
+    def lower(self) -> Any:
+        """The lower bound."""
+        return checked_limit(self._columns.table[LOWER, self._index], "lower", self.shape)
+
+    @lower.setter
+    def lower(self, value: ArrayLike) -> None:
+        self._columns.table[LOWER, self._index] = checked_limit(value, "lower", self.shape)
+
+    @property
+    def upper(self) -> Any:
+        """The upper bound."""
+        return checked_limit(self._columns.table[UPPER, self._index], "upper", self.shape)
+
+    @upper.setter
+    def upper(self, value: ArrayLike) -> None:
+        self._columns.table[UPPER, self._index] = checked_limit(value, "upper", self.shape)
+
+    def fix(self, value: ArrayLike) -> None:
+        """Set both bounds to ``value``."""
+        self.lower = self.upper = value
+
+
+def point_of(source: Result | Progress | ArrayLike) -> Floats:
+    """Return the values of all the variables, or say why there are none."""
+    if not isinstance(source, Result | Progress):
+        return source if isinstance(source, np.ndarray) else real_array(source, "point")
+    if source.x is None:
+        status = f": the status is {source.status}" if isinstance(source, Result) else " yet"
+        raise ValueError(f"there is no solution to read{status}")
+    return source.x
+
+
+def holds_expressions(operand: Any) -> bool:
+    """Whether a list or an array has expressions in it, at any depth."""
+    if isinstance(operand, np.ndarray):
+        return operand.dtype == object and any(map(holds_expressions, operand.flat))
+    if isinstance(operand, list | tuple):
+        return any(map(holds_expressions, operand))
+    return isinstance(operand, Linear)
