@@ -1,0 +1,6 @@
+"""Drop-in replacements for other libraries' entry points. docs/scipy.md describes these two."""
+
+from fastilp.interop._linprog import linprog
+from fastilp.interop._milp import milp
+
+__all__ = ["linprog", "milp"]

@@ -1,0 +1,122 @@
+"""``scipy.optimize.milp``'s interface."""
+
+from collections.abc import Mapping
+from math import inf
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fastilp._problem import Problem
+from fastilp._result import Status
+from fastilp.interop import _scipy
+from fastilp.interop._scipy import floats
+from fastilp.solve import solve
+
+_Block = tuple[Any, Any, Any]  # a matrix, and its rows' lower and upper limits
+
+
+def milp(
+    c: ArrayLike,
+    *,
+    integrality: ArrayLike | None = None,
+    bounds: Any = None,
+    constraints: Any = None,
+    options: Mapping[str, Any] | None = None,
+) -> Any:
+    """Minimise ``c @ x``, with the arguments and the result of ``scipy.optimize.milp``.
+
+    ``bounds`` is a Bounds or a tuple ``(lb, ub)``. ``constraints`` is a LinearConstraint, a tuple
+    ``(A, lb, ub)``, or a sequence of them. ``options`` may hold disp, presolve, time_limit,
+    node_limit and mip_rel_gap, which is 0 by default.
+    """
+    costs = floats(c, "c")
+    if costs.ndim == 0:
+        costs = costs.reshape(1)
+    if costs.ndim != 1 or costs.size == 0:
+        raise ValueError("c must be a one-dimensional array with at least one element")
+    A, row_lower, row_upper = _rows(constraints, len(costs))
+    lower, upper = (0, inf) if bounds is None else _bounds(bounds)
+    problem = Problem(
+        costs,
+        A,
+        row_lower=row_lower,
+        row_upper=row_upper,
+        lower=lower,
+        upper=upper,
+        integrality=_scipy.kinds(integrality),
+    )
+    if options:
+        result = solve(problem, **_scipy.settings(options, RuntimeWarning))
+    else:
+        result = solve(problem)
+    if result.status is Status.INTERRUPTED:  # a loop of SciPy calls expects Ctrl-C to end it
+        raise KeyboardInterrupt
+    fields = _scipy.outcome(result)
+    searched = fields["x"] is not None and not problem.is_lp
+    fields["mip_node_count"] = result.nodes if searched else None
+    fields["mip_dual_bound"] = result.bound if searched else None
+    fields["mip_gap"] = result.gap if searched else None
+    return _scipy.scipy_class("OptimizeResult", _scipy.OptimizeResult)(fields)
+
+
+def _bounds(bounds: Any) -> tuple[Any, Any]:
+    if hasattr(bounds, "lb"):
+        return _limit(bounds.lb, "bounds.lb"), _limit(bounds.ub, "bounds.ub")
+    parts = tuple(bounds) if np.iterable(bounds) else ()
+    if not 1 <= len(parts) <= 3:  # the third is keep_feasible
+        raise ValueError("bounds must be a scipy.optimize.Bounds or a tuple (lb, ub)")
+    return _limit(parts[0], "bounds.lb"), _limit(parts[1], "bounds.ub") if parts[1:] else inf
+
+
+def _limit(value: Any, name: str) -> Any:
+    """A single limit becomes a plain number, for which Problem has a quick path."""
+    array = floats(value, name)
+    return array.item() if array.size == 1 else array
+
+
+def _rows(constraints: Any, n: int) -> _Block:
+    if hasattr(constraints, "A") and hasattr(constraints, "lb"):
+        return constraints.A, constraints.lb, constraints.ub
+    if constraints is None:
+        return None, -inf, inf
+    if not np.iterable(constraints):
+        raise ValueError("constraints must be a LinearConstraint, a tuple or a sequence of them")
+    parts = list(constraints)
+    try:
+        blocks = [_block(parts, n)] if len(parts) == 3 else None
+    except ValueError:  # not one (A, lb, ub), so perhaps three constraints
+        if not all(isinstance(part, tuple | list) or hasattr(part, "lb") for part in parts):
+            raise
+        blocks = None
+    blocks = blocks or [_block(part, n) for part in parts]
+    if not blocks:
+        return None, -inf, inf
+    matrices, lowers, uppers = zip(*blocks, strict=True)
+    return _scipy.stack(list(matrices)), np.concatenate(lowers), np.concatenate(uppers)
+
+
+def _block(constraint: Any, n: int) -> _Block:
+    """Check one LinearConstraint, or the arguments of one, and give its limits full length."""
+    if hasattr(constraint, "A") and hasattr(constraint, "lb"):
+        constraint = constraint.A, constraint.lb, constraint.ub
+    if not isinstance(constraint, tuple | list) or not 1 <= len(constraint) <= 4:
+        raise ValueError(
+            "each of the constraints must be a LinearConstraint or a tuple (A, lb, ub)"
+        )
+    A, lower, upper = (*constraint[:3], *(-inf, inf)[len(constraint) - 1 :])
+    if not hasattr(A, "tocsr"):
+        A = floats(A, "the constraints' A")
+        A = A if A.ndim >= 2 else A.reshape(1, -1)
+    if A.ndim != 2 or A.shape[1] != n:
+        raise ValueError(f"the constraints' A must have {n} columns, but has shape {A.shape}")
+    return A, _per_row(lower, "lb", A.shape[0]), _per_row(upper, "ub", A.shape[0])
+
+
+def _per_row(value: Any, name: str, m: int) -> Any:
+    array = floats(value, f"the constraints' {name}")
+    if array.shape == (m,):
+        return array
+    if array.shape not in ((), (1,)):
+        raise ValueError(f"the constraints' {name} must be a number or {m} numbers, one a row")
+    return np.full(m, array.item())
