@@ -25,7 +25,7 @@ class Arrays(NamedTuple):
         return fastilp.Problem(self.c, self.a, row_upper=self.b, integrality=integer, maximize=True)
 
 
-def course_problem(n: int, seed: int, *, solver: str = "fastilp") -> Arrays:
+def course_problem(n: int, seed: int | str, *, solver: str = "fastilp") -> Arrays:
     """Return an n by n integer problem with a finite optimum.
 
     Entries of a and c are a digit with a sign, and those of b ten times that. Draws without a

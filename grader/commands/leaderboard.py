@@ -1,0 +1,49 @@
+"""``python -m grader leaderboard FILE``."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from grader.commands import PASSED
+from grader.commands.common import check_outputs, new_parser, table_stream, write_output
+from grader.errors import InputError
+from grader.leaderboard import read_boards, record
+from grader.report import read_report
+from grader.views.page import to_html
+from grader.views.spreadsheet import to_csv
+from grader.views.terminal import Terminal
+
+
+def parser() -> ArgumentParser:
+    parser = new_parser("leaderboard", "Show a leaderboard, and export it if asked.")
+    add = parser.add_argument
+    add("file", type=Path, metavar="FILE", help="written by --leaderboard while grading")
+    add("--csv", type=Path, metavar="FILE", help="write it as CSV; - is standard output")
+    add("--html", type=Path, metavar="FILE", help="write it as one page, with a chart")
+    add("--all", action="store_true", help="list every run, and not just each name's best")
+    add(
+        "--add",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="REPORT",
+        help="first add the runs in a report written by --json; may be repeated",
+    )
+    return parser
+
+
+def run(args: Namespace) -> int:
+    check_outputs(args.csv, args.html, args.file if args.add else None)
+    for output in filter(None, (args.csv, args.html)):
+        if output.exists() and args.file.exists() and output.samefile(args.file):
+            raise InputError(f"{output} is the leaderboard itself: export to another file")
+    terminal = Terminal(table_stream(args.csv, args.html))
+    for report in [read_report(path) for path in args.add]:
+        for refusal in record(args.file, report):
+            terminal.line(("Note: ", "yellow"), refusal)
+    boards = read_boards(args.file, every_run=args.all)
+    if args.csv:
+        write_output(args.csv, to_csv(boards))
+    if args.html:
+        write_output(args.html, to_html(boards))
+    terminal.boards(boards)
+    return PASSED

@@ -1,0 +1,40 @@
+"""Write problems in the course's layout, with answers that have been checked."""
+
+from math import isfinite
+from pathlib import Path
+
+import numpy as np
+
+from grader.check import agree, find_fault, spell
+from grader.generator import Arrays, answer_of
+from grader.peers import Answer
+from grader.rules import Rules
+from grader.sets.course import INPUT, INTEGER_ANSWER
+
+
+def confirmed_answer(arrays: Arrays, solvers: list[str]) -> Answer:
+    """Return the first solver's answer. RuntimeError if its x fails or another disagrees."""
+    problem = arrays.problem()
+    z, x = answer_of(problem, solvers[0])
+    if isfinite(z) and x is not None:
+        if fault := find_fault(problem, x, z, Rules.tolerance):
+            raise RuntimeError(f"in the solution from {solvers[0]}, {fault}")
+        x = np.rint(x) + 0.0
+        z = float(arrays.c @ x) + 0.0
+    for solver in solvers[1:]:
+        if not agree(z, other := answer_of(problem, solver)[0], Rules.tolerance):
+            raise RuntimeError(f"{solvers[0]} finds z = {spell(z)}, but {solver} {spell(other)}")
+    return z, x
+
+
+def write_problem(folder: Path, arrays: Arrays, answer: Answer) -> None:
+    z, x = answer
+    rows = [arrays.a.shape, arrays.c, *arrays.a, arrays.b]
+    values = [] if x is None else x.tolist()
+    files = {
+        INPUT: [" ".join(map(spell, row)) for row in rows],
+        INTEGER_ANSWER: [f"z = {z}", *(f"x{j} = {value}" for j, value in enumerate(values))],
+    }
+    folder.mkdir(parents=True)
+    for name, lines in files.items():
+        (folder / name).write_bytes("".join(f"{line}\n" for line in lines).encode())
