@@ -53,7 +53,7 @@ def relax(a: np.ndarray, b: np.ndarray, c: np.ndarray) -> tuple[float, Form]:
         return nan, form
     costs = np.append(c, np.zeros(m))[var]
     t[m] = costs[n:] @ t[:m] - np.append(costs[:n], 0)
-    return (t[m, n] if primal_simplex(form) else inf), form
+    return (float(t[m, n]) if primal_simplex(form) else inf), form
 
 
 def point(form: Form) -> np.ndarray:

@@ -144,7 +144,7 @@ def _answer(value: Any, maximize: bool = True) -> Answer:
     try:
         if not isinstance(z, Number) and getattr(z, "shape", None) != ():
             raise TypeError
-        z = float(z)  # type: ignore[arg-type]
+        z = float(z)
     except (TypeError, ValueError, OverflowError):
         message = f"expected (z, x) with z a number, got {reprlib.repr(value)}"
         raise Failure(Verdict.WRONG_ANSWER, message) from None

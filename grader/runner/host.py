@@ -153,7 +153,7 @@ def main(kind: str, source: str, function: str) -> None:
         os.set_inheritable(fd, False)
     # The last line before a crash is the useful one.
     sys.stdout.reconfigure(line_buffering=True, errors="backslashreplace")  # type: ignore[union-attr]
-    sys.meta_path.insert(0, pauses := _Pauses())  # type: ignore[arg-type]
+    sys.meta_path.insert(0, pauses := _Pauses())
     try:
         entry = entries.load(kind, source, function)
     except BaseException as error:
