@@ -12,6 +12,7 @@ from numba.core import event
 
 from fastilp import _clock
 from fastilp._cache import cache_for
+from fastilp._linking import LinkOnlyCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -33,7 +34,7 @@ def kernel(
 ) -> Any:
     """Compile a function with ``numba.njit``: cached, without the GIL, with IEEE inf and nan.
 
-    internal: only other kernels call it, so it needs no Python wrapper and compiles faster.
+    internal: only other kernels call it, so it is compiled and cached as part of them. Much faster.
     inline: LLVM must inline it into its callers.
     refcount: False drops reference counting, and makes any allocation a compile error.
     reassoc: sums may be reordered, which lets reductions use vector instructions.
@@ -50,8 +51,10 @@ def kernel(
             no_cpython_wrapper=internal,
             no_cfunc_wrapper=True,
             _nrt=refcount,
+            pipeline_class=LinkOnlyCompiler if internal else numba.core.compiler.Compiler,
         )(function)
-        dispatcher._cache = cache_for(function)
+        if not internal:
+            dispatcher._cache = cache_for(function)
         dispatcher.__class__ = _InternalDispatcher if internal else _Dispatcher
         return dispatcher
 
