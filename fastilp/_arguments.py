@@ -85,3 +85,15 @@ def nonnegative(value: Any, name: str) -> float:
     if not float(value) >= 0:
         raise ValueError(f"{name} must be at least 0, but is {value}")
     return float(value)
+
+
+def standard_form(a: Any, b: Any, c: Any) -> tuple[Floats, Floats, Floats]:
+    """Return checked copies of the arguments of ``intopt``."""
+    c = finite_vector(c, "c")
+    a = finite_matrix(a.toarray() if hasattr(a, "toarray") else a, "a", len(c))
+    b = finite_vector(b, "b")
+    if len(c) == 0 == len(a):
+        a = np.empty((len(b), 0))
+    if len(b) != len(a):
+        raise ValueError(f"b must have {len(a)} entries, one for each row of a, but has {len(b)}")
+    return a, b, c

@@ -26,7 +26,7 @@ class Monitor:
         self.options = options
         self.objective: float | None = None
         self.x: Floats | None = None
-        self.bound = inf if problem.maximize else -inf
+        self.bound = self.no_bound = inf if problem.maximize else -inf
         self.nodes = 0
         self.iterations = 0
         self.method = ""
@@ -45,9 +45,10 @@ class Monitor:
         """Seconds until the time limit."""
         return self.options.time_limit - self.seconds
 
-    def offer(self, x: Floats) -> None:
+    def offer(self, x: Floats, objective: float | None = None) -> None:
         """Keep a copy of ``x``, which the engine has checked, if it is the best so far."""
-        objective = float(self.problem.c @ x) + self.problem.offset
+        if objective is None:
+            objective = float(self.problem.c @ x) + self.problem.offset
         if self.objective is None or self._sign * objective < self._sign * self.objective:
             self.objective, self.x, self._improved = objective, x.copy(), True
 

@@ -1,7 +1,7 @@
 """The validated settings of one solve."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from math import inf
 from typing import Any
 
@@ -37,8 +37,13 @@ class Options:
     presolve: bool = True
 
 
+_ARGUMENTS = {field.name for field in fields(Options)} - {"basis"}
+
+
 def checked_options(problem: Problem, **given: Any) -> Options:
     """Validate the keyword arguments of ``solve``. None stands for the default."""
+    if unknown := given.keys() - _ARGUMENTS:
+        raise TypeError(f"{min(unknown)!r} is not an option of solve")
     values = {name: value for name, value in given.items() if value is not None}
     for name in values.keys() & {"time_limit", "gap"}:
         values[name] = nonnegative(values[name], name)

@@ -103,7 +103,7 @@ class Problem:
     ) -> None:
         fields = self.__dict__
         fields["c"] = costs = finite_vector(c, "c")
-        costs.setflags(False)
+        costs.setflags(write=False)
         n = len(costs)
         fields["A"] = matrix = _matrix(A, n)
         m = matrix.shape[0]
@@ -162,7 +162,7 @@ def _matrix(A: Any, n: int) -> Any:
     if type(A) is not np.ndarray and hasattr(A, "tocsr"):
         return _sparse_matrix(A, n)
     matrix = np.empty((0, n)) if A is None else finite_matrix(A, "A", n)
-    matrix.setflags(False)
+    matrix.setflags(write=False)
     return matrix
 
 
@@ -186,7 +186,7 @@ def _sparse_matrix(A: Any, n: int) -> Any:
     matrix.eliminate_zeros()
     require_finite(matrix.data, "A.data")
     for part in (matrix.data, matrix.indices, matrix.indptr):
-        part.setflags(False)
+        part.setflags(write=False)
     return matrix
 
 
@@ -211,7 +211,7 @@ def _new_limits(value: Any, name: str, size: int) -> Floats:
         refuse(np.isnan(array), array, name, "must not be NaN")
         array[array >= INFINITE_BOUND] = inf
         array[array <= -INFINITE_BOUND] = -inf
-    array.setflags(False)
+    array.setflags(write=False)
     return array
 
 
@@ -226,7 +226,7 @@ def _new_integrality(value: Any, n: int) -> Int8s:
     if not {0, 1, 2, 3}.issuperset(array.tolist()):
         refuse(~np.isin(array, range(4)), array, "integrality", "must be 0, 1, 2 or 3")
     kinds = array.astype(np.int8)
-    kinds.setflags(False)
+    kinds.setflags(write=False)
     return kinds
 
 

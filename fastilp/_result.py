@@ -18,6 +18,7 @@ class Status(StrEnum):
     NODE_LIMIT = "node_limit"
     INTERRUPTED = "interrupted"
     NUMERICAL_ERROR = "numerical_error"
+    ERROR = "error"  # from solve_many only, in place of an exception
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +59,7 @@ class Result:
     basis: Basis | None = None
     ray: Floats | None = None
     farkas: Floats | None = None
+    error: Exception | None = None
 
     @property
     def gap(self) -> float:

@@ -1,0 +1,117 @@
+"""Pack small problems for the dense engine's bulk kernel, and unpack its answers."""
+
+from math import inf, nan
+from threading import Event
+
+import numpy as np
+
+from fastilp import _clock
+from fastilp._dispatch import SMALL
+from fastilp._options import NO_NODE_LIMIT, Options
+from fastilp._problem import Problem
+from fastilp._result import Basis, Result, Status
+from fastilp._types import Floats
+from fastilp.dense.packed import Answers, Problems, solve_packed
+from fastilp.dense.state import INFEASIBLE, OPTIMAL, UNBOUNDED
+
+_SHORTEST_TIME_LIMIT = 0.1  # the kernel cannot read a clock, but gives up well before this
+
+
+def solve_in_bulk(problems: list[Problem], options: Options, stop: Event) -> list[Result | None]:
+    """Return the results of the small, quickly solved problems, and None for the others."""
+    results: list[Result | None] = [None] * len(problems)
+    chosen = [k for k, problem in enumerate(problems) if _is_small(problem)]
+    if options.method not in ("auto", "dense") or options.time_limit < _SHORTEST_TIME_LIMIT:
+        return results
+    if chosen:
+        small = [problems[k] for k in chosen]
+        started = _clock.now()
+        answers = solve_packed(_pack(small), options.gap, options.node_limit, stop.is_set)
+        unpacked = _unpack(small, answers, _clock.now() - started, options.gap)
+        for k, result in zip(chosen, unpacked, strict=True):
+            results[k] = result
+    return results
+
+
+def solve_stack_in_bulk(
+    stack: list[Floats], integer: bool, z: Floats, x: Floats, stop: Event
+) -> None:
+    """Fill z and x for the small, quickly solved problems of a stack (a, b, c)."""
+    a, b, c = stack
+    _, m, n = a.shape
+    if m * n > SMALL:
+        return
+    finite = np.isfinite(a).all((1, 2)) & np.isfinite(b).all(1) & np.isfinite(c).all(1)
+    chosen = np.flatnonzero(finite)
+    k = len(chosen)
+    problems = Problems(
+        shapes=np.tile(np.array([m, n], np.int64), (k, 1)),
+        objectives=np.tile([1.0, 0.0], (k, 1)),
+        c=c[chosen].ravel(),
+        a=a[chosen].ravel(),
+        row_lower=np.full(k * m, -inf),
+        row_upper=b[chosen].ravel(),
+        lower=np.zeros(k * n),
+        upper=np.full(k * n, inf),
+        integrality=np.full(k * n, bool(integer), np.int8),
+    )
+    answers = solve_packed(problems, 0.0, NO_NODE_LIMIT, stop.is_set)
+    outcomes = answers.counts[:, 0]
+    solved = outcomes == OPTIMAL
+    cases = [solved, outcomes == INFEASIBLE, outcomes == UNBOUNDED]
+    z[chosen] = np.select(cases, [answers.values[:, 0], nan, inf], -inf)
+    x[chosen[solved]] = answers.x.reshape(k, n)[solved]
+
+
+def _is_small(problem: Problem) -> bool:
+    return (
+        type(problem) is Problem
+        and type(problem.A) is np.ndarray
+        and problem.A.size <= SMALL
+        and not problem.sos
+    )
+
+
+def _pack(problems: list[Problem]) -> Problems:
+    return Problems(
+        shapes=np.array([p.A.shape for p in problems], np.int64),
+        objectives=np.array([(p.maximize, p.offset) for p in problems], np.float64),
+        c=_joined([p.c for p in problems], np.float64),
+        a=_joined([p.A for p in problems], np.float64),
+        row_lower=_joined([p.row_lower for p in problems], np.float64),
+        row_upper=_joined([p.row_upper for p in problems], np.float64),
+        lower=_joined([p.lower for p in problems], np.float64),
+        upper=_joined([p.upper for p in problems], np.float64),
+        integrality=_joined([p.integrality for p in problems], np.int8),
+    )
+
+
+def _joined(arrays: list[np.ndarray], dtype: type) -> np.ndarray:
+    # np.concatenate lets go of the GIL for each array, and then has to queue for it.
+    return np.frombuffer(bytearray().join([array.tobytes() for array in arrays]), dtype)
+
+
+def _unpack(
+    problems: list[Problem], answers: Answers, seconds: float, gap: float
+) -> list[Result | None]:
+    """Build the optimal results. Each gets the share of the time that its work accounts for."""
+    pace = seconds / max(int(answers.counts[:, 3].sum()), 1)
+    lists = answers.starts[:-1].tolist(), answers.counts.tolist(), answers.values.tolist()
+    results: list[Result | None] = []
+    for problem, (j, i, _), counts, (objective, bound) in zip(problems, *lists, strict=True):
+        outcome, nodes, iterations, work = counts
+        if outcome != OPTIMAL:
+            results.append(None)
+            continue
+        m, n = problem.A.shape
+        x, bound = answers.x[j : j + n].copy(), bound if gap else objective
+        result = Result(
+            Status.OPTIMAL, objective, x, bound, nodes, iterations, pace * work, "dense"
+        )
+        if problem.is_lp:
+            duals = answers.duals[j + i : j + i + n + m].copy()
+            basis = answers.basis[j + i : j + i + n + m].copy()
+            result.reduced_costs, result.duals = duals[:n], duals[n:]
+            result.basis = Basis(basis[:n], basis[n:])
+        results.append(result)
+    return results

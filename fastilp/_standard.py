@@ -1,0 +1,85 @@
+"""``intopt`` and ``simplex``: the course's two functions, with as little overhead as possible."""
+
+from math import inf, nan
+
+import numpy as np
+from numpy import empty, ndarray
+from numpy.typing import ArrayLike
+
+from fastilp._arguments import standard_form
+from fastilp._dispatch import SMALL, run_engines
+from fastilp._monitor import Monitor
+from fastilp._options import NO_NODE_LIMIT, Callback, Options
+from fastilp._problem import Problem
+from fastilp._result import Status
+from fastilp._types import Floats
+from fastilp.dense.load import load_standard
+from fastilp.dense.memory import borrow, give_back
+from fastilp.dense.report import report
+from fastilp.dense.run import FIRST_SLICE, run
+from fastilp.dense.state import INFEASIBLE, OPTIMAL, PAUSED, UNBOUNDED
+
+_FLOAT64 = np.dtype(np.float64)
+
+
+def intopt(a: ArrayLike, b: ArrayLike, c: ArrayLike) -> tuple[float, Floats]:
+    """Maximise ``c @ x`` subject to ``a @ x <= b``, with x nonnegative and integer.
+
+    Returns (z, x). z is nan if there is no solution and inf if there is no best one; x is then all
+    nan. Raises FloatingPointError if rounding errors leave the answer unproved.
+    """
+    return solve_standard(a, b, c, True)
+
+
+def simplex(a: ArrayLike, b: ArrayLike, c: ArrayLike) -> tuple[float, Floats]:
+    """The same as ``intopt``, with x real."""
+    return solve_standard(a, b, c, False)
+
+
+def solve_standard(
+    a: ArrayLike, b: ArrayLike, c: ArrayLike, integer: bool, callback: Callback | None = None
+) -> tuple[float, Floats]:
+    """Solve a small problem with three kernel calls, and hand anything else to the dispatcher."""
+    if not (
+        type(a) is ndarray
+        and type(b) is ndarray
+        and type(c) is ndarray
+        and a.dtype is b.dtype is c.dtype is _FLOAT64
+        and a.ndim == 2
+        and b.ndim == c.ndim == 1
+        and a.flags.carray
+        and b.flags.carray
+        and c.flags.carray
+    ):
+        a, b, c = standard_form(a, b, c)
+    memory = borrow()
+    if a.size > SMALL or load_standard(memory, a, b, c, integer) != PAUSED:
+        give_back(memory)
+        return _solve_in_full(a, b, c, integer, Options(callback=callback), None)
+    outcome = run(memory, FIRST_SLICE, NO_NODE_LIMIT, False)
+    if outcome == OPTIMAL:
+        x = empty(len(c))
+        z = report(memory, x)[0]
+        give_back(memory)
+        return z, x
+    if outcome in (INFEASIBLE, UNBOUNDED):
+        give_back(memory)
+        return nan if outcome == INFEASIBLE else inf, np.full(len(c), nan)
+    return _solve_in_full(
+        a, b, c, integer, Options(callback=callback), memory if outcome == PAUSED else None
+    )
+
+
+def _solve_in_full(
+    a: Floats, b: Floats, c: Floats, integer: bool, options: Options, begun: Floats | None
+) -> tuple[float, Floats]:
+    a, b, c = standard_form(a, b, c)
+    problem = Problem(c, a, row_upper=b, integrality=integer, maximize=True)
+    result = run_engines(problem, options, Monitor(problem, options), begun)
+    if result.status is Status.INTERRUPTED:
+        raise KeyboardInterrupt
+    if result.status is Status.NUMERICAL_ERROR:
+        raise FloatingPointError("rounding errors leave this problem's answer unproved; rescale it")
+    if result.status is Status.OPTIMAL and result.objective is not None and result.x is not None:
+        return result.objective, result.x
+    return nan if result.status is Status.INFEASIBLE else inf, np.full(len(c), nan)

@@ -1,0 +1,111 @@
+"""Check the simplex method's claims against the problem's data, independently of the tableau."""
+
+from math import inf
+
+import numpy as np
+
+from fastilp._tolerances import FEASIBILITY, ROUNDING
+from fastilp._types import Floats
+from fastilp.dense.kernels import inline_kernel, inner_kernel
+from fastilp.dense.lowlevel.packs import LANES, load, store
+from fastilp.dense.state import Tableau, Workspace
+from fastilp.dense.tolerances import CAREFUL_MARGIN, CAREFUL_VIOLATION, CERTIFICATE
+from fastilp.dense.vectors import dot_and_size, fill
+
+
+@inner_kernel
+def read_multipliers(w: Workspace, t: Tableau, phase_one: bool) -> None:
+    """Set w.multipliers to the gain per unit of each row's limit, in phase 1 or 2's objective."""
+    costs = w.column_scratch if phase_one else t.cost
+    fill(w.multipliers, 0.0, t.height)
+    for j in range(w.n):
+        place = t.height + j
+        if t.variable[place] >= w.n:
+            gain = -t.sign[j] * costs[j]
+            # The simplex method lets tiny reduced costs of the wrong sign stand.
+            unusable = costs[j] < 0.0 and t.lower[place] < t.upper[place]
+            free = t.lower[place] == -inf and t.upper[place] == inf
+            w.multipliers[t.variable[place] - w.n] = 0.0 if unusable or free else gain
+    for i in range(w.rows if phase_one else 0):
+        if t.variable[i] >= w.n:
+            w.multipliers[t.variable[i] - w.n] = -w.row_scratch[i]
+
+
+@inline_kernel
+def reduced_cost(w: Workspace, j: int, weight: float) -> float:
+    """Return weight * c_j - y . A_j for y = w.multipliers, or 0 if that is only rounding error."""
+    charge, size = dot_and_size(w.matrix[j], w.multipliers, w.tableau_height)
+    gain = weight * w.costs[j] - charge
+    return 0.0 if abs(gain) <= CERTIFICATE * size else gain
+
+
+@inner_kernel
+def lagrangian_bound(w: Workspace, weight: float, floor: float) -> tuple[float, float]:
+    """Return an upper bound on weight * cx over the saved node, and the size of its terms.
+
+    For any y, weight * cx = (weight * c - yA) x + y (Ax), and each term is largest at a bound.
+    With weight 0, a negative result proves the node infeasible (Farkas's lemma).
+    """
+    bound, size = 0.0, 0.0
+    for v in range(w.n + w.rows):
+        gain = reduced_cost(w, v, weight) if v < w.n else w.multipliers[v - w.n]
+        limit = w.node_upper[v] if gain > 0.0 else w.node_lower[v]
+        if abs(gain) <= floor or gain == 0.0:
+            limit = w.node_value[v]
+        bound += gain * limit
+        size += abs(gain * limit)
+    return bound, size
+
+
+@inner_kernel
+def multiply(w: Workspace, x: Floats) -> None:
+    """Set w.row_scratch to Ax and w.row_size to |A| |x|."""
+    fill(w.row_scratch, 0.0, w.tableau_height)
+    fill(w.row_size, 0.0, w.tableau_height)
+    for j in range(w.n):
+        for i in range(0, w.tableau_height, LANES):
+            terms = x[j] * load(w.matrix[j], i)
+            store(w.row_scratch, i, load(w.row_scratch, i) + terms)
+            store(w.row_size, i, load(w.row_size, i) + abs(terms))
+    w.work += w.n * w.tableau_height
+
+
+@inner_kernel
+def has_ray(w: Workspace, t: Tableau, k: int) -> bool:
+    """Set w.ray to the edge of column k. Return whether it gains and meets no limit."""
+    fill(w.ray, 0.0, w.width)
+    for i in range(w.rows):
+        if t.variable[i] < w.n:
+            w.ray[t.variable[i]] = t.entry[k][i]
+    if t.variable[t.height + k] < w.n:
+        w.ray[t.variable[t.height + k]] = t.sign[k]
+    multiply(w, w.ray)
+    for v in range(w.n + w.m):
+        rate = w.ray[v] if v < w.n else w.row_scratch[v - w.n]
+        error = 0.0 if v < w.n else CERTIFICATE * w.row_size[v - w.n]
+        if not abs(rate) <= error and abs(w.upper[v] if rate > 0.0 else w.lower[v]) < inf:
+            return False
+    gain, size = dot_and_size(w.costs, w.ray, w.width)
+    return gain > 0.01 * CERTIFICATE * size
+
+
+@inner_kernel
+def is_solution(w: Workspace) -> bool:
+    """Round w.candidate and move it within its bounds. Return whether it then meets the rows.
+
+    This is stricter than the promised tolerance in two ways: it is relative for rows with small
+    terms, and a row that takes only whole steps may not be off by half of one.
+    """
+    for j in range(w.n):
+        value = np.rint(w.candidate[j]) if w.step[j] > 0.0 else w.candidate[j]
+        w.candidate[j] = min(max(value, w.lower[j]), w.upper[j]) + 0.0
+    multiply(w, w.candidate)
+    for i in range(w.m):
+        v, activity, size = w.n + i, w.row_scratch[i], w.row_size[i]
+        allowed = min(CAREFUL_MARGIN * size + CAREFUL_VIOLATION, 0.4 * FEASIBILITY / w.scale[v])
+        allowed += 0.5 * ROUNDING * size
+        if w.step[v] > 1e-15 * size:
+            allowed = min(allowed, 0.5 * w.step[v])
+        if not (w.lower[v] - allowed <= activity <= w.upper[v] + allowed and size < inf):
+            return False
+    return True

@@ -1,0 +1,53 @@
+"""The dual simplex method, which re-solves a node after its bounds have changed."""
+
+from fastilp.dense.kernels import inline_kernel
+from fastilp.dense.lowlevel.packs import LANES, lane_numbers, larger, load, splat, where
+from fastilp.dense.pivot import drop_column, exchange, pivot
+from fastilp.dense.ratio_test import ratio_test
+from fastilp.dense.state import IN_DOUBT, OPTIMAL, PRUNED, Tableau, Workspace
+from fastilp.dense.tolerances import SMALL_PIVOT, VIOLATION, WEAR_LIMIT
+from fastilp.dense.vectors import winner
+
+
+@inline_kernel
+def leaving_row(t: Tableau) -> int:
+    """Return the row that is furthest outside its bounds, or -1 if all are within VIOLATION."""
+    worst, worst_row, row = splat(VIOLATION), splat(-1.0), lane_numbers()
+    for i in range(0, t.height, LANES):
+        value = load(t.value, i)
+        violation = larger(load(t.lower, i) - value, value - load(t.upper, i))
+        worst_row = where(violation > worst, row, worst_row)
+        worst = larger(violation, worst)
+        row += float(LANES)
+    return winner(worst, worst_row)
+
+
+@inline_kernel
+def dual_simplex(w: Workspace, t: Tableau) -> int:
+    """Pivot a dual feasible tableau until it is OPTIMAL, or PRUNED: infeasible or below the cutoff.
+
+    Returns IN_DOUBT instead whenever rounding error could decide the outcome. That includes
+    stalling, since every pivot adds wear; the careful path then finishes with Bland's rule.
+    """
+    while t.wear < WEAR_LIMIT:
+        r = leaving_row(t)
+        if r < 0:
+            return OPTIMAL
+        below = t.value[r] < t.lower[r]
+        side, bound = (1.0, t.lower[r]) if below else (-1.0, t.upper[r])
+        violation = side * (bound - t.value[r])
+        k = ratio_test(t, r, side)
+        if k < 0:
+            return PRUNED if violation > t.doubt else IN_DOUBT
+        size = side * t.entry[k][r]
+        if (violation - t.doubt) * t.cost[k] > (t.objective - w.cutoff) * size:
+            return PRUNED
+        if size < SMALL_PIVOT:
+            return IN_DOUBT
+        pivot(t, r, k, bound, side, False)
+        exchange(w, t, r, k)
+        w.iterations += 1
+        t.wear += 1.0 + 1e-2 * (size + (1.0 + 1e-2 * violation) / size)
+        if t.lower[t.height + k] == t.upper[t.height + k]:
+            drop_column(t, k)
+    return IN_DOUBT

@@ -1,0 +1,142 @@
+"""Drive the dense kernels from Python: slices of work, limits, growth, and the Result."""
+
+from math import inf
+
+import numpy as np
+
+from fastilp._monitor import Monitor
+from fastilp._options import Options
+from fastilp._problem import Problem
+from fastilp._result import Basis, Result, Status
+from fastilp._types import Floats
+from fastilp.dense import state
+from fastilp.dense.load import load_problem
+from fastilp.dense.memory import borrow, give_back, large_enough, resized, workspace_in
+from fastilp.dense.report import report, report_duals
+from fastilp.dense.run import FIRST_SLICE, LONGEST_SLICE, run
+from fastilp.dense.threads import Team
+
+STATUSES = {
+    state.OPTIMAL: Status.OPTIMAL,
+    state.INFEASIBLE: Status.INFEASIBLE,
+    state.UNBOUNDED: Status.UNBOUNDED,
+    state.NUMERICAL: Status.NUMERICAL_ERROR,
+    state.NODE_LIMIT: Status.NODE_LIMIT,
+}
+
+
+def _load(problem: Problem, gap: float) -> Floats:
+    matrix = problem.A
+    if type(matrix) is not np.ndarray:
+        matrix = matrix.toarray(order="C")
+        matrix.setflags(write=False)  # like a dense problem's, so that one kernel serves both
+    limits = problem.row_lower, problem.row_upper, problem.lower, problem.upper
+    data = problem.c, matrix, limits, problem.integrality, (problem.maximize, problem.offset, gap)
+    memory = borrow()
+    if load_problem(memory, *data) == state.NEEDS_MEMORY:
+        memory = large_enough(memory, *problem.shape)
+        load_problem(memory, *data)
+    return memory
+
+
+class DenseSearch:
+    """One solve by the dense engine, which can be put aside and resumed."""
+
+    def __init__(
+        self, problem: Problem, options: Options, monitor: Monitor, begun: Floats | None = None
+    ) -> None:
+        """``begun`` is a workspace in which this problem is already being solved."""
+        self._problem, self._options, self._monitor = problem, options, monitor
+        self._memory = _load(problem, options.gap) if begun is None else begun
+        self._slice = FIRST_SLICE
+        self._nodes = self._iterations = 0
+        if options.start is not None and not problem.is_lp:
+            w = workspace_in(self._memory)
+            w.candidate[: w.n], w.has_start = options.start, True
+        if options.basis is not None:
+            self._load_basis(options.basis)
+
+    @property
+    def uses_lattice(self) -> bool:
+        """Whether lattice branching has been judged to pay."""
+        w = workspace_in(self._memory)
+        return bool(w.rows > w.m)
+
+    def resume(self, work: float = inf) -> Result | None:
+        """Search until the solve ends, or return None after about that much work."""
+        monitor, team = self._monitor, None
+        monitor.method = "dense"
+        try:
+            while work > 0:
+                if team is None and self._options.threads > 1 and self._slice > FIRST_SLICE:
+                    team = Team(min(self._options.threads, 256))
+                work -= self._slice
+                status = STATUSES.get(self._run_slice(team))
+                self._report()
+                if status is not None:
+                    return self._finish(status)
+                if (stop := monitor.poll()) is not None:
+                    return monitor.result(stop)
+        except KeyboardInterrupt:
+            if team is None and workspace_in(self._memory).planned:
+                self._report()  # the slice that has just ended may have found something
+            raise
+        finally:
+            if team is not None:
+                team.close()
+        return None
+
+    def _run_slice(self, team: Team | None) -> int:
+        node_limit = self._options.node_limit - (self._monitor.nodes - self._nodes)
+        if team is None:
+            outcome = run(self._memory, self._slice, node_limit, False)
+        else:
+            outcome, end = state.PAUSED, workspace_in(self._memory).work + self._slice
+            while outcome == state.PAUSED and workspace_in(self._memory).work < end:
+                self._memory, outcome = team.run(self._memory, node_limit)
+        if outcome == state.NEEDS_MEMORY:
+            self._memory = resized(self._memory, 2 * len(self._memory))
+        self._slice = min(2 * self._slice, LONGEST_SLICE)
+        return outcome
+
+    def _report(self) -> None:
+        monitor, x = self._monitor, np.empty(len(self._problem.c))
+        objective, bound, nodes, iterations = report(self._memory, x)
+        if objective == objective:
+            monitor.offer(x, objective)
+        monitor.tighten(bound)
+        monitor.nodes += nodes - self._nodes
+        monitor.iterations += iterations - self._iterations
+        self._nodes, self._iterations = nodes, iterations
+
+    def _finish(self, status: Status) -> Result:
+        problem, monitor = self._problem, self._monitor
+        if status is Status.OPTIMAL and self._options.gap == 0 and monitor.objective is not None:
+            monitor.tighten(monitor.objective)
+        monitor.poll()  # the callback and the log see the last incumbent too
+        result = monitor.result(status)
+        m, n = problem.shape
+        if status is Status.OPTIMAL and problem.is_lp:
+            duals, basis = np.empty(n + m), np.empty(n + m, np.int8)
+            report_duals(self._memory, duals, basis)
+            result.reduced_costs, result.duals = duals[:n], duals[n:]
+            result.basis = Basis(basis[:n], basis[n:])
+        elif status is Status.UNBOUNDED:
+            w = workspace_in(self._memory)
+            result.ray = w.ray[:n] * w.scale[:n] + 0.0
+        elif status is Status.INFEASIBLE and problem.is_lp:
+            w = workspace_in(self._memory)
+            result.farkas = 0.0 - w.multipliers[:m] / w.scale[n : n + m] if w.has_farkas else None
+        give_back(self._memory)
+        return result
+
+    def _load_basis(self, basis: Basis) -> None:
+        """Start from a basis. New columns are nonbasic, new rows basic; a bad one is repaired."""
+        m, n = self._problem.shape
+        columns, rows = np.full(n, Basis.AT_LOWER), np.full(m, Basis.BASIC)
+        columns[: len(basis.columns)], rows[: len(basis.rows)] = basis.columns[:n], basis.rows[:m]
+        places = np.concatenate([columns, rows])
+        w = workspace_in(self._memory)
+        w.node_basic[: n + m] = places == Basis.BASIC
+        w.node_value[: n + m] = np.where(places == Basis.AT_UPPER, inf, -inf)
+        w.warm = True

@@ -1,0 +1,34 @@
+"""The best solution so far, and the cutoff that follows from it."""
+
+from math import inf
+
+from fastilp._tolerances import ABSOLUTE_GAP, RELATIVE_GAP
+from fastilp.dense.certificates import is_solution
+from fastilp.dense.kernels import inline_kernel, inner_kernel
+from fastilp.dense.state import Workspace
+from fastilp.dense.tolerances import STEP_MARGIN
+from fastilp.dense.vectors import dot, set_multiple
+
+
+@inline_kernel
+def _least_gain(w: Workspace) -> float:
+    """Return by how much a node's bound must exceed the incumbent for the node to matter."""
+    error = 0.5 * RELATIVE_GAP * abs(w.best)
+    gain = 0.5 * ABSOLUTE_GAP * min(abs(w.cost_scale), 1.0) + error
+    if w.cost_step > 0.0:
+        gain = max(w.cost_step * (1.0 - STEP_MARGIN) - error, 0.5 * w.cost_step)
+    return max(gain, w.gap * abs(w.best + w.cost_scale * w.offset))
+
+
+@inner_kernel
+def offer_candidate(w: Workspace) -> bool:
+    """Return whether w.candidate, rounded, is a solution. A better one becomes the incumbent."""
+    if not is_solution(w):
+        return False
+    objective = dot(w.costs, w.candidate, w.width)
+    if objective > w.best:
+        set_multiple(w.incumbent, 1.0, w.candidate, w.width)
+        w.best = objective
+        w.wanted = inf if w.unbounded else objective + _least_gain(w)
+        w.cutoff = max(w.target, w.wanted)
+    return abs(objective) < inf

@@ -1,0 +1,24 @@
+"""The integrality check."""
+
+from fastilp.dense.kernels import inline_kernel
+from fastilp.dense.lowlevel.packs import LANES, Pack, floors, larger, largest, load, splat
+from fastilp.dense.state import Tableau
+
+
+@inline_kernel
+def fractionality(t: Tableau, i: int) -> Pack:
+    """Return |value - nearest integer| for the pack of rows from i on; 0 if not branchable."""
+    value = load(t.value, i)
+    return abs(value - floors(value + 0.5)) * load(t.branchable, i)
+
+
+@inline_kernel
+def is_integral(t: Tableau, tolerance: float) -> bool:
+    """Whether every branchable row is within ``tolerance`` of an integer. Changes nothing.
+
+    Nonbasic integer variables sit on integral bounds, so the rows are all there is to check.
+    """
+    worst = splat(0.0)
+    for i in range(0, t.height, LANES):
+        worst = larger(fractionality(t, i), worst)
+    return largest(worst) <= tolerance

@@ -1,0 +1,140 @@
+"""Lattice branching: branch on y = Ux, where U's rows are the region's thin directions.
+
+U is unimodular, so x is integral exactly when y is. The y become extra free rows of the tableau.
+"""
+
+from math import inf
+
+import numpy as np
+
+from fastilp.dense.centre import (
+    advance,
+    describe_region,
+    first_guess,
+    newton_direction,
+    solve_transposed,
+)
+from fastilp.dense.kernels import inline_kernel, inner_kernel
+from fastilp.dense.lll import log_length_product, orthogonalise, reduce_basis
+from fastilp.dense.rebuild import save_node
+from fastilp.dense.state import Lattice, Tableau, Workspace, lattice_of, set_rows, tableau_at
+from fastilp.dense.vectors import fill, set_multiple
+
+# Measured on random dense problems: the best first pass is one whose ellipsoid has about this
+# log volume per integer variable. The region then holds an integer point about half of the time.
+_LOG_VOLUME = -1.2
+_NEWTON_STEPS = 14
+_CENTRED = 0.7  # the squared Newton decrement at which the ellipsoid is good enough
+_LEAST_GAIN = 0.03  # the log of the factor by which directions must get thinner, on average
+
+
+@inner_kernel
+def _integer_directions(w: Workspace, t: Tableau, lattice: Lattice) -> bool:
+    """Set lattice.vectors to the integer variables as the ellipsoid sees them, orthogonalised."""
+    for place in range(t.height + w.n):
+        if place >= w.rows and place < t.height:
+            continue
+        v = t.variable[place]
+        if v < w.n and w.step[v] > 0.0:
+            vector = lattice.vectors[lattice.position[v]]
+            fill(vector, 0.0, lattice.order)
+            if place < t.height:
+                for j in range(w.n):
+                    vector[j] = t.entry[j][place]
+            else:
+                vector[place - t.height] = t.sign[place - t.height]
+            solve_transposed(lattice, vector, w.n)
+    return orthogonalise(lattice, w.integers)
+
+
+@inline_kernel
+def _log_determinant(w: Workspace, lattice: Lattice) -> float:
+    result = 0.0
+    for i in range(w.integers):
+        result += 0.5 * np.log(lattice.norms[i])
+    return result
+
+
+@inline_kernel
+def _fit_ellipsoid(w: Workspace, t: Tableau, lattice: Lattice, reach: float, free: bool) -> float:
+    """Newton's method for the analytic centre. Returns the reach, which changes if ``free``.
+
+    The reach is then steered to where the region should hold about one integer point.
+    """
+    margin = 0.3 * w.cost_step
+    first_guess(w, t, lattice, reach + margin)
+    to_lattice = inf  # log volume in the integer variables - log volume in t
+    for _ in range(_NEWTON_STEPS):
+        decrement = newton_direction(w, t, lattice, reach + margin)
+        factor = 1.0
+        if free and decrement < 4.0 * w.n:
+            if to_lattice == inf:
+                if not _integer_directions(w, t, lattice):
+                    break
+                to_lattice = _log_determinant(w, lattice) - lattice.log_volume
+            shortfall = _LOG_VOLUME * w.integers - lattice.log_volume - to_lattice
+            factor = np.exp(min(max(shortfall / (0.8 * w.integers), -0.7), 0.7))
+            factor = min(max(factor * reach, w.cost_step), t.objective - w.wanted) / reach
+        if not decrement > _CENTRED and 0.88 < factor < 1.14:
+            return factor * reach
+        advance(w, t, lattice, reach + margin, 1.2)
+        shrink = min((factor * reach + margin) / (reach + margin), 1.0)
+        set_multiple(lattice.centre, shrink, lattice.centre, lattice.order)
+        set_multiple(w.row_scratch, shrink, w.row_scratch, t.height)
+        reach *= factor
+    return reach
+
+
+@inline_kernel
+def _add_rows(w: Workspace, lattice: Lattice) -> None:
+    """Make y = Ux the last rows of the problem and of the saved root, and branch on them alone."""
+    for j in range(w.n):
+        w.branchable[j] = 0.0
+        if w.step[j] > 0.0:
+            for i in range(w.integers):
+                w.matrix[j][w.m + i] = lattice.transform[i][lattice.position[j]]
+    for v in range(w.n + w.m, w.n + w.m + w.integers):
+        w.lower[v] = w.node_lower[v] = -inf
+        w.upper[v] = w.node_upper[v] = inf
+        w.step[v], w.branchable[v], w.node_basic[v], w.node_value[v] = 1.0, 1.0, 1, 0.0
+    set_rows(w, w.m + w.integers)
+
+
+@inner_kernel
+def adopt_lattice(w: Workspace, free_reach: bool, forced: bool) -> bool:
+    """Reduce the lattice for the region within w.reach of the root. Return whether it is adopted.
+
+    It is if it is thinner than the variables themselves, or ``forced``. The stack is then void,
+    and the root must be solved again from the saved node. With ``free_reach``, w.reach is set to
+    the estimated gap. If the reduction overflows or is ill-conditioned, nothing changes.
+    """
+    t, lattice = tableau_at(w, 0), lattice_of(w)
+    count = 0
+    for j in range(w.n):
+        lattice.position[j] = count
+        count += w.step[j] > 0.0
+    describe_region(w, t, lattice)
+    reach = _fit_ellipsoid(w, t, lattice, min(w.reach, t.objective - w.wanted), free_reach)
+    if not _integer_directions(w, t, lattice):
+        return False
+    before = log_length_product(lattice, count)
+    steps = reduce_basis(lattice, count)
+    w.work += (abs(steps) + 4 * w.n) * 8 * count * count // 4
+    if steps < 0:
+        return False
+    if not (forced or before - log_length_product(lattice, count) > _LEAST_GAIN * count):
+        return False
+    w.reach = w.lattice_reach = reach
+    save_node(w, t)
+    _add_rows(w, lattice)
+    return True
+
+
+@inner_kernel
+def remove_lattice(w: Workspace) -> None:
+    """Go back to branching on x. The root must be solved again from the saved node."""
+    for j in range(w.n):
+        w.branchable[j] = w.step[j]
+        for i in range(w.m, w.rows):
+            w.matrix[j][i] = 0.0
+    set_rows(w, w.m)

@@ -1,0 +1,60 @@
+"""Workspace memory as Python sees it: allocating, reusing, growing and reading it."""
+
+import numpy as np
+
+from fastilp._types import Floats
+from fastilp.dense.lowlevel.records import CACHE_LINE
+from fastilp.dense.state import SHAPE, Workspace, memory_needed
+
+# Enough for the course's problems several times over. Pages that no search reaches cost nothing.
+_FIRST_LENGTH = 1 << 18
+_LONGEST_KEPT = 1 << 22
+_FIRST_TABLEAUS = 16
+
+# Popping and appending are atomic, so threads and nested solves each get their own memory.
+_pool: list[Floats] = []
+
+
+def allocate(length: int) -> Floats:
+    """Return uninitialised memory that starts on a cache line."""
+    block = np.empty(length + CACHE_LINE)
+    start = -block.ctypes.data // block.itemsize % CACHE_LINE
+    return block[start : start + length]
+
+
+def borrow() -> Floats:
+    """Take memory from the pool. ``give_back`` returns it; an exception may just drop it."""
+    try:
+        return _pool.pop()
+    except IndexError:
+        return allocate(_FIRST_LENGTH)
+
+
+def give_back(memory: Floats) -> None:
+    """Keep memory for the next solve, unless a rare large one has swollen it."""
+    if len(memory) <= _LONGEST_KEPT:
+        _pool.append(memory)
+
+
+def large_enough(memory: Floats, m: int, n: int) -> Floats:
+    """Return new memory in which an m x n problem can start."""
+    return allocate(memory_needed(memory, m, n, _FIRST_TABLEAUS))
+
+
+def workspace_in(memory: Floats) -> Workspace:
+    """Open the loaded workspace, as ``open_workspace`` does in kernels."""
+    height, width, spare = map(int, memory[:3])
+    return Workspace(memory, SHAPE, height, width, height + width, spare)
+
+
+def resized(memory: Floats, length: int) -> Floats:
+    """Return a copy of a workspace in mid-search, in memory of another length."""
+    w = workspace_in(memory)
+    fixed = len(memory) - w.spare
+    used = fixed + w.first_tableau + (w.top + 1) * w.tableau_size
+    copy = allocate(length)
+    copy[:used] = memory[:used]
+    copy[2] = length - fixed
+    w = workspace_in(copy)
+    w.capacity = (w.spare - w.first_tableau) // w.tableau_size
+    return copy

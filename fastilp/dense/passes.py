@@ -1,0 +1,148 @@
+"""The search strategy: passes under a falling target, lattice branching, and scouts.
+
+Integer variables often have no upper bounds, so a blind dive can run away. A pass therefore looks
+only for solutions within a *reach* of the root's bound. If it finds one, it goes on to the optimum;
+if not, the reach grows. A tight target also fixes many columns, which makes pivots cheap.
+"""
+
+from math import inf
+
+import numpy as np
+
+from fastilp._tolerances import INTEGRALITY, RELATIVE_GAP
+from fastilp.dense.branching import compute_penalties
+from fastilp.dense.kernels import inline_kernel, inner_kernel
+from fastilp.dense.lattice import adopt_lattice
+from fastilp.dense.pivot import drop_fixed_columns
+from fastilp.dense.state import (
+    INFEASIBLE,
+    MAX_LATTICE,
+    NUMERICAL,
+    OPTIMAL,
+    PAUSED,
+    UNBOUNDED,
+    Workspace,
+    copy_tableau,
+    tableau_at,
+)
+from fastilp.dense.tolerances import NO_CUTOFF, STEP_MARGIN
+
+NEVER = 2**62
+
+_FIRST_REACH = 1.0  # times the cost of rounding the root's fractional variables
+_GROWTH = 1.45
+_LAST_GROWTH = 300.0  # beyond this factor, search with no target
+_WIDE = 4.0  # an integer variable with this much room is not binary-like
+_WIDE_FOR_LATTICE = 5  # with this many of them fractional, plain branching is not worth a try
+_FIRST_SCOUT = 10_000  # nodes
+_SCOUT_SHARE = 16  # a scout gets one node for this many of the main search
+
+
+@inner_kernel
+def _push_root(w: Workspace, reach: float) -> None:
+    """Put a copy of the root on the stack, and aim at the solutions within reach of it."""
+    target = tableau_at(w, 0).objective - reach
+    if w.cost_step > 0.0:
+        target = w.cost_step * (np.ceil(target / w.cost_step - STEP_MARGIN) - STEP_MARGIN)
+    w.target = max(target - RELATIVE_GAP * abs(target), NO_CUTOFF)
+    w.cutoff = max(w.target, w.wanted)
+    w.top += 1
+    copy_tableau(w, 0, w.top)
+    drop_fixed_columns(tableau_at(w, w.top))
+
+
+@inline_kernel
+def begin_pass(w: Workspace) -> None:
+    """Start a pass from the root, abandoning any that is under way."""
+    w.top, w.scout_base, w.pass_start = 0, 0, w.nodes
+    w.deferred = w.unresolved = -inf
+    _push_root(w, w.reach if w.growth < _LAST_GROWTH else inf)
+
+
+@inline_kernel
+def plan(w: Workspace) -> None:
+    """Choose the first reach and the time for lattice branching, from the solved root."""
+    root = tableau_at(w, 0)
+    compute_penalties(w, root)
+    rounding, penalty, wide, fractional = 0.0, 0.0, 0, 0
+    for i in range(w.rows):
+        distance = abs(root.value[i] - np.rint(root.value[i]))
+        if root.branchable[i] > 0.0 and distance > INTEGRALITY:
+            rounding += abs(w.costs[root.variable[i]])
+            penalty = max(penalty, min(w.down[i], w.up[i], 1e30))
+            wide += root.upper[i] - root.lower[i] >= _WIDE
+            fractional += 1
+    reach = max(_FIRST_REACH * rounding + 2.0 * penalty, w.cost_step, 1e-3)
+    w.reach = max(reach, w.gap * abs(root.objective + w.cost_scale * w.offset))
+    w.growth = _GROWTH if w.has_objective and fractional > 0 else inf
+    w.depth_limit = 64 + 8 * w.integers
+    w.scout_at, w.scout_reach = _FIRST_SCOUT, 0.0
+
+    # Otherwise try plain branching first, for about as long as the reduction would take if there
+    # are wide variables, and for many times as long if not.
+    patience = 16 + w.n * w.n // 4
+    w.lattice_at = 0 if wide >= _WIDE_FOR_LATTICE else patience if wide > 0 else 16 * patience
+    if w.n > MAX_LATTICE or w.integers < 2:
+        w.lattice_at = NEVER
+
+
+@inline_kernel
+def try_lattice(w: Workspace) -> None:
+    """Switch to lattice branching if it pays, or reduce its basis again for a longer reach."""
+    first = w.rows == w.m
+    # A search that ran too deep is lost in an unbounded region, which only thin directions end.
+    forced = not first or w.depth_limit > 64 + 8 * w.integers
+    w.lattice_at = NEVER
+    if adopt_lattice(w, first and w.nodes == 0 and w.growth < _LAST_GROWTH, forced):
+        w.rooted, w.last_pass = False, 0
+    else:
+        w.lattice_reach = w.reach
+
+
+@inline_kernel
+def begin_scout(w: Workspace) -> None:
+    """Interrupt a long pass that has no solution yet with a short, less demanding search."""
+    w.scout_at = 2 * w.nodes
+    if w.target <= w.wanted or w.top + 2 >= w.capacity:
+        return
+    w.scout_base, w.main_target = w.top, w.target
+    w.scout_at = w.nodes + w.nodes // _SCOUT_SHARE + w.depth_limit
+    w.scout_reach = 3.0 * max(w.scout_reach, w.reach)
+    if w.best > -inf:
+        w.scout_reach = tableau_at(w, 0).objective - (0.85 * w.best + 0.15 * w.target)
+    _push_root(w, w.scout_reach)
+
+
+@inline_kernel
+def end_scout(w: Workspace) -> None:
+    """Go back to the pass that the scout interrupted."""
+    w.top, w.scout_base, w.target = w.scout_base, 0, w.main_target
+    w.cutoff = max(w.target, w.wanted)
+    w.scout_at = w.nodes + (w.nodes // 2 if w.best > -inf else w.nodes // 8)
+
+
+@inline_kernel
+def end_pass(w: Workspace) -> int:
+    """Return the final outcome if the pass has settled the problem; else start the next: PAUSED."""
+    w.bound = min(w.bound, max(w.cutoff, w.deferred, w.unresolved))
+    if w.unbounded and w.best > -inf:
+        return UNBOUNDED
+    if w.deferred >= w.cutoff:
+        w.depth_limit *= 2
+        if w.rows == w.m and w.n <= MAX_LATTICE and w.integers > 1:
+            w.lattice_at = 0
+    elif w.target <= w.wanted:
+        if w.unresolved >= w.cutoff:
+            return NUMERICAL
+        return OPTIMAL if w.best > -inf else INFEASIBLE
+    else:
+        # A pass hardly larger than the last one shows that the target is not what limits it.
+        nodes = w.nodes - w.pass_start
+        if nodes < 1.25 * w.last_pass:
+            w.growth = inf if nodes > 200 else w.growth * w.growth
+        w.last_pass = nodes
+        w.reach = max(w.reach * min(w.growth, _LAST_GROWTH), w.reach + w.cost_step)
+        if w.rows > w.m and w.reach > 4.0 * w.lattice_reach:
+            w.lattice_at = 0
+    begin_pass(w)
+    return PAUSED

@@ -1,0 +1,166 @@
+"""Get a loaded problem ready to solve: round its limits, scale it, and pick the first basis."""
+
+from math import inf
+
+import numpy as np
+
+from fastilp._types import Floats
+from fastilp.dense.kernels import inline_kernel, inner_kernel
+from fastilp.dense.lowlevel.packs import LANES, larger, largest, load, smaller, splat, store, where
+from fastilp.dense.state import Workspace, set_rows, tableau_at
+from fastilp.dense.tolerances import NO_CUTOFF, TAME_RANGE
+from fastilp.dense.vectors import fill, set_multiple
+
+_WELL_SCALED = 64.0  # numbers between this and its inverse are left alone
+_DENOMINATOR = 2.0**10 * 3**2 * 5**4  # covers four decimals, ninths and binary fractions
+_SCALING_PASSES = 4
+
+
+@inner_kernel
+def _common_step(w: Workspace, coefficients: Floats) -> float:
+    """Return g such that coefficients . x is a multiple of g for every solution x, or else 0."""
+    multiplier = 1.0
+    for j in range(w.n):
+        if coefficients[j] != 0.0 and w.step[j] == 0.0:
+            return 0.0
+        if coefficients[j] != np.rint(coefficients[j]):
+            multiplier = _DENOMINATOR
+    divisor = 0
+    for j in range(w.n):
+        size = abs(coefficients[j]) * multiplier
+        if multiplier > 1.0 and (size > 2.0**40 or abs(size - np.rint(size)) > 4e-16 * size):
+            return 0.0
+        if size > 2.0**53:
+            return 0.0
+        if divisor != 1:
+            other = int(np.rint(size))
+            while other > 0:
+                divisor, other = other, divisor % other
+    return max(divisor, 1) / multiplier if divisor > 0 else 1.0
+
+
+@inline_kernel
+def _round_limits(w: Workspace) -> None:
+    """Find the rows that take whole steps, and round every such variable's bounds inwards."""
+    for i in range(w.m):
+        for j in range(w.n):
+            w.column_scratch[j] = w.matrix[j][i]
+        w.step[w.n + i] = _common_step(w, w.column_scratch)
+    for v in range(w.n + w.m):
+        step = w.step[v]
+        if step > 0.0:
+            lower, upper, allowed = w.lower[v] / step, w.upper[v] / step, 1e-9 / max(step, 1.0)
+            # Dividing by a decimal step is inexact, and must not lose the limit itself.
+            error = 0.0 if step == np.rint(step) else 4e-16
+            if abs(lower) < 1e15:
+                w.lower[v] = step * np.ceil(lower - allowed - error * abs(lower))
+            if abs(upper) < 1e15:
+                w.upper[v] = step * np.floor(upper + allowed + error * abs(upper))
+
+
+@inner_kernel
+def _size_range(vector: Floats, length: int) -> tuple[float, float]:
+    """Return the least nonzero and the greatest absolute value; (inf, 0) for a zero vector."""
+    least, greatest = splat(inf), splat(0.0)
+    for i in range(0, length, LANES):
+        size = abs(load(vector, i))
+        least, greatest = smaller(where(size > 0.0, size, inf), least), larger(size, greatest)
+    return -largest(-least), largest(greatest)
+
+
+@inner_kernel
+def _matrix_range(w: Workspace) -> tuple[float, float]:
+    least, greatest = inf, 0.0
+    for j in range(w.n):
+        low, high = _size_range(w.matrix[j], w.tableau_height)
+        least, greatest = min(least, low), max(greatest, high)
+    return least, greatest
+
+
+@inner_kernel
+def _power_of_two(least: float, greatest: float) -> float:
+    """Return the power of two nearest to the geometric mean. Scaling by it is exact."""
+    if greatest == 0.0:
+        return 1.0
+    return np.exp2(min(max(np.rint(0.5 * (np.log2(least) + np.log2(greatest))), -60.0), 60.0))
+
+
+@inner_kernel
+def _scale_rows(w: Workspace, geometric: bool) -> None:
+    """Bring each row's geometric mean, or else its largest entry, near 1."""
+    factors = w.row_scratch
+    fill(factors, 1.0, w.tableau_height)
+    for i in range(w.m):
+        for j in range(w.n):
+            w.column_scratch[j] = w.matrix[j][i]
+        least, greatest = _size_range(w.column_scratch, w.n)
+        factors[i] = _power_of_two(least if geometric else greatest, greatest)
+        w.scale[w.n + i] *= factors[i]
+    for j in range(w.n):
+        for i in range(0, w.m, LANES):
+            store(w.matrix[j], i, load(w.matrix[j], i) / load(factors, i))
+
+
+@inline_kernel
+def _scale_matrix(w: Workspace) -> None:
+    """Geometric scaling of the rows and the real columns. Integers keep their unit."""
+    for _ in range(_SCALING_PASSES):
+        _scale_rows(w, True)
+        for j in range(w.n):
+            if w.step[j] == 0.0:
+                least, greatest = _size_range(w.matrix[j], w.tableau_height)
+                factor = 1.0 / _power_of_two(least, greatest)
+                set_multiple(w.matrix[j], factor, w.matrix[j], w.tableau_height)
+                w.scale[j] *= factor
+    _scale_rows(w, False)
+    for v in range(w.n + w.m):
+        w.lower[v] /= w.scale[v]
+        w.upper[v] /= w.scale[v]
+        w.step[v] /= w.scale[v]
+
+
+@inline_kernel
+def _scale_costs(w: Workspace) -> float:
+    """Set the costs that the engine maximises. Return the ratio of the largest to the least."""
+    for j in range(w.n):
+        w.costs[j] = w.user_costs[j] * w.scale[j]
+    least, greatest = _size_range(w.costs, w.n)
+    if greatest > _WELL_SCALED or greatest < 1.0:
+        w.cost_scale /= _power_of_two(greatest, greatest)
+    set_multiple(w.costs, w.cost_scale, w.costs, w.n)
+    w.cost_floor = 1e-12 * min(least * abs(w.cost_scale), 1.0)
+    w.has_objective = greatest > 0.0
+    if w.integers > 0:
+        w.cost_step = _common_step(w, w.user_costs) * abs(w.cost_scale)
+    return greatest / least
+
+
+@inner_kernel
+def prepare(w: Workspace) -> bool:
+    """Prepare a loaded workspace, and save the root node. Return False if two bounds cross."""
+    w.prepared = True
+    w.best = w.deferred = w.unresolved = -inf
+    w.wanted = w.target = w.cutoff = NO_CUTOFF
+    w.bound = inf
+    set_rows(w, w.m)
+    fill(w.scale, 1.0, w.places)
+    for j in range(w.n):
+        w.branchable[j] = w.step[j]
+        w.integers += w.step[j] > 0.0
+    if w.integers > 0:
+        _round_limits(w)
+    least, greatest = _matrix_range(w)
+    if greatest > _WELL_SCALED or least < 1.0 / _WELL_SCALED:
+        _scale_matrix(w)
+        least, greatest = _matrix_range(w)
+    w.tame = max(_scale_costs(w), greatest / least) <= TAME_RANGE
+
+    root = tableau_at(w, 0)
+    root.depth, root.wear, root.stalled, root.strict = 0, 0.0, 0, False
+    for v in range(w.n + w.m):
+        if not (w.lower[v] <= w.upper[v] and w.lower[v] < inf and w.upper[v] > -inf):
+            return False
+        w.node_lower[v], w.node_upper[v] = w.lower[v], w.upper[v]
+        if not w.warm:
+            w.node_basic[v] = v >= w.n
+    return True

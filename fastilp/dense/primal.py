@@ -1,0 +1,121 @@
+"""The bounded primal simplex method. Phase 1 minimises the sum of infeasibilities."""
+
+from math import inf
+
+from fastilp._types import Floats
+from fastilp.dense.kernels import inline_kernel, inner_kernel
+from fastilp.dense.lowlevel.packs import LANES, larger, largest, load, splat, store, where
+from fastilp.dense.pivot import careful_pivot
+from fastilp.dense.ratio_test import blocking_bound, primal_ratio_test
+from fastilp.dense.state import (
+    INFEASIBLE,
+    NUMERICAL,
+    OPTIMAL,
+    PAUSED,
+    UNBOUNDED,
+    Tableau,
+    Workspace,
+)
+from fastilp.dense.tolerances import CANCELLATION
+from fastilp.dense.vectors import add_multiple, dot, dot_and_size, set_multiple
+
+_PATIENCE = 12  # pivots without progress, plus one per row, before Bland's rule takes over
+_HOPELESS = 1000  # times the patience: by then rounding errors are making it cycle
+
+
+@inline_kernel
+def infeasibility_gradient(t: Tableau, gradient: Floats, tolerance: float) -> bool:
+    """Set gradient (height) to +1 for rows below their bounds and -1 above. Return whether any."""
+    found = splat(0.0)
+    for i in range(0, t.height, LANES):
+        value = load(t.value, i)
+        pull = where(value > load(t.upper, i) + tolerance, -1.0, 0.0)
+        pull = where(value < load(t.lower, i) - tolerance, 1.0, pull)
+        store(gradient, i, pull)
+        found = larger(abs(pull), found)
+    return largest(found) > 0.0
+
+
+@inline_kernel
+def _price_infeasibility(t: Tableau, gradient: Floats, costs: Floats) -> None:
+    """Set costs (live) to the change in total infeasibility per unit of each column."""
+    for j in range(t.live):
+        gain, size = dot_and_size(t.entry[j], gradient, t.height)
+        costs[j] = -gain if abs(gain) > CANCELLATION * size else 0.0
+
+
+@inline_kernel
+def _entering_column(t: Tableau, costs: Floats, floor: float, bland: bool) -> int:
+    """Return the steepest improving edge, or with ``bland`` the lowest variable; -1 if none."""
+    column, best = -1, -inf
+    for j in range(t.live):
+        place = t.height + j
+        free = t.lower[place] == -inf and t.upper[place] == inf
+        gain = abs(costs[j]) if free else -costs[j]
+        if gain > floor and t.lower[place] < t.upper[place]:
+            merit = -float(t.variable[place])
+            if not bland:
+                merit = gain * gain / (1.0 + dot(t.entry[j], t.entry[j], t.height))
+            if merit > best:
+                column, best = j, merit
+    return column
+
+
+@inline_kernel
+def _reverse(t: Tableau, k: int) -> None:
+    """Let t_k count the other way."""
+    set_multiple(t.entry[k], -1.0, t.entry[k], t.height)
+    t.cost[k], t.sign[k] = -t.cost[k], -t.sign[k]
+
+
+@inline_kernel
+def _flip(t: Tableau, k: int, distance: float) -> None:
+    """Move the variable of column k over to its other bound."""
+    place = t.height + k
+    add_multiple(t.value, distance, t.entry[k], t.height)
+    t.objective -= distance * t.cost[k]
+    t.value[place] = t.upper[place] if t.sign[k] > 0.0 else t.lower[place]
+    _reverse(t, k)
+
+
+@inner_kernel
+def primal_simplex(w: Workspace, t: Tableau, tolerance: float, floor: float) -> tuple[int, int]:
+    """Pivot t from any basis. Return the outcome and, if UNBOUNDED, the column of the ray.
+
+    Violations up to ``tolerance`` and reduced costs up to ``floor`` count as zero. After
+    INFEASIBLE, w.row_scratch and w.column_scratch hold phase 1's gradient and reduced costs.
+    """
+    patience = _PATIENCE + w.rows
+    earliest_pause = w.iterations + min(w.rows, w.n) + 1  # resuming costs a rebuild
+    while t.stalled < _HOPELESS * patience:
+        if w.work > w.work_limit and w.iterations > earliest_pause:
+            return PAUSED, -1
+        phase_one = infeasibility_gradient(t, w.row_scratch, tolerance)
+        costs = w.column_scratch if phase_one else t.cost
+        if phase_one:
+            _price_infeasibility(t, w.row_scratch, costs)
+        bland = t.stalled > patience
+        k = _entering_column(t, costs, 0.0 if phase_one else floor, bland)
+        if k < 0:
+            return (INFEASIBLE if phase_one else OPTIMAL), -1
+        if costs[k] > 0.0:
+            _reverse(t, k)
+
+        r, step = primal_ratio_test(t, k, tolerance, bland)
+        span = t.upper[t.height + k] - t.lower[t.height + k]
+        if span < inf and span <= step:
+            _flip(t, k, span)
+        elif r >= 0:
+            bound = blocking_bound(t, r, t.entry[k][r], tolerance)
+            if step == 0.0:
+                t.value[r] = bound  # never step backwards
+            careful_pivot(w, t, r, k, bound, 1.0 if bound == t.lower[r] else -1.0)
+        else:
+            return (NUMERICAL if phase_one else UNBOUNDED), k
+        w.iterations += 1
+        w.work += (t.live + 16) * (t.height + 16)
+        t.stalled = 0 if min(step, span) > tolerance else t.stalled + 1
+        t.wear += 1.0
+        if t.wear > _HOPELESS * (patience + w.n):
+            break
+    return NUMERICAL, -1

@@ -1,0 +1,114 @@
+"""Rebuild a node's tableau from the problem's data, which removes its rounding errors."""
+
+from math import inf
+
+import numpy as np
+
+from fastilp.dense.kernels import inline_kernel, inner_kernel
+from fastilp.dense.lowlevel.packs import LANES, floors, load, store, where
+from fastilp.dense.pivot import careful_pivot
+from fastilp.dense.state import Tableau, Workspace
+from fastilp.dense.tolerances import DOUBT, DOUBT_RELATIVE
+from fastilp.dense.vectors import add_multiple, fill, largest_size, set_multiple
+
+
+@inner_kernel
+def save_node(w: Workspace, t: Tableau) -> None:
+    """Record t's bounds, values and basis by variable, in the workspace's node arrays."""
+    for place in range(t.height + w.n):
+        if place < w.rows or place >= t.height:
+            v = t.variable[place]
+            w.node_lower[v], w.node_upper[v] = t.lower[place], t.upper[place]
+            w.node_value[v], w.node_basic[v] = t.value[place], place < t.height
+
+
+@inner_kernel
+def undo_widening(w: Workspace) -> None:
+    """Take back what the careful path has added to the saved node's bounds."""
+    for v in range(w.n + w.rows):
+        lower, upper = max(w.node_lower[v], w.lower[v]), min(w.node_upper[v], w.upper[v])
+        if w.step[v] == 1.0 and (v < w.n or v >= w.n + w.m):
+            lower, upper = np.ceil(lower), np.floor(upper)
+        w.node_lower[v], w.node_upper[v] = lower, upper
+
+
+@inline_kernel
+def _load_slack_basis(w: Workspace, t: Tableau) -> None:
+    t.live = w.n
+    fill(t.value, 0.0, t.places)
+    fill(t.lower, -inf, t.places)
+    fill(t.upper, inf, t.places)
+    fill(t.branchable, 0.0, t.height)
+    fill(t.cost, inf, t.width)
+    fill(t.step, 0.0, t.width)
+    for v in range(w.n + w.rows):
+        place = t.height + v if v < w.n else v - w.n
+        t.variable[place], t.lower[place], t.upper[place] = v, w.node_lower[v], w.node_upper[v]
+    for i in range(w.rows):
+        t.branchable[i] = w.branchable[w.n + i]
+    for j in range(w.n):
+        t.cost[j], t.sign[j], t.step[j] = -w.costs[j], 1.0, w.step[j]
+        set_multiple(t.entry[j], 1.0, w.matrix[j], t.height)
+
+
+@inline_kernel
+def _restore_basis(w: Workspace, t: Tableau) -> None:
+    """Gauss-Jordan elimination with partial pivoting. A column without a pivot stays nonbasic."""
+    for j in range(w.n):
+        if w.node_basic[j]:
+            row, best = -1, 0.0
+            for i in range(w.rows):
+                size = 0.0 if w.node_basic[t.variable[i]] else abs(t.entry[j][i])
+                if size > best:
+                    row, best = i, size
+            if row >= 0:
+                careful_pivot(w, t, row, j, 0.0, 1.0)
+
+
+@inline_kernel
+def _place_nonbasics(w: Workspace, t: Tableau) -> None:
+    """Put each nonbasic variable on the bound nearest to its saved value, or at 0 if free."""
+    for j in range(w.n):
+        place = t.height + j
+        lower, upper, saved = t.lower[place], t.upper[place], w.node_value[t.variable[place]]
+        t.value[place] = lower if lower > -inf else 0.0
+        if upper < inf and (lower == -inf or saved > 0.5 * (lower + upper)):
+            t.value[place], t.sign[j], t.cost[j] = upper, -1.0, -t.cost[j]
+            set_multiple(t.entry[j], -1.0, t.entry[j], t.height)
+
+
+@inner_kernel
+def recompute_values(w: Workspace, t: Tableau, precision: float) -> None:
+    """Set the basic values and the objective from the nonbasic values; all n columns are live.
+
+    Rows are defined by Ax - r = 0, so a basic value is sum_j entry[j] sign[j] value[j]. One within
+    ``precision`` of a bound or an integer, relative to the terms of that sum, is put exactly there.
+    """
+    fill(t.value, 0.0, t.height)
+    fill(w.row_size, 0.0, t.height)
+    t.objective = 0.0
+    for j in range(w.n):
+        distance = t.sign[j] * t.value[t.height + j]
+        if distance != 0.0:
+            add_multiple(t.value, distance, t.entry[j], t.height)
+            t.objective -= distance * t.cost[j]
+            for i in range(0, t.height, LANES):
+                store(w.row_size, i, load(w.row_size, i) + abs(distance * load(t.entry[j], i)))
+    for i in range(0, t.height, LANES):
+        value, error = load(t.value, i), precision * load(w.row_size, i)
+        nearest = floors(value + 0.5)
+        value = where(abs(value - nearest) < error * load(t.branchable, i), nearest, value)
+        for_lower = where(abs(value - load(t.lower, i)) <= error, load(t.lower, i), value)
+        store(
+            t.value, i, where(abs(value - load(t.upper, i)) <= error, load(t.upper, i), for_lower)
+        )
+    t.doubt = DOUBT + DOUBT_RELATIVE * largest_size(w.row_size, t.height)
+
+
+@inner_kernel
+def rebuild(w: Workspace, t: Tableau) -> None:
+    """Make t the saved node's tableau, with all n columns, ready for ``recompute_values``."""
+    _load_slack_basis(w, t)
+    _restore_basis(w, t)
+    _place_nonbasics(w, t)
+    w.work += w.n * (t.height + 64) + 64 * t.height

@@ -1,0 +1,93 @@
+"""The careful path: solve a node's LP from the problem's data, and certify the outcome."""
+
+from math import inf
+
+from fastilp.dense.certificates import has_ray, lagrangian_bound, read_multipliers
+from fastilp.dense.kernels import inline_kernel, inner_kernel
+from fastilp.dense.primal import infeasibility_gradient, primal_simplex
+from fastilp.dense.rebuild import rebuild, recompute_values, save_node, undo_widening
+from fastilp.dense.state import (
+    INFEASIBLE,
+    NUMERICAL,
+    OPTIMAL,
+    PAUSED,
+    UNBOUNDED,
+    Tableau,
+    Workspace,
+)
+from fastilp.dense.tolerances import (
+    CAREFUL_MARGIN,
+    CAREFUL_VIOLATION,
+    CERTIFICATE,
+    STRICT_MARGIN,
+    STRICT_VIOLATION,
+)
+
+_ATTEMPTS = 8
+
+
+@inline_kernel
+def _widen_violated_bounds(w: Workspace, t: Tableau) -> None:
+    """Move the saved node's bounds out past the basic values. Relaxing cannot lose a solution."""
+    for i in range(w.rows):
+        v, value = t.variable[i], t.value[i]
+        excess = max(w.node_lower[v] - value, value - w.node_upper[v])
+        if value < w.node_lower[v]:
+            w.node_lower[v] = value - excess
+        elif value > w.node_upper[v]:
+            w.node_upper[v] = value + excess
+
+
+@inline_kernel
+def _hand_to_fast_path(w: Workspace, t: Tableau) -> None:
+    """Mark an optimal tableau as fresh. The dual ratio test cannot handle a free column."""
+    t.trusted, t.wear, t.stalled = w.tame and not t.strict, 0.0, 0
+    for j in range(w.n):
+        lower, upper = t.lower[t.height + j], t.upper[t.height + j]
+        if lower < upper:
+            t.cost[j] = max(t.cost[j], 0.0)
+        if lower == -inf and upper == inf:
+            t.trusted = False
+
+
+@inner_kernel
+def solve_relaxation(w: Workspace, t: Tableau) -> int:
+    """Solve the LP of the saved node in t, starting from the saved basis.
+
+    OPTIMAL and INFEASIBLE come with checked w.multipliers, and UNBOUNDED with a checked w.ray. A
+    claim that fails its check is tried again from a rebuilt tableau, before ending as NUMERICAL.
+    After PAUSED, call it again. The saved node follows t throughout.
+    """
+    tolerance = STRICT_VIOLATION if t.strict else CAREFUL_VIOLATION
+    margin = STRICT_MARGIN if t.strict else CAREFUL_MARGIN
+    floor, precision = w.cost_floor, STRICT_MARGIN
+    if t.strict:
+        undo_widening(w)
+    for attempt in range(_ATTEMPTS):
+        rebuild(w, t)
+        recompute_values(w, t, precision)
+        outcome, column = primal_simplex(w, t, tolerance, floor)
+        if outcome != INFEASIBLE:
+            recompute_values(w, t, precision)
+        save_node(w, t)
+        if outcome == PAUSED:
+            return PAUSED
+        if outcome == INFEASIBLE:
+            read_multipliers(w, t, True)
+            bound, size = lagrangian_bound(w, 0.0, 0.0)
+            if bound < -margin * size:
+                return INFEASIBLE
+            if attempt > 0 and bound <= margin * size < inf and not t.strict:
+                _widen_violated_bounds(w, t)
+        elif outcome != NUMERICAL and not infeasibility_gradient(t, w.row_scratch, tolerance):
+            if outcome == UNBOUNDED and has_ray(w, t, column):
+                return UNBOUNDED
+            read_multipliers(w, t, False)
+            bound, size = lagrangian_bound(w, 1.0, floor)
+            if outcome == OPTIMAL and abs(bound - t.objective) <= CERTIFICATE * size + floor < inf:
+                _hand_to_fast_path(w, t)
+                return OPTIMAL
+        if attempt > 0:  # a fresh tableau did not help, so the tolerances are chasing noise
+            tolerance, floor, precision = 10.0 * tolerance, 4.0 * floor, 4.0 * precision
+        t.wear, t.stalled = 0.0, 0
+    return NUMERICAL

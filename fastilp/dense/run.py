@@ -1,0 +1,104 @@
+"""The engine's one resumable entry point."""
+
+from math import inf
+
+from fastilp._types import Floats
+from fastilp.dense.incumbent import offer_candidate
+from fastilp.dense.kernels import entry_kernel, inline_kernel
+from fastilp.dense.lattice import remove_lattice
+from fastilp.dense.passes import begin_pass, begin_scout, end_pass, end_scout, plan, try_lattice
+from fastilp.dense.prepare import prepare
+from fastilp.dense.relaxation import solve_relaxation
+from fastilp.dense.search import search
+from fastilp.dense.state import (
+    CHECKPOINT,
+    INFEASIBLE,
+    NODE_LIMIT,
+    NUMERICAL,
+    OPTIMAL,
+    PASS_ENDED,
+    PAUSED,
+    UNBOUNDED,
+    Workspace,
+    open_workspace,
+    tableau_at,
+)
+from fastilp.dense.vectors import fill
+
+# In units of work, of which a core does some five billion a second.
+FIRST_SLICE = 5_000_000
+LONGEST_SLICE = 100_000_000
+
+
+@inline_kernel
+def _seek_any_solution(w: Workspace) -> None:
+    """With a ray, any solution proves unboundedness. Look for the one nearest to this vertex."""
+    root = tableau_at(w, 0)
+    fill(w.costs, 0.0, w.width)
+    for k in range(w.n):
+        place = root.height + k
+        v = root.variable[place]
+        if root.lower[place] > -inf or root.upper[place] < inf:
+            for j in range(w.n):
+                coefficient = w.matrix[j][v - w.n] if v >= w.n else 1.0 if v == j else 0.0
+                w.costs[j] -= root.sign[k] * coefficient
+    w.unbounded, w.cost_step, w.gap, w.cost_floor = True, 0.0, 0.0, 1e-12
+
+
+@inline_kernel
+def _solve_root(w: Workspace) -> int:
+    """Solve the root and start a pass. Return OPTIMAL to go on, which may be to solve it again."""
+    outcome = solve_relaxation(w, tableau_at(w, 0))
+    if outcome == OPTIMAL:
+        if not w.planned:
+            plan(w)
+            w.bound = tableau_at(w, 0).objective
+            if w.has_start:
+                for j in range(w.n):
+                    w.candidate[j] /= w.scale[j]
+                offer_candidate(w)
+        w.rooted = w.planned = True
+        begin_pass(w)
+    elif outcome != PAUSED and w.rows > w.m:
+        remove_lattice(w)  # its rows made a solved LP ill-conditioned
+    elif outcome == UNBOUNDED and not w.unbounded:
+        _seek_any_solution(w)
+    else:
+        w.has_farkas = outcome == INFEASIBLE and not w.planned
+        return outcome if outcome == PAUSED or w.has_farkas else NUMERICAL
+    return OPTIMAL
+
+
+@entry_kernel
+def run(memory: Floats, work: int, node_limit: int, shared: bool) -> int:
+    """Work on the loaded problem for about ``work`` more units, and return the outcome.
+
+    After PAUSED or NODE_LIMIT it can be called again, and after NEEDS_MEMORY once the workspace has
+    grown. With ``shared``, other workspaces hold part of this pass, so it only reports PASS_ENDED.
+    """
+    w = open_workspace(memory)
+    w.work_limit = w.work + work
+    if not w.prepared and not prepare(w):
+        return INFEASIBLE
+    while True:
+        if not w.rooted:
+            outcome = _solve_root(w)
+            if outcome != OPTIMAL:
+                return outcome
+            continue
+        w.checkpoint = node_limit if shared else min(node_limit, w.lattice_at, w.scout_at)
+        outcome = search(w)
+        if outcome == CHECKPOINT and w.nodes >= node_limit:
+            return NODE_LIMIT
+        if outcome != CHECKPOINT and outcome != PASS_ENDED:
+            return outcome
+        if w.scout_base > 0:
+            end_scout(w)
+        elif outcome == PASS_ENDED:
+            outcome = PASS_ENDED if shared else end_pass(w)
+            if outcome != PAUSED:
+                return outcome
+        elif w.nodes >= w.lattice_at:
+            try_lattice(w)
+        else:
+            begin_scout(w)

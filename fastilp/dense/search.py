@@ -1,0 +1,147 @@
+"""The node loop: depth-first branch and bound on a stack of tableaus."""
+
+from math import inf
+
+import numpy as np
+
+from fastilp._tolerances import INTEGRALITY
+from fastilp.dense.branching import branching_row, compute_penalties, fix_by_reduced_cost
+from fastilp.dense.dual import dual_simplex
+from fastilp.dense.incumbent import offer_candidate
+from fastilp.dense.integrality import is_integral
+from fastilp.dense.kernels import inline_kernel, inner_kernel
+from fastilp.dense.pivot import drop_fixed_columns
+from fastilp.dense.rebuild import save_node
+from fastilp.dense.relaxation import solve_relaxation
+from fastilp.dense.state import (
+    CHECKPOINT,
+    IN_DOUBT,
+    INFEASIBLE,
+    NEEDS_MEMORY,
+    OPTIMAL,
+    PASS_ENDED,
+    PAUSED,
+    PRUNED,
+    Tableau,
+    Workspace,
+    copy_tableau,
+    tableau_at,
+)
+from fastilp.dense.tolerances import CERTIFICATE, STRICT_MARGIN
+from fastilp.dense.vectors import dot_and_size
+
+_NODE_WORK = 600
+
+
+@inner_kernel
+def _close_leaf(w: Workspace, t: Tableau) -> bool:
+    """Take the solution of an integral node. Return whether the node is finished.
+
+    Rounding can break a row or lose objective, as when 1e-7 stands in for 0 beside a big M. The
+    node is then solved again in strict mode, where no fraction is too small to branch on.
+    """
+    for place in range(t.height + w.n):
+        if (place < w.rows or place >= t.height) and t.variable[place] < w.n:
+            w.candidate[t.variable[place]] = t.value[place]
+    if offer_candidate(w):
+        _, size = dot_and_size(w.costs, w.candidate, w.width)
+        if t.objective < w.cutoff + (CERTIFICATE if t.strict else STRICT_MARGIN) * size:
+            return True
+    if t.strict:
+        w.unresolved = max(w.unresolved, t.objective)
+        return True
+    t.strict, t.trusted = True, False
+    return False
+
+
+@inner_kernel
+def _solve_carefully(w: Workspace, t: Tableau) -> int:
+    """Return OPTIMAL, PRUNED or PAUSED. A node that cannot be solved is pruned on record."""
+    known_bound = t.objective if t.wear < 1e4 else inf
+    save_node(w, t)
+    outcome = solve_relaxation(w, t)
+    if outcome == OPTIMAL:
+        drop_fixed_columns(t)
+        return OPTIMAL
+    if outcome == PAUSED:
+        t.trusted, t.objective = False, known_bound
+        return PAUSED
+    if outcome != INFEASIBLE:
+        w.unresolved = max(w.unresolved, known_bound)
+    return PRUNED
+
+
+@inline_kernel
+def _branch(w: Workspace, t: Tableau, r: int, slack: float) -> None:
+    """Split t on row r, leaving the child with the smaller penalty on top of the stack.
+
+    A child whose penalty exceeds ``slack`` is never made, and then t is not copied either.
+    """
+    floor = np.floor(t.value[r])
+    down_open = floor >= t.lower[r] and not w.down[r] > slack
+    up_open = floor + 1.0 <= t.upper[r] and not w.up[r] > slack
+    t.depth += 1
+    t.strict = False
+    if down_open and up_open:
+        copy_tableau(w, w.top, w.top + 1)
+        w.top += 1
+        child = tableau_at(w, w.top)
+        if w.up[r] < w.down[r]:
+            child.lower[r], t.upper[r] = floor + 1.0, floor
+        else:
+            child.upper[r], t.lower[r] = floor, floor + 1.0
+    elif down_open:
+        t.upper[r] = floor
+    elif up_open:
+        t.lower[r] = floor + 1.0
+    else:
+        w.top -= 1
+
+
+@inner_kernel
+def search(w: Workspace) -> int:
+    """Work on the top of the stack until the pass ends or something else needs attention.
+
+    Whatever it returns, all its state is in the workspace, and calling it again resumes.
+    """
+    while w.top > w.scout_base:
+        t = tableau_at(w, w.top)
+        if t.objective < w.cutoff:
+            w.top -= 1
+            continue
+        if w.nodes >= w.checkpoint:
+            return CHECKPOINT
+        if w.work > w.work_limit:
+            return PAUSED
+        if w.top + 1 >= w.capacity:
+            return NEEDS_MEMORY
+        w.work += _NODE_WORK
+
+        outcome = dual_simplex(w, t) if t.trusted else IN_DOUBT
+        if outcome == IN_DOUBT:
+            outcome = _solve_carefully(w, t)
+            if outcome == PAUSED:
+                return PAUSED
+        w.nodes += 1
+        slack = t.objective - w.cutoff
+        tolerance = 0.0 if t.strict else INTEGRALITY
+        if outcome == PRUNED or slack < 0.0:
+            w.top -= 1
+        elif is_integral(t, tolerance):
+            if _close_leaf(w, t):
+                w.top -= 1
+            else:
+                w.nodes -= 1  # it is the same node again
+        elif t.depth >= w.depth_limit:
+            w.deferred = max(w.deferred, t.objective)
+            w.top -= 1
+        else:
+            if t.trusted:
+                fix_by_reduced_cost(t, slack)
+            compute_penalties(w, t)
+            r = branching_row(w, t, tolerance, slack)
+            if r >= 0:
+                _branch(w, t, r, slack if t.trusted else inf)
+            else:  # only NaN has no best score
+                w.unresolved, w.top = inf, w.top - 1
+    return PASS_ENDED

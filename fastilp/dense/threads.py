@@ -1,0 +1,86 @@
+"""Split one search between threads, in rounds.
+
+Each open node on the stack is a self-contained tableau. A round deals them out to copies of the
+workspace, runs each for the same amount of work, and gathers what is left on the first stack
+again. Rounds are measured in work, not time, so the result does not depend on scheduling.
+"""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from fastilp._types import Floats
+from fastilp.dense.memory import allocate, resized, workspace_in
+from fastilp.dense.run import run
+from fastilp.dense.state import NEEDS_MEMORY, PAUSED, Tableau, Workspace
+
+_ROUND = 30_000_000  # work: a few milliseconds
+_ALONE = 1_000_000
+
+
+def _nodes_of(w: Workspace) -> Floats:
+    """Return the stack as a matrix with one tableau in each row."""
+    end = w.first_tableau + w.capacity * w.tableau_size
+    return w.stack[w.first_tableau : end].reshape(w.capacity, w.tableau_size)
+
+
+class Team:
+    """The helper threads of one search, and their memory."""
+
+    def __init__(self, threads: int) -> None:
+        self._threads = threads
+        self._pool = ThreadPoolExecutor(threads - 1, thread_name_prefix="fastilp")
+        self._copies: list[Floats] = []
+
+    def close(self) -> None:
+        """Let the threads end."""
+        self._pool.shutdown(wait=False)
+
+    def run(self, memory: Floats, node_limit: int) -> tuple[Floats, int]:
+        """Run one round. Return the workspace, which may have moved, and the outcome."""
+        w = workspace_in(memory)
+        workers = min(self._threads, w.top)
+        deciding = not w.rooted or w.scout_base or w.nodes >= min(w.lattice_at, w.scout_at)
+        if deciding or workers < 2 or node_limit - w.nodes < workers:
+            return memory, run(memory, _ALONE, node_limit, False)
+
+        limit = int(w.nodes + (node_limit - w.nodes) // workers)
+        counts = w.nodes, w.iterations
+        copies = self._deal(memory, workers)
+        futures = [self._pool.submit(run, copy, _ROUND, limit, True) for copy in copies]
+        outcomes = [run(memory, _ROUND, limit, True), *(future.result() for future in futures)]
+        helpers = [workspace_in(copy) for copy in copies]
+        while NEEDS_MEMORY in outcomes or w.capacity < w.top + sum(h.top for h in helpers) + 2:
+            memory, outcomes = resized(memory, 2 * len(memory)), []
+            w = workspace_in(memory)
+        _gather(w, helpers, counts)
+        return memory, PAUSED
+
+    def _deal(self, memory: Floats, workers: int) -> list[Floats]:
+        self._copies = [copy for copy in self._copies if len(copy) == len(memory)]
+        self._copies += [allocate(len(memory)) for _ in range(workers - 1 - len(self._copies))]
+        w = workspace_in(memory)
+        fixed = len(memory) - w.spare
+        nodes = _nodes_of(w)[1 : w.top + 1].copy()
+        for k, copy in enumerate([memory, *self._copies[: workers - 1]]):
+            copy[:fixed] = memory[:fixed]
+            worker, share = workspace_in(copy), nodes[k::workers]
+            _nodes_of(worker)[1 : len(share) + 1] = share
+            worker.top = len(share)
+        return self._copies[: workers - 1]
+
+
+def _gather(w: Workspace, helpers: list[Workspace], counts: tuple[int, int]) -> None:
+    """Merge the helpers' findings and open nodes into w, with the deepest nodes on top."""
+    for helper in helpers:
+        w.nodes += helper.nodes - counts[0]
+        w.iterations += helper.iterations - counts[1]
+        w.deferred = max(w.deferred, helper.deferred)
+        w.unresolved = max(w.unresolved, helper.unresolved)
+        if helper.best > w.best:
+            w.best, w.wanted, w.cutoff = helper.best, helper.wanted, helper.cutoff
+            w.incumbent[:] = helper.incumbent
+    nodes = np.concatenate([_nodes_of(worker)[1 : worker.top + 1] for worker in (w, *helpers)])
+    depths = nodes.view(np.int64)[:, Tableau.position_of("depth")]
+    w.top = len(nodes)
+    _nodes_of(w)[1 : len(nodes) + 1] = nodes[np.argsort(depths, kind="stable")]

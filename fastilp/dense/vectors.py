@@ -1,0 +1,90 @@
+"""Packed loops over the first ``length`` entries of vectors; ``length`` is rounded up to packs."""
+
+from fastilp._types import Floats
+from fastilp.dense.kernels import inline_kernel
+from fastilp.dense.lowlevel.packs import (
+    LANES,
+    Pack,
+    larger,
+    largest,
+    load,
+    splat,
+    store,
+    total,
+    where,
+)
+from fastilp.dense.tolerances import CANCELLATION
+
+
+@inline_kernel
+def add_multiple(y: Floats, factor: float, x: Floats, length: int) -> None:
+    """y += factor * x."""
+    for i in range(0, length, LANES):
+        store(y, i, load(y, i) + factor * load(x, i))
+
+
+@inline_kernel
+def add_multiple_cleanly(y: Floats, factor: float, x: Floats, length: int) -> None:
+    """y += factor * x, with exact zeros where the two terms cancel but for rounding."""
+    for i in range(0, length, LANES):
+        old = load(y, i)
+        new = old + factor * load(x, i)
+        store(y, i, where(abs(new) < CANCELLATION * abs(old), 0.0, new))
+
+
+@inline_kernel
+def set_multiple(y: Floats, factor: float, x: Floats, length: int) -> None:
+    """y = factor * x."""
+    for i in range(0, length, LANES):
+        store(y, i, factor * load(x, i))
+
+
+@inline_kernel
+def fill(y: Floats, value: float, length: int) -> None:
+    """y = value."""
+    for i in range(0, length, LANES):
+        store(y, i, splat(value))
+
+
+@inline_kernel
+def swap(x: Floats, y: Floats, length: int) -> None:
+    """Exchange x and y."""
+    for i in range(0, length, LANES):
+        old = load(x, i)
+        store(x, i, load(y, i))
+        store(y, i, old)
+
+
+@inline_kernel
+def dot(x: Floats, y: Floats, length: int) -> float:
+    """Return sum x_i y_i."""
+    sums = splat(0.0)
+    for i in range(0, length, LANES):
+        sums += load(x, i) * load(y, i)
+    return total(sums)
+
+
+@inline_kernel
+def dot_and_size(x: Floats, y: Floats, length: int) -> tuple[float, float]:
+    """Return sum x_i y_i, and sum |x_i y_i|, which its rounding error is proportional to."""
+    sums, sizes = splat(0.0), splat(0.0)
+    for i in range(0, length, LANES):
+        terms = load(x, i) * load(y, i)
+        sums += terms
+        sizes += abs(terms)
+    return total(sums), total(sizes)
+
+
+@inline_kernel
+def largest_size(x: Floats, length: int) -> float:
+    """Return max |x_i|."""
+    sizes = splat(0.0)
+    for i in range(0, length, LANES):
+        sizes = larger(abs(load(x, i)), sizes)
+    return largest(sizes)
+
+
+@inline_kernel
+def winner(scores: Pack, indices: Pack) -> int:
+    """Finish a packed arg max: return the index that is held in the lane with the best score."""
+    return int(largest(where(scores == largest(scores), indices, -1.0)))
