@@ -4,7 +4,7 @@ import re
 from math import inf
 
 from fastilp._problem import INTEGER, SEMI_CONTINUOUS, Problem
-from fastilp.formats._scanner import INFINITY, Scanner, Sum, flipped
+from fastilp.formats._scanner import INFINITY, SENSE, Scanner, Sum, flipped
 from fastilp.formats._text import Source, quote
 
 _BARRED = r"\s+\-<>=:*^\\\x00-\x1f"
@@ -31,7 +31,6 @@ _FIRST_WORDS = (
     "integers int binary binaries bin semi semis sos sos1 sos2 end pwl pwlobj scenario"
 )
 KEYWORDS = frozenset(_FIRST_WORDS.split())
-SENSE = r"(max|min)(?:imi[sz]e|imum)?"
 
 _SENSE = re.compile(rf"\s*+{SENSE}{_BOUNDARY}[ \t]*+:?", re.I)
 _MULTI_OBJECTIVE = re.compile(r"\s*+multi-objectives", re.I)

@@ -14,10 +14,11 @@ from fastilp.formats._draft import unused
 from fastilp.formats._names import Names
 from fastilp.formats._notes import note
 from fastilp.formats._numbers import spell
+from fastilp.formats._scanner import SENSE
 from fastilp.formats._text import quote
 
 _WIDTH = 100
-_RESERVED = re.compile(rf"{_cplex_reader.SENSE}|inf|infinity|nan|free|s[12]", re.I)
+_RESERVED = re.compile(rf"{SENSE}|inf|infinity|nan|free|s[12]", re.I)
 # Narrower than what the readers take: these are the names that other solvers read too.
 _CPLEX_NAME = re.compile(r"[^\W\d][\w!\"#$%&(),.;?@`'{}|~]*")
 _LPSOLVE_NAME = re.compile(r"[A-Za-z][\w\[\]{}.&#$%~'@]*", re.A)

@@ -4,7 +4,7 @@ import re
 from math import inf
 
 from fastilp._problem import INTEGER, SEMI_CONTINUOUS, SEMI_INTEGER, Problem
-from fastilp.formats._scanner import Scanner, Sum, flipped
+from fastilp.formats._scanner import SENSE, Scanner, Sum, flipped
 from fastilp.formats._text import Source, quote
 
 # lp_solve's own characters, and any beyond ASCII.
@@ -21,7 +21,8 @@ _FLAGS = {
 KEYWORDS = frozenset((*_FLAGS, "sos", "sos1", "sos2"))
 
 _COMMENT = re.compile(r"//.*|/\*(?s:.*?)(?:\*/|(?P<open>\Z))")
-_SENSE = re.compile(r"\s*+(max|min)(?:imi[sz]e|imum)?(?:\s*+(:)|(?=\s))", re.I)
+_SENSE = re.compile(rf"\s*+{SENSE}(?:\s*+(:)|(?=\s))", re.I)
+_LATER_SENSE = re.compile(rf"^[ \t]*+{SENSE}[ \t]*+:", re.I | re.M)
 _SECTION = re.compile(rf"\s*+({'|'.join(KEYWORDS)})(?=\s*+(?:;|\Z)|\s++{NAME})", re.I)
 _LABEL = re.compile(rf"\s*+({NAME})\s*+:")
 _SET_LABEL = re.compile(rf"\s*+({NAME})\s*+:(?!\s*+[-+.0-9])")
@@ -72,14 +73,15 @@ class _Reader(Scanner):
     def _objective(self) -> None:
         self.at_end()
         sense = self.take(_SENSE)
+        if not sense and _LATER_SENSE.search(self.text):
+            raise self.unexpected("the objective first (a title belongs in a /* comment */)")
         if not sense:
             self.warn("sense", "the objective has neither max: nor min:, so it is maximised")
         elif not sense[2]:
             raise self.error(f"expected a colon after {quote(sense[0])}")
         self.draft.maximize = not sense or sense[1].lower() == "max"
         self.set_objective(self.sum())
-        hint = "" if sense else " (it must come first; a title belongs in a /* comment */)"
-        self._end_statement(f"';' after the objective{hint}")
+        self._end_statement("';' after the objective")
 
     def _relation(self) -> None:
         label = self.take(_LABEL)

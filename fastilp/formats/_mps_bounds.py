@@ -35,6 +35,7 @@ class Bounds:
         self.source = draft.source
         self.lower_lines: dict[int, int] = {}
         self.upper_lines: dict[int, int] = {}
+        self.zero_semis: set[int] = set()  # lines that say SC 0 or SI 0
 
     def read(self, body: Iterator[Card]) -> None:
         first_set = ""
@@ -64,6 +65,8 @@ class Bounds:
         if not overrides and any(new is not None and j in lines for new, _, lines in sides):
             return
         draft.integrality[j] |= flags
+        if flags >= SEMI_CONTINUOUS and value == 0:
+            self.zero_semis.add(number)
         for new, bounds, lines in sides:
             if new is None:
                 continue
@@ -94,6 +97,9 @@ class Bounds:
         """Apply the defaults that hold where BOUNDS was silent."""
         draft = self.draft
         draft.warn_of_negative_upper(self.upper_lines, self.lower_lines)
+        if lines := self.zero_semis.intersection(self.upper_lines.values()):
+            cause = "a semi-continuous bound of 0 was read as 0; lp_solve takes it for no bound"
+            self.source.warn("zero", cause, min(lines))
         for name, j in draft.columns.items():
             if draft.integrality[j] and j not in self.lower_lines and j not in self.upper_lines:
                 draft.upper[j] = 1.0

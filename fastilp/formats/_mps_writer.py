@@ -152,9 +152,9 @@ def _bound_entries(lower: float, upper: float, kind: int) -> list[tuple[str, flo
         entries.append(("LO", lower))
     if semi:
         entries.append(("SI" if kind & INTEGER else "SC", upper))
-    elif upper != inf:
+    if upper == 0 or (upper != inf and not semi):  # to lp_solve, SC 0 alone means no bound
         entries.append(("UP", upper))
-    elif kind:
+    elif kind == INTEGER:
         entries.append(("PL", None))
     return entries
 

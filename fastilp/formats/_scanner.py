@@ -12,6 +12,7 @@ from fastilp.formats._text import DASHES, Source, quote
 
 # Quantifiers are possessive (*+, ++) throughout, so that no input makes a pattern backtrack.
 NUMBER = r"(?>[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]++)?+(?!\.)"
+SENSE = r"(max|min)(?:imi[sz]e|imum)?"
 INFINITY = ("inf", "infinity")
 
 _SIGNED = re.compile(rf"([+\-\s]*+)({NUMBER}|(?i:infinity|inf)\b)")

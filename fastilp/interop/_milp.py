@@ -104,7 +104,8 @@ def _block(constraint: Any, n: int) -> _Block:
         raise ValueError(
             "each of the constraints must be a LinearConstraint or a tuple (A, lb, ub)"
         )
-    A, lower, upper = (*constraint[:3], *(-inf, inf)[len(constraint) - 1 :])
+    defaults: list[Any] = [None, -inf, inf]
+    A, lower, upper = list(constraint[:3]) + defaults[len(constraint) :]
     if not hasattr(A, "tocsr"):
         A = floats(A, "the constraints' A")
         A = A if A.ndim >= 2 else A.reshape(1, -1)
