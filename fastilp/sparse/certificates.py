@@ -1,0 +1,98 @@
+"""Check an LP's answer against the user's own numbers, with nothing taken from the solver."""
+
+import numpy as np
+
+from fastilp._problem import Problem
+from fastilp._tolerances import FEASIBILITY, ROUNDING
+from fastilp._types import Floats, Int32s
+from fastilp.sparse.native import routine
+from fastilp.sparse.simplex import by_rows
+
+# A reduced cost counts as zero below _DUAL * min(1, largest cost), plus _CANCELLED times its terms.
+_DUAL = 1e-6
+# A sum this much smaller than its terms is taken to have cancelled exactly.
+_CANCELLED = 1e-9
+_GAP = 1e-7  # between the primal and dual objectives, relative to 1 + |objective|
+
+
+class Checker:
+    """Rows and columns are treated alike: a row is a variable whose value is its activity."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._rows = by_rows(problem.A)
+        self._m, self._n = problem.shape
+        self._cost = -problem.c if problem.maximize else problem.c
+        self._lower = np.concatenate([problem.lower, problem.row_lower])
+        self._upper = np.concatenate([problem.upper, problem.row_upper])
+
+    def is_feasible(self, x: Floats) -> bool:
+        """Whether x is within every bound and row limit."""
+        value, size = self._with_activities(x)
+        slack = FEASIBILITY + ROUNDING * size
+        return bool(((value >= self._lower - slack) & (value <= self._upper + slack)).all())
+
+    def is_optimal(self, x: Floats, y: Floats) -> bool:
+        """Whether x and the duals y of the minimisation meet the Karush-Kuhn-Tucker conditions."""
+        value, _ = self._with_activities(x)
+        d, size = self._with_duals(y)
+        d[: self._n] += self._cost
+        zero = _DUAL * min(1.0, np.abs(self._cost).max(initial=0.0) or 1.0) + _CANCELLED * size
+        live = ~(np.abs(d) <= zero)
+        limit = np.where(d > 0, self._lower, self._upper)[live]
+        gap = np.abs(d[live]) @ np.abs(value[live] - limit)
+        allowed = _GAP * (1 + abs(self._cost @ x)) + ROUNDING * (size[live] @ np.abs(value[live]))
+        return self.is_feasible(x) and bool(gap <= allowed)
+
+    def proves_infeasible(self, y: Floats) -> bool:
+        """Whether y (r - A x) is positive for all x and r within their limits; max |y| is 1."""
+        d, size = self._with_duals(y)
+        limit = np.where(d > 0, self._lower, self._upper)
+        live = ~(np.isinf(limit) & (np.abs(d) <= _CANCELLED * (1 + size)))
+        terms = d[live] * limit[live]
+        return bool(terms.sum() > np.finfo(float).eps * np.abs(terms).sum())
+
+    def is_ray(self, ray: Floats) -> bool:
+        """Whether this direction, with max |ray| = 1, improves the objective and meets no limit."""
+        rate, size = self._with_activities(ray)
+        limit = np.where(rate > 0, self._upper, self._lower)
+        free = np.isinf(limit) | (np.abs(rate) <= _CANCELLED * (1 + size))
+        return bool(free.all() and self._cost @ ray < -ROUNDING * (abs(self._cost) @ abs(ray)))
+
+    def _with_activities(self, x: Floats) -> tuple[Floats, Floats]:
+        """Return (x, A x), and the sum of the sizes of each entry's terms."""
+        value, size = np.zeros((2, self._n + self._m))
+        _multiply(*self._rows, x, value, size)
+        return value, size
+
+    def _with_duals(self, y: Floats) -> tuple[Floats, Floats]:
+        """Return (-y A, y), and the sum of the sizes of each entry's terms."""
+        value, size = np.zeros((2, self._n + self._m))
+        _multiply_transposed(*self._rows, y, value, size)
+        return value, size
+
+
+@routine
+def _multiply(
+    start: Int32s, index: Int32s, a: Floats, x: Floats, out: Floats, size: Floats
+) -> None:
+    n = len(x)
+    for j in range(n):
+        out[j], size[j] = x[j], abs(x[j])
+    for i in range(len(start) - 1):
+        total = terms = 0.0
+        for t in range(start[i], start[i + 1]):
+            total += a[t] * x[index[t]]
+            terms += abs(a[t] * x[index[t]])
+        out[n + i], size[n + i] = total, terms
+
+
+@routine
+def _multiply_transposed(
+    start: Int32s, index: Int32s, a: Floats, y: Floats, out: Floats, size: Floats
+) -> None:
+    n = len(out) - len(y)
+    for i in range(len(y)):
+        out[n + i], size[n + i] = y[i], abs(y[i])
+        for t in range(start[i], start[i + 1]):
+            out[index[t]] -= a[t] * y[i]
+            size[index[t]] += abs(a[t] * y[i])

@@ -1,0 +1,110 @@
+"""Sparse matrices and vectors."""
+
+from fastilp._kernel import kernel
+from fastilp._types import Floats, Int32s, Ints
+from fastilp.sparse.native import Struct, resized, routine
+
+# Results of solves smaller than this are rounding error, and are dropped.
+TINY = 1e-14
+
+# A small helper that LLVM copies into its callers.
+inlined = kernel(inline=True, refcount=False, internal=True)
+# The same, and Python can call it too.
+accessor = kernel(inline=True, refcount=False)
+
+
+class Matrix(Struct):
+    """Line j, a row or a column, is entries ``start[j]`` to ``start[j + 1]``."""
+
+    start: Int32s
+    index: Int32s
+    value: Floats
+    filled: Ints  # triangular factors only: bit j is set if a solve must apply line j
+
+
+class Vector(Struct):
+    """``value`` is dense, and zero except at ``index[:count]``."""
+
+    count: int
+    index: Int32s
+    value: Floats
+    density: float  # running mean of count / length, which predicts the next solve's
+
+
+@routine
+def reserve(matrix: Matrix, entries: int) -> None:
+    """Make room for this many entries. The arrays may move."""
+    if entries > len(matrix.value):
+        if entries >= 2**31:
+            raise MemoryError("a sparse matrix holds at most 2**31 entries")
+        matrix.index = resized(matrix.index, entries + entries // 2)
+        matrix.value = resized(matrix.value, entries + entries // 2)
+
+
+@routine
+def transpose(source: Matrix, lines: int, target: Matrix, width: int) -> None:
+    """Store the first ``lines`` lines of source the other way. ``target.start`` has width + 2."""
+    entries = source.start[lines]
+    reserve(target, entries)
+    start, index, value = source.start, source.index, source.value
+    place, new_index, new_value = target.start, target.index, target.value
+    for j in range(width + 2):
+        place[j] = 0
+    for t in range(entries):
+        place[index[t] + 2] += 1
+    for j in range(width):
+        place[j + 2] += place[j + 1]
+    for i in range(lines):
+        for t in range(start[i], start[i + 1]):
+            at = place[index[t] + 1]
+            place[index[t] + 1] = at + 1
+            new_index[at] = i
+            new_value[at] = value[t]
+
+
+@routine
+def reset_vector(vector: Vector, length: int) -> None:
+    """Make a zero vector, with one spare entry that branch-free loops may write to."""
+    vector.count = 0
+    vector.index = resized(vector.index, length + 1)
+    vector.value = resized(vector.value, 0)
+    vector.value = resized(vector.value, length + 1)
+
+
+@accessor
+def clear(vector: Vector) -> None:
+    """Set a vector to zero."""
+    index, value = vector.index, vector.value
+    if 8 * vector.count > len(value):
+        for i in range(len(value)):
+            value[i] = 0.0
+    else:
+        for t in range(vector.count):
+            value[index[t]] = 0.0
+    vector.count = 0
+
+
+@accessor
+def add_entry(vector: Vector, i: int, x: float) -> None:
+    """``vector[i] += x``. A sum that cancels stays listed, as a negligible number."""
+    old = vector.value[i]
+    vector.index[vector.count] = i
+    vector.count += old == 0.0
+    vector.value[i] = old + x if old + x != 0.0 else 1e-100
+
+
+@inlined
+def dot(matrix: Matrix, j: int, dense: Floats) -> float:
+    """Return line j times a dense vector."""
+    index, value = matrix.index, matrix.value
+    total = 0.0
+    for t in range(matrix.start[j], matrix.start[j + 1]):
+        total += value[t] * dense[index[t]]
+    return total
+
+
+@routine
+def add_line(vector: Vector, matrix: Matrix, j: int, multiple: float) -> None:
+    """Add a multiple of line j to a vector."""
+    for t in range(matrix.start[j], matrix.start[j + 1]):
+        add_entry(vector, matrix.index[t], multiple * matrix.value[t])

@@ -1,0 +1,253 @@
+"""The dual simplex method, with steepest-edge pricing."""
+
+from math import inf
+
+from fastilp.sparse.basis import (
+    compute_column,
+    compute_duals,
+    compute_primal,
+    compute_row,
+    list_row,
+    pivot,
+    price_row,
+    refactor,
+    refactor_due,
+    update_duals,
+)
+from fastilp.sparse.containers import add_line, clear
+from fastilp.sparse.lu.solves import ftran, ftran_into
+from fastilp.sparse.native import routine
+from fastilp.sparse.ratio import choose_entering
+from fastilp.sparse.state import (
+    AT_LOWER,
+    BASIC,
+    BLOCK,
+    CUTOFF,
+    DUAL_PHASE_2,
+    FREE,
+    INFEASIBLE,
+    LIMIT,
+    NEGLIGIBLE_SHIFT,
+    OPTIMAL,
+    RUNNING,
+    ZERO_PIVOT,
+    Simplex,
+    dual_infeasibility,
+    out_of_budget,
+    rate,
+    rest,
+    shift_cost,
+    uniform,
+)
+
+_PERTURBATION = 5e-7
+_STALL = 40  # degenerate pivots in a row before the costs are perturbed
+_LEAST_WEIGHT = 1e-4
+# The pivot as the row gives it and as the column gives it may differ by this much, relatively.
+_PIVOT_ERROR = 1e-7
+_ROUNDING = 1e-13
+
+
+@routine
+def run_dual(lp: Simplex) -> int:
+    """Iterate on the working problem. RUNNING means that the caller should call again."""
+    while True:
+        if refactor_due(lp):
+            rebuild_dual(lp)
+            return RUNNING
+        if lp.value > lp.cutoff and lp.phase == DUAL_PHASE_2 and dual_bound(lp) > lp.cutoff:
+            return CUTOFF
+        p = _choose_leaving(lp)
+        if p < 0:
+            return OPTIMAL
+        if out_of_budget(lp):
+            return LIMIT
+        if not _check_weight(lp, p):
+            continue
+        sign = 1.0 if lp.basic_x[p] > lp.basic_upper[p] else -1.0
+        target = lp.basic_upper[p] if sign > 0 else lp.basic_lower[p]
+        price_row(lp, True)
+        k = choose_entering(lp, sign, abs(lp.basic_x[p] - target))
+        if k < 0 and _proves_infeasible(lp, sign):
+            lp.ray_sign = sign
+            return INFEASIBLE
+        if k < 0 or not _check_pivot(lp, p, k):
+            _reject_row(lp, p)
+            return RUNNING
+        _flip_bounds(lp)
+        _step(lp, p, k, sign, target)
+        if lp.stalled > _STALL:
+            perturb_costs(lp)
+
+
+@routine
+def rebuild_dual(lp: Simplex) -> None:
+    """Refactorise and recompute, unless the basis needs repair and so a new start."""
+    if refactor(lp) == 0:
+        compute_duals(lp)
+        restore_dual_feasibility(lp)
+        compute_primal(lp)
+        lp.fresh = True
+
+
+@routine
+def restore_dual_feasibility(lp: Simplex) -> None:
+    """Flip each variable whose reduced cost has the wrong sign, or shift its cost."""
+    for k in range(lp.n + lp.m):
+        if dual_infeasibility(lp, k) > lp.dual_tolerance:
+            if lp.work_upper[k] - lp.work_lower[k] < inf:
+                rest(lp, k, lp.d[k] < 0.0)
+            else:
+                shift_cost(lp, k, lp.move[k] * (1.0 + uniform(lp)) * lp.dual_tolerance - lp.d[k])
+
+
+@routine
+def perturb_costs(lp: Simplex) -> None:
+    """Move each nonbasic reduced cost a little, and at random, away from infeasibility."""
+    for k in range(lp.n + lp.m):
+        if lp.move[k] != 0.0:
+            size = _PERTURBATION * (abs(lp.cost[k]) + lp.typical_cost) * (1.0 + uniform(lp))
+            shift_cost(lp, k, lp.move[k] * size)
+    lp.stalled = 0
+    lp.work += 5 * (lp.n + lp.m)
+
+
+@routine
+def dual_bound(lp: Simplex) -> float:
+    """Return the lower bound that the current duals prove for the true costs, in phase 2."""
+    total = lp.value
+    if lp.shifted > NEGLIGIBLE_SHIFT:
+        for k in range(lp.n + lp.m):
+            x = lp.basic_x[lp.position[k]] if lp.status[k] == BASIC else lp.x[k]
+            shift = lp.work_cost[k] - lp.cost[k]
+            d = (0.0 if lp.status[k] == BASIC else lp.d[k]) - shift
+            best = lp.lower[k] if d > 0.0 else lp.upper[k]
+            total -= shift * x
+            if abs(best) < inf or abs(d) > lp.dual_tolerance:
+                total += d * (best - x)
+        lp.work += 3 * (lp.n + lp.m)
+    return total
+
+
+@routine
+def _choose_leaving(lp: Simplex) -> int:
+    """Return the position with the largest merit, or -1. Tightens the blocks that it opens."""
+    merit, block_merit, m = lp.merit, lp.block_merit, lp.m
+    best, chosen = 0.0, -1
+    for block in range(len(block_merit)):
+        if block_merit[block] > best:
+            top = 0.0
+            for p in range(block << BLOCK, min((block + 1) << BLOCK, m)):
+                top = max(top, merit[p])
+            block_merit[block] = top
+            if top > best:
+                best, chosen = top, block
+    lp.work += 200 + len(block_merit)
+    if chosen < 0:
+        return -1
+    p = chosen << BLOCK
+    while merit[p] != best:
+        p += 1
+    return p
+
+
+@routine
+def _check_weight(lp: Simplex, p: int) -> bool:
+    """Compute rho and its true weight. False if the row only looked good through a wrong one."""
+    compute_row(lp, p)
+    index, value, weight = lp.rho.index, lp.rho.value, 0.0
+    for t in range(lp.rho.count):
+        weight += value[index[t]] ** 2
+    assumed, lp.weight[p] = lp.weight[p], max(weight, 1e-30)
+    rate(lp, p)
+    return not assumed < 0.25 * weight
+
+
+@routine
+def _check_pivot(lp: Simplex, p: int, k: int) -> bool:
+    """Compute the entering column. False if it disagrees with the row about the pivot."""
+    compute_column(lp, k)
+    error = abs(lp.row.value[k] / lp.column.value[p] - 1.0)
+    return error < (1e-3 if lp.fresh else _PIVOT_ERROR)
+
+
+@routine
+def _reject_row(lp: Simplex, p: int) -> None:
+    """Row p gave neither a pivot nor a proof. Try new factors; failing that, pass over it."""
+    if lp.fresh:
+        lp.merit[p] = 0.0
+        lp.troubles += 1
+    else:
+        if lp.factor.updates < 5:
+            lp.factor.threshold = min(2 * lp.factor.threshold, 0.9)
+        rebuild_dual(lp)
+
+
+@routine
+def _proves_infeasible(lp: Simplex, sign: float) -> bool:
+    """Whether sign * rho * (A x - r), which must be zero, is negative within all the bounds."""
+    price_row(lp, False)
+    list_row(lp)
+    highest = size = 0.0
+    for t in range(lp.row.count):
+        k = lp.row.index[t]
+        alpha = sign * lp.row.value[k]
+        x = lp.work_upper[k] if alpha > 0.0 else lp.work_lower[k]
+        if abs(x) == inf and abs(alpha) <= ZERO_PIVOT:
+            x = 0.0 if lp.status[k] == BASIC else lp.x[k]
+        highest += alpha * x
+        size += abs(alpha * x)
+    return highest < -0.5 * lp.primal_tolerance - _ROUNDING * size
+
+
+@routine
+def _flip_bounds(lp: Simplex) -> None:
+    """Move the variables that the ratio test passed to their other bounds."""
+    if lp.flip_count:
+        clear(lp.flips)
+        for t in range(lp.flip_count):
+            k = lp.candidate[t]
+            old = lp.x[k]
+            rest(lp, k, lp.status[k] == AT_LOWER)
+            lp.value += lp.d[k] * (lp.x[k] - old)
+            add_line(lp.flips, lp.columns, k, lp.x[k] - old)
+        apply_flips(lp)
+
+
+@routine
+def apply_flips(lp: Simplex) -> None:
+    """Update the basic variables, given the change of N x_N in ``lp.flips``."""
+    ftran(lp.factor, lp.flips)
+    for t in range(lp.flips.count):
+        p = lp.flips.index[t]
+        lp.basic_x[p] -= lp.flips.value[p]
+        rate(lp, p)
+    lp.work += 3 * lp.flips.count
+
+
+@routine
+def _step(lp: Simplex, p: int, k: int, sign: float, target: float) -> None:
+    """Update the duals, the basic variables, the weights (Forrest and Goldfarb) and the basis."""
+    alpha = lp.column.value[p]
+    if lp.d[k] * sign * alpha < 0.0 or (lp.status[k] == FREE and abs(lp.d[k]) < lp.dual_tolerance):
+        shift_cost(lp, k, -lp.d[k])  # Harris's test allowed this; never step backwards
+    primal_step, dual_step = (lp.basic_x[p] - target) / alpha, lp.d[k] / lp.row.value[k]
+    lp.stalled = lp.stalled + 1 if abs(lp.d[k]) < 1e-11 else 0
+    lp.value += lp.d[k] * primal_step
+    if dual_step != 0.0:
+        update_duals(lp, dual_step)
+    lp.d[k], lp.d[lp.basic[p]] = 0.0, -dual_step
+
+    ftran_into(lp.factor, lp.rho, lp.tau, False)
+    index, column, tau, weight = lp.column.index, lp.column.value, lp.tau.value, lp.weight
+    new_weight, cross = weight[p] / alpha**2, 2.0 / alpha
+    for t in range(lp.column.count):
+        i = index[t]
+        entry = column[i]
+        weight[i] = max(_LEAST_WEIGHT, weight[i] + entry * (entry * new_weight - cross * tau[i]))
+        lp.basic_x[i] -= primal_step * entry
+        rate(lp, i)
+    weight[p], lp.basic_x[p] = max(_LEAST_WEIGHT, new_weight), lp.x[k] + primal_step
+    pivot(lp, p, k, sign > 0.0)
+    rate(lp, p)
+    lp.work += 5 * lp.column.count

@@ -1,0 +1,187 @@
+"""Solve a linear program: presolve, find an optimal basis, and confirm it on the original."""
+
+from importlib.util import find_spec
+from math import inf
+
+import numpy as np
+
+from fastilp._monitor import Monitor
+from fastilp._options import Options
+from fastilp._problem import Problem
+from fastilp._result import Basis, Result, Status
+from fastilp._types import Floats, Int8s
+from fastilp.sparse import simplex
+from fastilp.sparse.certificates import Checker
+from fastilp.sparse.state import DUAL_TOLERANCE, PRIMAL_TOLERANCE, Simplex
+
+_SLICE = 1e7  # work between polls: some 10 to 30 ms
+
+# Tolerances hold in the scaled model, so an answer can fail its check in the user's. Each retry
+# goes on from the last basis, with (whether to scale, a factor on the tolerances).
+_ATTEMPTS = ((True, 1.0), (True, 1e-2), (False, 1.0), (False, 1e-2), (True, 1e-4))
+
+
+class _Stopped(Exception):
+    """A limit or the callback has ended the solve; the argument is the status."""
+
+
+def solve_lp(problem: Problem, options: Options, monitor: Monitor) -> Result:
+    """Solve an LP, and return its duals and basis, a Farkas certificate or a ray."""
+    monitor.method = "sparse"
+    if _has_empty_range(problem.lower, problem.upper):
+        result = monitor.result(Status.INFEASIBLE)
+        result.farkas = np.zeros(problem.shape[0])
+        return result
+    if _has_empty_range(problem.row_lower, problem.row_upper):
+        return monitor.result(Status.INFEASIBLE)
+    try:
+        if options.basis is not None and options.method != "interior":
+            start: Int8s | None = _statuses(options.basis, problem)
+        else:
+            start = _find_basis(problem, options, monitor)
+        return _finish(problem, start, monitor)
+    except _Stopped as stop:
+        return monitor.result(stop.args[0])
+
+
+def _has_empty_range(lower: Floats, upper: Floats) -> bool:
+    return bool(((lower > upper) | (lower == inf) | (upper == -inf)).any())
+
+
+def _find_basis(problem: Problem, options: Options, monitor: Monitor) -> Int8s | None:
+    """Return statuses that should be optimal, or None to solve the original from the start."""
+    if not options.presolve or not find_spec("fastilp.presolve"):
+        return _interior_basis(problem, monitor)
+    from fastilp.presolve import presolve
+
+    reduced = presolve(problem, monitor=monitor)
+    if reduced.status is Status.INFEASIBLE:  # the certificate must come from the original
+        return None
+    if reduced.status is not None:
+        raise _Stopped(reduced.status)
+    small = reduced.problem
+    monitor.note(f"Presolve leaves {small.shape[0]:,} rows and {small.shape[1]:,} columns.")
+    lp = _load(small, _interior_basis(small, monitor), monitor)
+    lp.careful = False
+    if _run(lp, small, monitor) != simplex.OPTIMAL:
+        monitor.method = "sparse"
+        return None
+    x, d, basis = _solution(lp)
+    duals = _sense(problem) * d[lp.n :]
+    return _statuses(reduced.restore_lp(x, duals, basis)[3], problem)
+
+
+def _interior_basis(problem: Problem, monitor: Monitor) -> Int8s | None:
+    if monitor.options.method != "interior":
+        return None
+    if 0 in problem.shape:  # nothing is left for either method
+        monitor.method = "interior"
+        return None
+    from fastilp.sparse.interior import find_basis
+
+    monitor.method = "interior"
+    outcome = find_basis(problem, monitor)
+    if outcome.stop is not None:
+        raise _Stopped(outcome.stop)
+    if outcome.basis is None:
+        monitor.method = "sparse"
+        monitor.note("The interior point did not converge; the simplex method takes over.")
+        return None
+    return _statuses(outcome.basis, problem)
+
+
+def _finish(problem: Problem, start: Int8s | None, monitor: Monitor) -> Result:
+    """Run the simplex method on the original problem until its answer passes the check."""
+    checker = Checker(problem)
+    for scale, tightening in _ATTEMPTS:
+        lp = _load(problem, start, monitor, scale=scale)
+        lp.primal_tolerance = tightening * PRIMAL_TOLERANCE
+        lp.dual_tolerance = tightening * DUAL_TOLERANCE
+        status = _run(lp, problem, monitor)
+        if result := _certified(lp, status, checker, monitor):
+            return result
+        monitor.note("The answer failed its check; solving again with other tolerances.")
+        start = lp.status
+    return monitor.result(Status.NUMERICAL_ERROR)
+
+
+def _certified(lp: Simplex, status: int, checker: Checker, monitor: Monitor) -> Result | None:
+    """Return the result that a finished solve claims, if the claim holds."""
+    problem, (m, n) = monitor.problem, monitor.problem.shape
+    x, d, basis = _solution(lp)
+    if status == simplex.OPTIMAL and checker.is_optimal(x, d[n:]):
+        monitor.offer(x)
+        result = monitor.result(Status.OPTIMAL)
+        d = _sense(problem) * d + 0.0
+        result.x, result.reduced_costs, result.duals = x, d[:n], d[n:]
+        result.objective = result.bound = float(problem.c @ x) + problem.offset
+        result.basis = basis
+        return result
+    if status == simplex.INFEASIBLE:
+        index, value, y = np.empty(m, np.int32), np.empty(m), np.zeros(m)
+        count = simplex.farkas_row(lp, index, value)
+        y[index[:count]] = value[:count]
+        y[np.isinf(np.where(y > 0, problem.row_lower, problem.row_upper))] = 0.0  # rounding error
+        if checker.proves_infeasible(y := _normalised(y)):
+            result = monitor.result(Status.INFEASIBLE)
+            result.farkas = y
+            return result
+    if status == simplex.UNBOUNDED:
+        simplex.get_ray(lp, ray := np.empty(n))
+        if checker.is_feasible(x) and checker.is_ray(ray := _normalised(ray)):
+            monitor.offer(x)
+            result = monitor.result(Status.UNBOUNDED)
+            result.ray = ray
+            return result
+    return None
+
+
+def _normalised(vector: Floats) -> Floats:
+    return vector / (np.abs(vector).max(initial=0.0) or 1.0) + 0.0
+
+
+def _sense(problem: Problem) -> float:
+    return -1.0 if problem.maximize else 1.0
+
+
+def _load(problem: Problem, start: Int8s | None, monitor: Monitor, scale: bool = True) -> Simplex:
+    limits = problem.lower, problem.upper, problem.row_lower, problem.row_upper
+    cost = _sense(problem) * problem.c
+    lp = simplex.create(cost, problem.A, *limits, scale=scale, seed=monitor.options.seed)
+    if start is not None:
+        simplex.set_basis(lp, start)
+    return lp
+
+
+def _run(lp: Simplex, problem: Problem, monitor: Monitor) -> int:
+    """Solve in slices. A solve that cycles for far longer than any real one has FAILED."""
+    patience = 100_000 + 200 * (lp.m + lp.n)
+    status = simplex.LIMIT
+    while status == simplex.LIMIT and lp.iterations < patience:
+        if stop := monitor.poll():
+            raise _Stopped(stop)
+        before = lp.iterations
+        status = simplex.solve(lp, patience, _SLICE, inf)
+        monitor.iterations += lp.iterations - before
+        if status == simplex.LIMIT:
+            monitor.tighten(_sense(problem) * lp.bound + problem.offset)
+    return simplex.FAILED if status == simplex.LIMIT else status
+
+
+def _solution(lp: Simplex) -> tuple[Floats, Floats, Basis]:
+    """Return x, the reduced costs followed by the duals, and the basis."""
+    n, status = lp.n, lp.status.copy()
+    x, d = np.empty(n), np.empty(len(status))
+    simplex.get_values(lp, x)
+    simplex.get_reduced_costs(lp, d)
+    return x + 0.0, d, Basis(status[:n], status[n:])
+
+
+def _statuses(basis: Basis, problem: Problem) -> Int8s:
+    """Fit a basis to a problem: new rows are basic, and new columns sit at a bound."""
+    m, n = problem.shape
+    status = np.full(n + m, Basis.BASIC, np.int8)
+    status[:n] = Basis.AT_LOWER
+    columns, rows = basis.columns[:n], basis.rows[:m]
+    status[: len(columns)], status[n : n + len(rows)] = columns, rows
+    return status

@@ -1,0 +1,1 @@
+"""The LU factorisation of a simplex basis, with its solves and updates."""

@@ -1,0 +1,267 @@
+"""Gaussian elimination of the nucleus, with Markowitz's rule and threshold pivoting."""
+
+from fastilp._types import Int32s
+from fastilp.sparse.containers import TINY, Matrix, inlined, reserve
+from fastilp.sparse.lu.factor import SINGULAR, Factor, Pool, open_slot
+from fastilp.sparse.native import resized, routine
+
+_SEARCHED_LINES = 4  # rows and columns examined once a usable pivot is known
+_SLACK = 4  # spare entries given to each line
+_DENSE_FRACTION = 0.5  # the rest is eliminated as a dense block once it is this full
+_DENSE_SIZE = 12
+
+
+@inlined
+def _list(pool: Pool, j: int) -> None:
+    """Put line j in the list of its length."""
+    length = pool.count[j]
+    head = pool.first[length]
+    pool.next[j], pool.previous[j], pool.first[length] = head, -1 - length, j
+    if head >= 0:
+        pool.previous[head] = j
+
+
+@inlined
+def _unlist(pool: Pool, j: int) -> None:
+    before, after = pool.previous[j], pool.next[j]
+    if before >= 0:
+        pool.next[before] = after
+    else:
+        pool.first[-1 - before] = after
+    if after >= 0:
+        pool.previous[after] = before
+
+
+@inlined
+def _take(pool: Pool, j: int, member: int) -> float:
+    """Remove an entry from line j, and return its value."""
+    index, value = pool.entries.index, pool.entries.value
+    t = pool.start[j]
+    pool.count[j] -= 1
+    last = t + pool.count[j]
+    while index[t] != member:
+        t += 1
+    taken = value[t]
+    index[t], value[t] = index[last], value[last]
+    return taken
+
+
+@routine
+def _move_to_end(pool: Pool, j: int, room: int) -> None:
+    """Give line j more room."""
+    reserve(pool.entries, pool.end + room)
+    index, value, old, new = pool.entries.index, pool.entries.value, pool.start[j], pool.end
+    for t in range(pool.count[j]):
+        index[new + t], value[new + t] = index[old + t], value[old + t]
+    pool.start[j], pool.room[j], pool.end = new, room, new + room
+
+
+@routine
+def eliminate_nucleus(f: Factor, matrix: Matrix, basic: Int32s) -> None:
+    """Pivot until every remaining column is numerically zero."""
+    _load(f, matrix, basic)
+    while f.pivots < f.m:
+        size = f.m - f.pivots
+        if size >= _DENSE_SIZE and f.active_entries > _DENSE_FRACTION * size * size:
+            _eliminate_dense(f)
+            return
+        found = _search(f)
+        if found < 0:
+            return
+        _eliminate(f, found // f.m, found % f.m)
+
+
+@routine
+def _load(f: Factor, matrix: Matrix, basic: Int32s) -> None:
+    columns, rows, m = f.active_columns, f.active_rows, f.m
+    room = f.basis_rows.start[m] + _SLACK * (m - f.pivots)
+    reserve(columns.entries, room)
+    reserve(rows.entries, room)
+    for length in range(m + 1):
+        columns.first[length] = rows.first[length] = -1
+    end = 0
+    for i in range(m):
+        if f.row_slot[i] < 0:
+            rows.start[i], rows.room[i] = end, rows.count[i] + _SLACK
+            end += rows.room[i]
+            _list(rows, i)
+            rows.count[i] = f.stamp[i] = 0
+    rows.end = end
+    end = f.active_entries = 0
+    for p in range(m):
+        if f.position_slot[p] < 0:
+            columns.start[p], largest = end, 0.0
+            for t in range(matrix.start[basic[p]], matrix.start[basic[p] + 1]):
+                i = matrix.index[t]
+                if f.row_slot[i] < 0:
+                    columns.entries.index[end], columns.entries.value[end] = i, matrix.value[t]
+                    end += 1
+                    largest = max(largest, abs(matrix.value[t]))
+                    rows.entries.index[rows.start[i] + rows.count[i]] = p
+                    rows.count[i] += 1
+            columns.count[p], f.largest[p] = end - columns.start[p], largest
+            columns.room[p] = columns.count[p] + _SLACK
+            f.active_entries += columns.count[p]
+            end += _SLACK
+            _list(columns, p)
+    columns.end = end
+
+
+@routine
+def _search(f: Factor) -> int:
+    """Return ``row * m + position`` of a stable pivot that causes little fill, or -1."""
+    columns, rows = f.active_columns, f.active_rows
+    index, value = columns.entries.index, columns.entries.value
+    best, best_fill, searched = -1, 1e300, 0
+    for length in range(1, f.m - f.pivots + 1):
+        p = columns.first[length]
+        while p >= 0:
+            least = max(f.threshold * f.largest[p], SINGULAR)
+            for t in range(columns.start[p], columns.start[p] + length):
+                # Between equal counts, the larger pivot wins.
+                fill = (length - 1) * (rows.count[index[t]] - 1) + 0.5 * least / abs(value[t])
+                if fill < best_fill and abs(value[t]) >= least:
+                    best, best_fill = index[t] * f.m + p, fill
+            searched += 1
+            if best >= 0 and (searched >= _SEARCHED_LINES or best_fill < (length - 1) ** 2 + 1):
+                return best
+            p = columns.next[p]
+        i = rows.first[length]
+        while i >= 0:
+            for s in range(rows.start[i], rows.start[i] + length):
+                p = rows.entries.index[s]
+                fill = (length - 1) * (columns.count[p] - 1)
+                if fill < best_fill:
+                    t = columns.start[p]
+                    while index[t] != i:
+                        t += 1
+                    least = max(f.threshold * f.largest[p], SINGULAR)
+                    fill += 0.5 * least / abs(value[t])
+                    if fill < best_fill and abs(value[t]) >= least:
+                        best, best_fill = i * f.m + p, fill
+            searched += 1
+            if best >= 0 and (searched >= _SEARCHED_LINES or best_fill < length * (length - 1) + 1):
+                return best
+            i = rows.next[i]
+    return best
+
+
+@routine
+def _eliminate(f: Factor, i: int, p: int) -> None:
+    """Move column p to L and row i to U, and subtract their product from the active submatrix."""
+    columns, rows, lower, upper = f.active_columns, f.active_rows, f.lower, f.upper_rows
+    _unlist(columns, p)
+    _unlist(rows, i)
+    pivot = _take(columns, p, i)
+    _take(rows, i, p)
+    first = last = lower.start[f.pivots]
+    end = upper.start[f.pivots]
+    reserve(lower, first + columns.count[p])
+    reserve(upper, end + rows.count[i])
+    f.active_entries -= columns.count[p] + rows.count[i] + 1
+    for t in range(columns.start[p], columns.start[p] + columns.count[p]):
+        r = columns.entries.index[t]
+        _take(rows, r, p)
+        _unlist(rows, r)
+        if rows.count[r] + rows.count[i] > rows.room[r]:
+            _move_to_end(rows, r, 2 * rows.count[r] + rows.count[i] + _SLACK)
+        multiplier = columns.entries.value[t] / pivot
+        if abs(multiplier) > TINY:
+            f.multiplier[r], f.stamp[r] = multiplier, -1
+            lower.index[last], lower.value[last] = r, multiplier
+            last += 1
+    for t in range(rows.start[i], rows.start[i] + rows.count[i]):
+        q = rows.entries.index[t]
+        _unlist(columns, q)
+        entry = _take(columns, q, i)
+        if abs(entry) > TINY:
+            upper.index[end], upper.value[end] = q, entry
+            end += 1
+            _update_column(f, q, entry, first, last)
+        _list(columns, q)
+    for t in range(columns.start[p], columns.start[p] + columns.count[p]):
+        f.multiplier[columns.entries.index[t]] = 0.0
+        _list(rows, columns.entries.index[t])
+    f.work += 150 + 20 * (columns.count[p] + rows.count[i])
+    open_slot(f, i, p, pivot, last, end)
+
+
+@inlined
+def _update_column(f: Factor, q: int, entry: float, first: int, last: int) -> None:
+    """Subtract ``entry`` times the L column between first and last from active column q."""
+    columns, rows, multiplier, stamp = f.active_columns, f.active_rows, f.multiplier, f.stamp
+    if columns.count[q] + last - first > columns.room[q]:
+        _move_to_end(columns, q, 2 * columns.count[q] + last - first + _SLACK)
+    index, value, lower_index = columns.entries.index, columns.entries.value, f.lower.index
+    end, largest = columns.start[q] + columns.count[q], 0.0
+    for t in range(columns.start[q], end):
+        r = index[t]
+        value[t] -= entry * multiplier[r]
+        largest = max(largest, abs(value[t]))
+        stamp[r] = q
+    for t in range(first, last):
+        r = lower_index[t]
+        if stamp[r] != q:
+            index[end], value[end] = r, -entry * multiplier[r]
+            largest = max(largest, abs(value[end]))
+            end += 1
+            rows.entries.index[rows.start[r] + rows.count[r]] = q
+            rows.count[r] += 1
+    f.active_entries += end - columns.start[q] - columns.count[q]
+    columns.count[q], f.largest[q] = end - columns.start[q], largest
+    f.work += 2 * (columns.count[q] + last - first)
+
+
+@routine
+def _eliminate_dense(f: Factor) -> None:
+    """Finish by partial pivoting on a dense block, stored by column with short columns first."""
+    columns, lower, upper = f.active_columns, f.lower, f.upper_rows
+    size = f.m - f.pivots
+    if size * size > len(f.block):
+        f.block = resized(f.block, size * size)
+    block, row_at, position_at, place = f.block, f.queue, f.active_rows.next, f.stamp
+    for t in range(size * size):
+        block[t] = 0.0
+    k = 0
+    for i in range(f.m):
+        if f.row_slot[i] < 0:
+            row_at[k], place[i] = i, k
+            k += 1
+    k = 0
+    for length in range(size + 1):
+        p = columns.first[length]
+        while p >= 0:
+            for t in range(columns.start[p], columns.start[p] + length):
+                block[k * size + place[columns.entries.index[t]]] = columns.entries.value[t]
+            position_at[k] = p
+            k += 1
+            p = columns.next[p]
+    last, end, left = lower.start[f.pivots], upper.start[f.pivots], size
+    reserve(lower, last + size * size)
+    reserve(upper, end + size * size)
+    multiplier = f.multiplier
+    for k in range(size):
+        chosen, pivot = 0, 0.0
+        for r in range(left):
+            if abs(block[k * size + r]) > abs(pivot):
+                chosen, pivot = r, block[k * size + r]
+        if abs(pivot) < SINGULAR:
+            continue
+        left -= 1  # the last row takes the pivot row's place
+        i, row_at[chosen] = row_at[chosen], row_at[left]
+        block[k * size + chosen] = block[k * size + left]
+        for r in range(left):
+            multiplier[r] = block[k * size + r] / pivot
+            lower.index[last], lower.value[last] = row_at[r], multiplier[r]
+            last += abs(multiplier[r]) > TINY
+        for j in range(k + 1, size):
+            entry, block[j * size + chosen] = block[j * size + chosen], block[j * size + left]
+            if abs(entry) > TINY:
+                upper.index[end], upper.value[end] = position_at[j], entry
+                end += 1
+                for r in range(left):
+                    block[j * size + r] -= entry * multiplier[r]
+        open_slot(f, i, position_at[k], pivot, last, end)
+    for r in range(size):
+        multiplier[r] = 0.0
+    f.work += size * size * (5 + 0.06 * size)

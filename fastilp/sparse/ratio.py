@@ -1,0 +1,139 @@
+"""The dual ratio test, with bound flipping and Harris's tolerances.
+
+Along the dual ray the objective rises with a slope equal to the leaving row's infeasibility. Each
+reduced cost that reaches zero is a breakpoint. Passing it flips that variable to its other bound,
+and lowers the slope by its pivot times its range. The test passes breakpoints while the slope stays
+positive, in groups that tie within the dual tolerance, and takes a large pivot from the last group.
+"""
+
+from math import inf
+
+from fastilp.sparse.containers import inlined
+from fastilp.sparse.native import routine
+from fastilp.sparse.state import FREE, ZERO_PIVOT, Simplex
+
+_FEW = 24  # this many breakpoints are grouped without narrowing them down first
+
+
+@routine
+def choose_entering(lp: Simplex, sign: float, slope: float) -> int:
+    """Return the entering variable, or -1 if the dual ray never ends.
+
+    ``sign`` is +1 if the leaving variable is above its upper bound and -1 if it is below its lower.
+    The variables to flip are left in ``lp.candidate[:lp.flip_count]``.
+    """
+    count = _breakpoints(lp, sign, slope)
+    if count > _FEW:
+        count = _nearest(lp, count, slope)
+    groups = _group(lp, count, slope)
+    if groups == 0:
+        return -1
+    pivots, largest = lp.candidate_pivot, 0.0
+    for t in range(lp.groups[groups]):
+        largest = max(largest, pivots[t])
+    best = 0
+    for group in range(groups - 1, -1, -1):  # a shorter step is better than a small pivot
+        best = lp.flip_count = lp.groups[group]
+        for t in range(best + 1, lp.groups[group + 1]):
+            if pivots[t] > pivots[best]:
+                best = t
+        if pivots[best] >= min(0.1 * largest, 1.0):
+            break
+    return lp.candidate[best]
+
+
+@routine
+def _breakpoints(lp: Simplex, sign: float, slope: float) -> int:
+    """List the breakpoints, up to the first that would use up the slope by itself."""
+    row, move, d, candidate = lp.row.value, lp.move, lp.d, lp.candidate
+    updates = lp.factor.updates
+    least = ZERO_PIVOT if updates < 10 else 3e-8 if updates < 20 else 1e-6
+    count = 0
+    if lp.row.count < 0:
+        for k in range(lp.n + lp.m):
+            candidate[count] = k
+            count += sign * row[k] * move[k] > least
+        lp.work += 1.2 * (lp.n + lp.m)
+    index = lp.row.index
+    for t in range(lp.row.count):
+        k = candidate[count] = index[t]
+        count += sign * row[k] * move[k] > least
+    for t in range(lp.free_count):
+        k = candidate[count] = lp.free[t]
+        count += (lp.status[k] == FREE) & (abs(row[k]) > least)
+    pivots, slacks, tolerance = lp.candidate_pivot, lp.candidate_slack, lp.dual_tolerance
+    kept, reach = 0, inf
+    for t in range(count):
+        k = candidate[t]
+        pivot = abs(row[k])
+        slack = d[k] if sign * row[k] > 0.0 else -d[k]
+        if slack <= reach * pivot:
+            candidate[kept], pivots[kept], slacks[kept] = k, pivot, slack
+            kept += 1
+            if pivot * (lp.work_upper[k] - lp.work_lower[k]) >= slope:
+                reach = min(reach, max(slack + tolerance, 0.0) / pivot)
+    lp.work += 3 * (count + max(lp.row.count, 0))
+    count = 0
+    for t in range(kept):
+        candidate[count], pivots[count], slacks[count] = candidate[t], pivots[t], slacks[t]
+        count += slacks[t] <= reach * pivots[t]
+    return count
+
+
+@inlined
+def _pull_forward(lp: Simplex, t: int, place: int) -> float:
+    """Swap breakpoint t into a place, and return the slope that passing it costs."""
+    candidate, pivots, slacks = lp.candidate, lp.candidate_pivot, lp.candidate_slack
+    k, pivot, slack = candidate[t], pivots[t], slacks[t]
+    candidate[t], pivots[t], slacks[t] = candidate[place], pivots[place], slacks[place]
+    candidate[place], pivots[place], slacks[place] = k, pivot, slack
+    return pivot * (lp.work_upper[k] - lp.work_lower[k])
+
+
+@routine
+def _nearest(lp: Simplex, count: int, slope: float) -> int:
+    """Keep the breakpoints within a step that grows geometrically until it uses up the slope."""
+    pivots, slacks, tolerance = lp.candidate_pivot, lp.candidate_slack, lp.dual_tolerance
+    kept, step = 0, -inf
+    while kept < count and slope > 0.0:
+        following = inf
+        for t in range(kept, count):
+            if slacks[t] <= step * pivots[t]:
+                slope -= _pull_forward(lp, t, kept)
+                kept += 1
+            elif slacks[t] + tolerance < following * pivots[t]:
+                following = (slacks[t] + tolerance) / pivots[t]
+        lp.work += 2 * count
+        if following == inf:
+            return count
+        step = 4.0 * max(following, 0.0)
+    return kept
+
+
+@routine
+def _group(lp: Simplex, count: int, slope: float) -> int:
+    """Order the breakpoints into groups, and return how many it takes to use up the slope.
+
+    Group g runs from ``lp.groups[g]`` to ``lp.groups[g + 1]``. Returns 0 if all are too few.
+    """
+    pivots, slacks, tolerance = lp.candidate_pivot, lp.candidate_slack, lp.dual_tolerance
+    groups = passed = 0
+    step = -inf
+    while passed < count:
+        following = inf
+        for t in range(passed, count):
+            if slacks[t] <= step * pivots[t]:
+                slope -= _pull_forward(lp, t, passed)
+                passed += 1
+            elif slacks[t] + tolerance < following * pivots[t]:
+                following = (slacks[t] + tolerance) / pivots[t]
+        lp.work += 2 * (count - passed)
+        if passed > lp.groups[groups]:
+            groups += 1
+            lp.groups[groups] = passed
+            if slope <= lp.primal_tolerance:
+                return groups
+        elif step > -inf:  # only numbers that are not finite get here
+            break
+        step = max(following, 0.0) * (1.0 + 1e-14)
+    return 0

@@ -1,0 +1,151 @@
+"""The revised simplex method, as the other engines use it. ``state`` describes the model.
+
+Everything here but ``create`` can be called from Python and from kernels.
+"""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from fastilp._types import Floats, Int32s
+from fastilp.sparse.basis import compute_column, compute_row, exchange, list_row, price, refactor
+from fastilp.sparse.containers import add_entry, clear
+from fastilp.sparse.lu.solves import btran, ftran
+from fastilp.sparse.model import (
+    add_rows,
+    append_rows,
+    delete_rows,
+    finish_loading,
+    load_columns,
+    set_basis,
+    set_bounds,
+    set_cost,
+)
+from fastilp.sparse.native import link
+from fastilp.sparse.phases import solve
+from fastilp.sparse.queries import (
+    cost_of,
+    farkas_row,
+    get_basis,
+    get_ray,
+    get_reduced_costs,
+    get_row,
+    get_values,
+    inverse_row,
+    lower_of,
+    reduced_cost_of,
+    tableau_row,
+    upper_of,
+    value_of,
+)
+from fastilp.sparse.snapshot import restore, save
+from fastilp.sparse.state import (
+    AT_LOWER,
+    AT_UPPER,
+    BASIC,
+    CUTOFF,
+    FAILED,
+    FREE,
+    INFEASIBLE,
+    LIMIT,
+    OPTIMAL,
+    UNBOUNDED,
+    Simplex,
+)
+
+__all__ = [
+    "AT_LOWER",
+    "AT_UPPER",
+    "BASIC",
+    "CUTOFF",
+    "FAILED",
+    "FREE",
+    "INFEASIBLE",
+    "LIMIT",
+    "OPTIMAL",
+    "UNBOUNDED",
+    "Simplex",
+    "add_entry",
+    "add_rows",
+    "btran",
+    "clear",
+    "compute_column",
+    "compute_row",
+    "cost_of",
+    "create",
+    "delete_rows",
+    "exchange",
+    "farkas_row",
+    "ftran",
+    "get_basis",
+    "get_ray",
+    "get_reduced_costs",
+    "get_row",
+    "get_values",
+    "inverse_row",
+    "list_row",
+    "lower_of",
+    "price",
+    "reduced_cost_of",
+    "refactor",
+    "restore",
+    "save",
+    "set_basis",
+    "set_bounds",
+    "set_cost",
+    "solve",
+    "tableau_row",
+    "upper_of",
+    "value_of",
+]
+
+
+def create(
+    cost: Floats,
+    A: Any,
+    lower: Floats,
+    upper: Floats,
+    row_lower: Floats,
+    row_upper: Floats,
+    *,
+    scale: bool = True,
+    seed: int = 0,
+) -> Simplex:
+    """Load a minimisation, with every row basic. A is a NumPy array or a SciPy sparse matrix."""
+    _link_all()
+    m, n = A.shape
+    if not (len(cost) == len(lower) == len(upper) == n and len(row_lower) == len(row_upper) == m):
+        raise ValueError(f"the costs and limits do not fit a matrix of shape {A.shape}")
+    cost, lower, upper, row_lower, row_upper = (
+        np.ascontiguousarray(part, np.float64)
+        for part in (cost, lower, upper, row_lower, row_upper)
+    )
+    lp = Simplex()
+    load_columns(lp, cost, lower, upper, seed)
+    append_rows(lp, m, *by_rows(A), row_lower, row_upper)
+    finish_loading(lp, scale)
+    return lp
+
+
+def by_rows(A: Any) -> tuple[Int32s, Int32s, Floats]:
+    """Return the CSR arrays of a NumPy array or a SciPy sparse matrix."""
+    if isinstance(A, np.ndarray):
+        rows, index = np.nonzero(A)
+        start, value = np.searchsorted(rows, np.arange(len(A) + 1)), A[rows, index]
+    else:
+        A = A.tocsr()
+        if not A.has_canonical_format:
+            A = A.copy()
+            A.sum_duplicates()
+        start, index, value = A.indptr, A.indices, A.data
+    if len(value) + sum(A.shape) >= 2**31:
+        raise MemoryError("the sparse engine holds at most 2**31 nonzeros")
+    array = np.ascontiguousarray
+    return array(start, np.int32), array(index, np.int32), array(value, np.float64)
+
+
+@cache
+def _link_all() -> None:
+    """Whoever holds a Simplex may call any of these from a kernel of their own."""
+    link(*(globals()[name] for name in __all__))
