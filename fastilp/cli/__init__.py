@@ -13,12 +13,12 @@ from collections.abc import Sequence
 from typing import Any
 
 from fastilp import __version__
-from fastilp.cli import convert, solve, warmup
+from fastilp.cli import convert, plot, solve, trace, warmup
 from fastilp.cli._shared import BAD_INPUT, FAILED, INTERRUPTED, PIPE_CLOSED, complain
 
 __all__ = ["main"]
 
-_COMMANDS = (solve, convert, warmup)
+_COMMANDS = (solve, convert, trace, plot, warmup)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from heapq import heappop, heappush
 from math import ceil, floor, gcd, inf, isqrt, lcm, prod
+from operator import mul
 
 from fastilp.textbook._observer import Fate, Node, Observer
 from fastilp.textbook._program import (
@@ -51,14 +52,15 @@ class _Search:
 
     def _branch(self, node: Node) -> None:
         self._decide(node, Fate.BRANCHED)
-        k = self._fractional(node.solution)[0]
+        k = node.fractional
         value = node.solution.x[k]
+        at_root = sum(map(mul, self.program.branch_row(k), self.root.solution.x))
         for sign, limit in ((1, floor(value)), (-1, ceil(value))):
             if node.limits.get((k, sign)) == limit:
                 raise ArithmeticError("rounding errors broke a branch's limit: use exact numbers")
             child = Node(self.count, node, (k, sign, limit), node.limits | {(k, sign): limit})
             self.count += 1
-            if sign * (self.root.solution.x[k] - limit) > self.reach:
+            if sign * (at_root - limit) > self.reach:
                 self._decide(child, Fate.TOO_FAR)
             else:
                 self._explore(child)
@@ -71,7 +73,8 @@ class _Search:
             self._decide(node, Fate.UNBOUNDED if node.solution.z > 0 else Fate.INFEASIBLE)
         elif not self._can_improve(node):
             self._decide(node, Fate.BOUNDED)
-        elif self._fractional(node.solution):
+        elif fractional := self._fractional(node.solution):
+            node.fractional = fractional[0]
             heappush(self.waiting, (-node.solution.z, node.number, node))
             self._decide(node, Fate.WAITING)
         else:
@@ -93,7 +96,7 @@ class _Search:
         x = list(solution.x)
         for k in self.integers:
             x[k] = self.program.number(round(x[k]))
-        z = sum(cost * value for cost, value in zip(self.program.c, x, strict=True))
+        z = sum(map(mul, self.program.c, x))
         return Solution(z + self.program.y, tuple(x))
 
 
@@ -101,9 +104,7 @@ def _extend(program: Program, node: Node) -> Program:
     """Add one row for each of the node's limits: by variable, a lower before an upper one."""
     a, b = program.a[:], program.b[:]
     for (k, sign), limit in sorted(node.limits.items()):
-        row = [program.number(0)] * len(program.c)
-        row[k] = program.number(sign)
-        a.append(row)
+        a.append([sign * entry for entry in program.branch_row(k)])
         b.append(program.number(sign * limit))
     return replace(program, a=a, b=b)
 

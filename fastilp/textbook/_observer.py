@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from math import inf
 
 from fastilp.textbook._program import INFEASIBLE, Number, Solution
 from fastilp.textbook._slack_form import SlackForm
@@ -49,11 +50,18 @@ class Node:
     branch: tuple[int, int, int] | None = None
     limits: dict[tuple[int, int], int] = field(default_factory=dict)  # of every branch above it
     solution: Solution = INFEASIBLE
+    fractional: int = -1  # the first variable that should be an integer and is not
     fate: Fate = Fate.WAITING
+
+
+class TooManyNodes(Exception):
+    """The search has passed its observer's ``node_limit``."""
 
 
 class Observer:
     """Hears every step and does nothing. Forms and nodes change later, so copy what you keep."""
+
+    node_limit: float = inf
 
     def form(self, step: Step, form: SlackForm) -> None:
         """The simplex algorithm has reached ``step``."""
@@ -63,6 +71,8 @@ class Observer:
 
     def opened(self, node: Node) -> None:
         """The relaxation of ``node`` is about to be solved."""
+        if node.number >= self.node_limit:
+            raise TooManyNodes
 
     def decided(self, node: Node, best: Number) -> None:
         """``node`` has a new fate; ``best`` is the incumbent's value, or -inf."""

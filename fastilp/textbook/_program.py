@@ -1,6 +1,6 @@
 """A linear program in standard form, as lists of floats or of exact fractions."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from math import inf
 from typing import Any, NamedTuple
@@ -21,6 +21,8 @@ class Program:
     c: list[Number]
     y: Number
     exact: bool
+    # The two halves of each free variable, both ways round. Only one of them is ever nonzero.
+    opposite: dict[int, int] = field(default_factory=dict)
 
     @property
     def epsilon(self) -> float:
@@ -30,6 +32,10 @@ class Program:
     def number(self, value: int) -> Number:
         """Return ``value`` as this program's kind of number."""
         return Fraction(value) if self.exact else float(value)
+
+    def branch_row(self, k: int) -> list[Number]:
+        """Return what a branch on x[k] limits: x[k], less its opposite half if it has one."""
+        return [self.number((j == k) - (j == self.opposite.get(k))) for j in range(len(self.c))]
 
 
 class Solution(NamedTuple):

@@ -19,7 +19,7 @@ def solve_relaxation(program: Program, observer: Observer) -> Solution:
     return Solution(form.y, tuple(form.value(k) for k in range(len(program.c))))
 
 
-def select_nonbasic(form: SlackForm, bland: bool = False) -> int | None:
+def _select_nonbasic(form: SlackForm, bland: bool = False) -> int | None:
     """Return the first column whose variable raises z; by Bland's rule, the lowest variable's."""
     columns = [j for j, cost in enumerate(form.c) if cost > form.epsilon]
     return min(columns, key=lambda j: form.nonbasic[j] if bland else j, default=None)
@@ -49,7 +49,7 @@ def _climb(form: SlackForm, observer: Observer) -> bool:
     """Pivot from a feasible form to an optimal one. Return False if z is unbounded."""
     visited = {frozenset(form.basic)}
     bland = False
-    while (col := select_nonbasic(form, bland)) is not None:
+    while (col := _select_nonbasic(form, bland)) is not None:
         row = _select_basic(form, col, bland)
         if row is None:
             return False
