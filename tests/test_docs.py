@@ -1,0 +1,60 @@
+"""Run the manual: each page's python blocks are executed, and its pycon blocks are doctests."""
+
+import doctest
+import re
+import sys
+import textwrap
+import types
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+BLOCK = re.compile(r"^( *)```(python|pycon) *\n(.*?)^\1```", re.MULTILINE | re.DOTALL)
+FENCED = re.compile(r"^ *```.*?^ *```|`[^`\n]*`", re.MULTILINE | re.DOTALL)
+LINK = re.compile(r"\]\((?!\w+:)([^)#\s]+)[^)]*\)")
+OPTIONAL = {"dask", "distributed", "highspy", "matplotlib", "pulp", "pyscipopt", "swiglpk"}
+
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+
+
+def run_page(page, namespace):
+    text = page.read_text(encoding="utf-8")
+    for block in BLOCK.finditer(text):
+        line, source = text.count("\n", 0, block.start(3)), textwrap.dedent(block[3])
+        if block[2] == "python":
+            exec(compile("\n" * line + source, str(page), "exec"), namespace)
+            continue
+        test = doctest.DocTestParser().get_doctest(source, {}, page.name, str(page), line)
+        test.globs = namespace  # the parser would copy it
+        report = []
+        runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
+        runner.run(test, out=report.append, clear_globs=False)
+        assert not runner.failures, "".join(report)
+
+
+@each_page
+def test_examples(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    module = types.ModuleType("manual_page")  # dataclasses and Numba look a module up by name
+    monkeypatch.setitem(sys.modules, module.__name__, module)
+    try:
+        run_page(page, vars(module))
+    except ModuleNotFoundError as error:
+        if error.name not in OPTIONAL:
+            raise
+        pytest.skip(f"the page needs {error.name}")
+
+
+@each_page
+def test_links_lead_somewhere(page):
+    targets = LINK.findall(FENCED.sub("", page.read_text(encoding="utf-8")))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_a_wrong_example_fails(tmp_path):
+    page = tmp_path / "page.md"
+    page.write_text("```python\nx = 1\n```\n\n```pycon\n>>> x + 1\n3\n```\n")
+    with pytest.raises(AssertionError, match=r"(?s)line 6.*Got:\s+2"):
+        run_page(page, {})
