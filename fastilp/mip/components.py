@@ -1,0 +1,26 @@
+"""A switch for each part of the solver that is there for speed alone."""
+
+from enum import IntFlag, auto
+
+
+class Component(IntFlag):
+    """The answer must be the same with any of these off; the tests check that it is."""
+
+    PRESOLVE = auto()
+    RESTARTS = auto()
+    PROBING = auto()
+    GOMORY = auto()
+    AGGREGATION = auto()
+    ZERO_HALF = auto()
+    CLIQUES = auto()
+    IMPLIED_BOUNDS = auto()
+    TREE_CUTS = auto()
+    STRONG_BRANCHING = auto()
+    OBJECTIVE_STEP = auto()
+    JUMP = auto()
+    ROUNDING = auto()
+    DIVING = auto()
+    NEIGHBORHOODS = auto()
+
+
+ALL = ~Component(0)

@@ -1,0 +1,1 @@
+"""Cutting planes: the separators, the pool, and the rounds that drive them."""

@@ -1,0 +1,72 @@
+"""Roundings and covers of single rows, and of short sums of rows that cancel real columns."""
+
+from math import inf
+
+from fastilp._tolerances import FEASIBILITY
+from fastilp.mip.cuts.separator import Separator, clear
+from fastilp.mip.cuts.substitution import add_to_equation, cut_from_equation
+from fastilp.sparse.native import routine
+
+_MAX_ROWS = 6
+_MAX_WEIGHT = 1e4
+
+
+@routine
+def _extend(separator: Separator, salt: int) -> int:
+    """Cancel the real column that is furthest from its bounds. Return the row used, or -1."""
+    model, equation, cost = separator.model, separator.equation, separator.key
+    best_row, best_weight, furthest = -1, 0.0, FEASIBILITY
+    for k in range(equation.count):
+        j = equation.index[k]
+        if j >= model.n or separator.integer[j] or abs(equation.value[j]) < 1e-9:
+            continue
+        distance, cheapest = min(separator.gap[2 * j], separator.gap[2 * j + 1]), inf
+        if distance <= furthest:
+            continue
+        separator.work += 3.0 * (model.column_start[j + 1] - model.column_start[j])
+        for t in range(model.column_start[j], model.column_start[j + 1]):
+            i = model.column_index[t]
+            if i == model.m or separator.used[i]:
+                continue
+            weight = -equation.value[j] / model.column_value[t]
+            price = cost[i] * (1 + ((i * 40503 + salt * 9973) & 255) / 512)
+            if price < cheapest and 1 / _MAX_WEIGHT < abs(weight) < _MAX_WEIGHT:
+                best_row, best_weight, cheapest, furthest = i, weight, price, distance
+    if best_row >= 0:
+        add_to_equation(separator, best_row, best_weight)
+    return best_row
+
+
+@routine
+def separate_aggregations(separator: Separator, salt: int, max_work: float) -> None:
+    """Start a sum at each model row. ``salt`` varies the order and the ties between rounds."""
+    model, rows, x = separator.model, separator.model.rows, separator.x
+    cost, path = separator.key, separator.item
+    # A row is cheap to add if it is tight and brings in few columns that are off their bounds.
+    for i in range(model.m):
+        k = model.n + i
+        tight = min(x[k] - rows.lower[i], rows.upper[i] - x[k]) <= FEASIBILITY
+        cost[i], separator.used[i] = (1.0 if tight else inf), 0
+        for t in range(rows.start[i], rows.end[i]):
+            j = rows.index[t]
+            if not separator.integer[j]:
+                cost[i] += min(separator.gap[2 * j], separator.gap[2 * j + 1]) > FEASIBILITY
+    stop = separator.work + max_work
+    for start in range(model.m):
+        if separator.work > stop:
+            break
+        i = (start + salt * 7919) % model.m
+        clear(separator.equation)
+        add_to_equation(separator, i, 1.0)
+        if cost[i] == inf:
+            nearer_upper = rows.upper[i] - x[model.n + i] < x[model.n + i] - rows.lower[i]
+            cut_from_equation(separator, 1.0 if nearer_upper else -1.0)
+            continue
+        length = 0
+        while i >= 0:
+            path[length], separator.used[i] = i, 1
+            length += 1
+            found = cut_from_equation(separator, 1.0) + cut_from_equation(separator, -1.0)
+            i = -1 if found or length == _MAX_ROWS else _extend(separator, salt)
+        for k in range(length):
+            separator.used[path[k]] = 0

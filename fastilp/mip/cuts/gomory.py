@@ -1,0 +1,46 @@
+"""Gomory mixed-integer cuts: mixed-integer roundings of the rows of the simplex tableau.
+
+Only the multipliers come from the factorisation. The row itself is summed from the model's data,
+so an inaccurate inverse gives a weak cut and never a wrong one.
+"""
+
+import numpy as np
+
+from fastilp.mip.cuts.separator import Separator, clear
+from fastilp.mip.cuts.substitution import add_to_equation, cut_from_equation
+from fastilp.mip.sorting import sort_descending
+from fastilp.sparse.native import routine
+from fastilp.sparse.simplex import inverse_row
+
+_MIN_FRACTION = 0.005
+_MAX_WEIGHT_RANGE = 1e7
+
+
+@routine
+def separate_gomory(separator: Separator, max_rows: int, max_work: float) -> None:
+    """Try the tableau rows of the most fractional basic integers, slack variables included."""
+    lp, index, value, count = separator.lp, separator.index, separator.value, 0
+    for p in range(lp.m):
+        k = lp.basic[p]
+        fraction = separator.x[k] - np.floor(separator.x[k])
+        if separator.integer[k] and _MIN_FRACTION < fraction < 1 - _MIN_FRACTION:
+            separator.key[count] = fraction * (1 - fraction) * (1.0 if k < lp.n else 0.5)
+            separator.item[count] = p
+            count += 1
+    sort_descending(separator.key, separator.item, count)
+    stop = separator.work + max_work
+    for t in range(min(count, max_rows)):
+        if separator.work > stop:
+            break
+        size, largest = inverse_row(lp, separator.item[t], index, value), 0.0
+        for k in range(size):
+            largest = max(largest, abs(value[k]))
+        if largest > _MAX_WEIGHT_RANGE:
+            continue
+        clear(separator.equation)
+        for k in range(size):
+            if abs(value[k]) > 1e-11 * largest:
+                add_to_equation(separator, index[k], value[k])
+        if separator.equation.count <= 10 * separator.max_length:
+            cut_from_equation(separator, 1.0)
+            cut_from_equation(separator, -1.0)

@@ -1,0 +1,226 @@
+"""What the separators share: the LP point, work arrays, and the last checks on a new cut."""
+
+from math import inf, sqrt
+
+import numpy as np
+
+from fastilp._tolerances import FEASIBILITY
+from fastilp._types import Floats, Int8s, Int32s
+from fastilp.mip.cuts.pool import MIN_EFFICACY, Pool, add_cut
+from fastilp.mip.domain import Domain
+from fastilp.mip.implications import Implications
+from fastilp.mip.model import Model
+from fastilp.sparse.native import Struct, routine
+from fastilp.sparse.simplex import Simplex
+
+# Guards against cuts that rounding error could make invalid, or that would upset the LP.
+_MAX_RANGE = 1e6  # between a cut's largest and smallest coefficient
+NOISE = 1e-12  # below this share of the largest coefficient, an entry is cancellation error
+_MARGIN = 1e-10  # each limit is loosened by this share of its size
+_MAX_MULTIPLE = 1000  # the largest coefficient that scaling to whole numbers may give
+
+
+class Sum(Struct):
+    """A sparse vector that is being added up: dense ``value``, with its entries in ``index``."""
+
+    count: int
+    index: Int32s
+    value: Floats
+    listed: Int8s
+
+
+class Knapsack(Struct):
+    """The inequality sum a_t y_t <= limit over 0 <= y_t <= width_t, with y = ``point`` in the LP.
+
+    y_t is the distance of a variable from a bound: ``bound[t]`` names it as the domain does, and
+    ``via[t]`` is the variable bound that stands in for it, or -1. A rounding procedure writes its
+    cut to ``rounded`` and ``rounded_limit``.
+    """
+
+    count: int
+    limit: float
+    a: Floats
+    point: Floats
+    width: Floats
+    integer: Int8s
+    bound: Int32s
+    via: Int32s
+    rounded: Floats
+    rounded_limit: float
+    efficacy: float  # of the rounded inequality
+    trial: Floats
+    key: Floats
+    order: Int32s
+
+
+class Separator(Struct):
+    """Variable k < n is a column; variable n + i is the activity of the LP's row i."""
+
+    model: Model
+    domain: Domain
+    lp: Simplex
+    pool: Pool
+    implications: Implications
+    max_length: int
+    work: float
+
+    x: Floats  # by variable
+    lower: Floats
+    upper: Floats
+    integer: Int8s
+    gap: Floats  # by bound of a column: the distance to it, or to the variable bound ``nearest``
+    nearest: Int32s
+
+    equation: Sum  # a combination of rows: equation @ (x, activities) = 0
+    base: Sum
+    knapsack: Knapsack
+    cut: Sum
+    key: Floats
+    item: Int32s
+    index: Int32s
+    value: Floats
+    used: Int8s
+
+
+def new_separator(pool: Pool, implications: Implications) -> Separator:
+    """Return a separator without work arrays: call ``make_room`` before each round."""
+    model = pool.model
+    return Separator(
+        model=model,
+        domain=implications.domain,
+        lp=pool.lp,
+        pool=pool,
+        implications=implications,
+        max_length=100 + model.n // 7,
+        gap=np.zeros(2 * model.n),
+        nearest=np.zeros(2 * model.n, np.int32),
+    )
+
+
+def make_room(separator: Separator) -> None:
+    """Size the work arrays for the LP as it is now."""
+    if separator.lp.n + separator.lp.m < len(separator.x):
+        return
+    size = separator.lp.n + 2 * separator.lp.m + 200
+    for name in ("equation", "base", "cut"):
+        empty = Sum(
+            index=np.zeros(size, np.int32), value=np.zeros(size), listed=np.zeros(size, np.int8)
+        )
+        setattr(separator, name, empty)
+    separator.knapsack = knapsack = Knapsack()
+    for owner, dtype, names in (
+        (separator, np.float64, "x lower upper key value"),
+        (separator, np.int32, "item index"),
+        (separator, np.int8, "integer used"),
+        (knapsack, np.float64, "a point width rounded trial key"),
+        (knapsack, np.int32, "bound via order"),
+        (knapsack, np.int8, "integer"),
+    ):
+        for name in names.split():
+            setattr(owner, name, np.zeros(size, dtype))
+
+
+@routine
+def clear(vector: Sum) -> None:
+    for t in range(vector.count):
+        vector.value[vector.index[t]], vector.listed[vector.index[t]] = 0.0, 0
+    vector.count = 0
+
+
+@routine
+def add_term(vector: Sum, k: int, value: float) -> None:
+    if not vector.listed[k]:
+        vector.listed[k], vector.index[vector.count] = 1, k
+        vector.count += 1
+    vector.value[k] += value
+
+
+@routine
+def add_row(separator: Separator, vector: Sum, i: int, weight: float) -> None:
+    """Add a multiple of the coefficients of the LP's row i to ``vector``."""
+    rows, row = separator.model.rows, separator.pool.row_of[i]
+    for t in range(rows.start[row], rows.end[row]):
+        j = rows.index[t]
+        if not vector.listed[j]:
+            vector.listed[j], vector.index[vector.count] = 1, j
+            vector.count += 1
+        vector.value[j] += weight * rows.value[t]
+    separator.work += 3.0 * (rows.end[row] - rows.start[row])
+
+
+@routine
+def _whole_multiple(value: Floats, count: int, smallest: float, largest: float) -> float:
+    """Return a modest factor that makes every value a whole number, or 0."""
+    for multiple in range(1, 13):
+        factor, t = multiple / smallest, 0
+        if factor * largest > _MAX_MULTIPLE:
+            break
+        while t < count and abs(factor * value[t] - np.floor(factor * value[t] + 0.5)) < 1e-9:
+            t += 1
+        if t == count:
+            return factor
+    return 0.0
+
+
+@routine
+def _tighten_coefficients(separator: Separator, count: int, limit: float) -> float:
+    """Cap the integer columns' coefficients at the most that the cut can be broken by."""
+    index, value, excess = separator.index, separator.value, -limit
+    for t in range(count):
+        j = index[t]
+        excess += value[t] * (separator.upper[j] if value[t] > 0 else separator.lower[j])
+    if not 1e-4 < excess < inf:
+        return limit
+    for t in range(count):
+        j, a = index[t], value[t]
+        if separator.integer[j] and abs(a) > excess + FEASIBILITY:
+            value[t] = excess if a > 0 else -excess
+            limit -= (a - value[t]) * (separator.upper[j] if a > 0 else separator.lower[j])
+    return limit
+
+
+@routine
+def submit(separator: Separator, limit: float) -> int:
+    """Clean up ``cut`` @ x <= limit and pool it if it is safe and deep enough. Return 1 if so."""
+    cut, index, value = separator.cut, separator.index, separator.value
+    largest, smallest, count, integers = 0.0, inf, 0, 0
+    for t in range(cut.count):
+        j = cut.index[t]
+        if separator.lower[j] < separator.upper[j]:
+            largest = max(largest, abs(cut.value[j]))
+    if not 1e-9 < largest < inf:
+        return 0
+    for t in range(cut.count):
+        j = cut.index[t]
+        a = cut.value[j]
+        if abs(a) * _MAX_RANGE >= largest and separator.lower[j] < separator.upper[j]:
+            index[count], value[count] = j, a / largest
+            count, integers = count + 1, integers + separator.integer[j]
+            smallest = min(smallest, abs(a) / largest)
+            continue
+        least = a * (separator.lower[j] if a > 0 else separator.upper[j])
+        if least > -inf:
+            limit -= least
+        elif abs(a) > NOISE * largest:
+            return 0
+    limit /= largest
+    if count > separator.max_length or not abs(limit) < 1e9:
+        return 0
+    factor = _whole_multiple(value, count, smallest, 1.0) if integers == count else 0.0
+    if factor:
+        limit *= factor
+        for t in range(count):
+            exact, j = factor * value[t], index[t]
+            value[t] = np.floor(exact + 0.5)
+            size = max(abs(separator.lower[j]), abs(separator.upper[j]))
+            limit += abs(value[t] - exact) * min(size, 1e6)
+        limit = np.floor(limit + FEASIBILITY * factor + _MARGIN * abs(limit))
+    limit = _tighten_coefficients(separator, count, limit)
+    violation, square = -limit, 0.0
+    for t in range(count):
+        violation += value[t] * separator.x[index[t]]
+        square += value[t] * value[t]
+    if violation <= 10 * MIN_EFFICACY * sqrt(square):
+        return 0
+    add_cut(separator.pool, index, value, count, limit + _MARGIN * abs(limit))
+    return 1

@@ -1,0 +1,50 @@
+"""The entry point of branch and cut."""
+
+from math import inf
+
+from fastilp._monitor import Monitor
+from fastilp._options import Options
+from fastilp._problem import Problem
+from fastilp._result import Result, Status
+from fastilp.mip.components import ALL, Component
+from fastilp.mip.judge import Judge, Stop
+from fastilp.mip.lattice import has_no_whole_solution
+from fastilp.mip.solver import Outcome, Solver
+from fastilp.mip.unbounded import resolve_unbounded
+
+
+def solve_mip(
+    problem: Problem, options: Options, monitor: Monitor, components: Component = ALL
+) -> Result:
+    """Solve a problem with integers, semi-variables, special ordered sets or lazy rows."""
+    monitor.method = "sparse"
+    if not options.presolve:
+        components &= ~Component.PRESOLVE
+    judge = Judge(problem, options, monitor, components)
+    if _has_empty_range(judge.problem) or has_no_whole_solution(judge.problem):
+        return monitor.result(Status.INFEASIBLE)
+    try:
+        for start in (options.start, monitor.x):
+            if start is not None:
+                judge.submit_start(start)
+        judge.poll()
+        outcome, ray = Solver(judge).solve(judge.problem), None
+        if outcome is Outcome.UNBOUNDED:
+            outcome, ray = resolve_unbounded(judge)
+    except Stop as stop:
+        return monitor.result(stop.status)
+
+    if outcome is Outcome.UNBOUNDED:
+        result = monitor.result(Status.UNBOUNDED)
+        result.x, result.ray = judge.last_accepted, ray
+        result.objective = float(problem.c @ result.x) + problem.offset
+        return result
+    if outcome is not Outcome.EXHAUSTED:
+        return monitor.result(Status.NUMERICAL_ERROR)
+    judge.report_bound(inf)
+    return monitor.result(Status.INFEASIBLE if judge.x is None else Status.OPTIMAL)
+
+
+def _has_empty_range(problem: Problem) -> bool:
+    ranges = (problem.lower, problem.upper), (problem.row_lower, problem.row_upper)
+    return any(((low > high) | (low == inf) | (high == -inf)).any() for low, high in ranges)

@@ -1,0 +1,115 @@
+"""Diving: round one column, propagate, solve the LP again, and back up at most one step."""
+
+from math import inf
+
+import numpy as np
+
+from fastilp.mip.domain import LOWER, UPPER, propagate, tighten, undo
+from fastilp.mip.pseudocosts import expected_rise
+from fastilp.mip.relaxation import (
+    NO_LIMIT,
+    next_random,
+    pass_bounds,
+    read_solution,
+    solve_relaxation,
+    total_work,
+)
+from fastilp.mip.state import FINISHED, PAUSED, Search
+from fastilp.sparse.native import Struct, routine
+from fastilp.sparse.simplex import INFEASIBLE, LIMIT, OPTIMAL, restore, save
+
+# The rules for which column to round, and which way.
+LOCKS, VECTOR_LENGTH, PSEUDOCOST, UPWARD, FRACTIONAL, GUIDED = range(6)
+_MAX_BACKTRACKS = 10
+
+
+class Dive(Struct):
+    search: Search
+    rule: int
+    stop_at: float  # the work at which to give up
+    start_size: int  # of the domain's trail
+    last_size: int  # before the last rounding
+    other_bound: int  # the rounding not taken, or -1
+    other_value: float
+    backtracks: int
+
+
+@routine
+def _rate(dive: Dive, j: int) -> float:
+    """Return how much rounding column j appeals: positive to round up, negative to round down."""
+    search, model, rule = dive.search, dive.search.model, dive.rule
+    x = search.x[j]
+    fraction = x - np.floor(x)
+    up, price = fraction > 0.5, 1.0
+    if rule == LOCKS:
+        if model.up_locks[j] != model.down_locks[j]:
+            up = model.up_locks[j] < model.down_locks[j]
+        if min(model.up_locks[j], model.down_locks[j]) == 0:
+            up = not up  # the safe way can wait until the end
+        price = 1.0 + (model.up_locks[j] if up else model.down_locks[j])
+    elif rule == VECTOR_LENGTH:
+        up = model.cost[j] >= 0
+        price = (abs(model.cost[j]) + 1e-6) / (
+            model.column_start[j + 1] - model.column_start[j] + 1
+        )
+    elif rule == PSEUDOCOST:
+        rise_up = expected_rise(search.costs, 2 * j + LOWER, 1 - fraction) + 1e-6
+        rise_down = expected_rise(search.costs, 2 * j + UPPER, fraction) + 1e-6
+        up = fraction > 0.7 or (fraction > 0.3 and rise_up < rise_down)
+        price = rise_up / rise_down if up else rise_down / rise_up
+    elif rule == UPWARD:
+        up = True
+    elif rule == GUIDED:
+        up = search.incumbent[j] > x
+    distance = 1 - fraction if up else fraction
+    appeal = (1 + 0.1 * next_random(search)) / (price * (distance + 0.01))
+    if search.domain.upper[j] - search.domain.lower[j] > 1:
+        appeal *= 0.01
+    return appeal if up else -appeal
+
+
+@routine
+def begin_dive(dive: Dive, rule: int, max_work: float) -> None:
+    """Start from the current node, whose LP is solved."""
+    search = dive.search
+    pass_bounds(search)
+    save(search.lp)
+    dive.rule, dive.stop_at = rule, total_work(search) + max_work
+    dive.start_size, dive.other_bound, dive.backtracks = search.domain.size, -1, 0
+
+
+@routine
+def continue_dive(dive: Dive) -> int:
+    """Return PAUSED, or FINISHED with the node as it was and any solution in ``candidate``."""
+    search, domain = dive.search, dive.search.domain
+    while total_work(search) < dive.stop_at:
+        if total_work(search) > search.pause_at:
+            return PAUSED
+        status = solve_relaxation(search, NO_LIMIT) if propagate(domain) else INFEASIBLE
+        if status == LIMIT:
+            continue
+        if status != OPTIMAL:
+            if dive.other_bound < 0 or dive.backtracks == _MAX_BACKTRACKS:
+                break
+            undo(domain, dive.last_size)
+            tighten(domain, dive.other_bound, dive.other_value)
+            dive.other_bound, dive.backtracks = -1, dive.backtracks + 1
+            continue
+        read_solution(search)
+        if search.fractional_count == 0:
+            for j in range(search.model.n):
+                search.candidate[j] = search.x[j]
+            search.found = 1
+            break
+        column, best = 0, 0.0
+        for t in range(search.fractional_count):
+            appeal = _rate(dive, search.fractional[t])
+            if abs(appeal) >= abs(best) and abs(appeal) < inf:
+                column, best = search.fractional[t], appeal
+        side, below = (LOWER if best > 0 else UPPER), np.floor(search.x[column])
+        dive.last_size = domain.size
+        dive.other_bound, dive.other_value = 2 * column + 1 - side, below + side
+        tighten(domain, 2 * column + side, below + 1 - side)
+    undo(domain, dive.start_size)
+    restore(search.lp)
+    return FINISHED

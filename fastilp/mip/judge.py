@@ -1,0 +1,147 @@
+"""The one place where a candidate becomes an incumbent, and where limits stop the search."""
+
+from enum import Enum, auto
+from math import inf
+
+import numpy as np
+
+from fastilp._monitor import Monitor
+from fastilp._options import Options
+from fastilp._problem import Problem
+from fastilp._result import Status
+from fastilp._tolerances import ABSOLUTE_GAP, FEASIBILITY, RELATIVE_GAP
+from fastilp._types import Floats
+from fastilp._verify import is_feasible
+from fastilp.mip.components import Component
+from fastilp.mip.lazy import LazyPool
+from fastilp.mip.relaxation import NO_LIMIT, SLICE
+from fastilp.mip.semi import expand
+from fastilp.sparse import simplex
+
+
+class Stop(Exception):
+    """Unwinds the search, however deeply nested, when a limit is reached."""
+
+    def __init__(self, status: Status) -> None:
+        self.status = status
+
+
+class Verdict(Enum):
+    FEASIBLE = auto()  # after rounding, the point is a solution
+    EXCLUDED = auto()  # a lazy row rules it out
+    SETTLED = auto()  # it is no solution, but the best one with its integer values is now known
+    DOUBTFUL = auto()
+
+
+class Judge:
+    """Works in terms of ``problem``: the user's, as a minimisation without semi-variables."""
+
+    def __init__(
+        self, problem: Problem, options: Options, monitor: Monitor, components: Component
+    ) -> None:
+        self.monitor, self.options, self.components = monitor, options, components
+        self._user, self._expansion = problem, expand(problem)
+        self._sign = -1.0 if problem.maximize else 1.0
+        self.problem = self._expansion.problem
+        self.lazy = LazyPool(self.options.lazy, len(problem.c))
+        self._integers = np.flatnonzero(self.problem.integrality)
+        self.x: Floats | None = None
+        self.objective = inf
+        self.good_enough = inf  # options.gap makes points above this of no interest
+        self.any_point_will_do = False  # if so, the first solution ends the search
+        self.last_accepted = np.empty(0)  # in the user's variables
+
+    @property
+    def cutoff(self) -> float:
+        """The objective that a point must beat to be worth searching for."""
+        if self.x is None or self.any_point_will_do:
+            return inf
+        margin = 0.9 * (ABSOLUTE_GAP + RELATIVE_GAP * abs(self.objective))
+        return min(self.objective - margin, self.good_enough)
+
+    def poll(self) -> None:
+        """Report progress, and raise Stop if the user or the clock says so."""
+        if (status := self.monitor.poll()) is not None:
+            raise Stop(status)
+
+    def report_bound(self, bound: float) -> None:
+        """Record that no point below the cutoff is better than ``bound``."""
+        self.monitor.tighten(self._sign * min(bound, self.objective, self.good_enough))
+
+    def submit_start(self, x: Floats) -> None:
+        """Use the user's point; if it is infeasible, try to complete its integer values."""
+        self.submit(self._expansion.expand(x))
+
+    def submit(self, x: Floats) -> Verdict:
+        """Round a candidate and check it against the user's model. Keep it if it is the best."""
+        x = np.clip(x, self.problem.lower, self.problem.upper)
+        x[self._integers] = np.rint(x[self._integers]) + 0.0
+        verdict = self._check(x)
+        if verdict is not Verdict.DOUBTFUL or not np.isfinite(x).all():
+            return verdict
+        while (status := self._complete(x)) == simplex.OPTIMAL:
+            known = len(self.lazy.rows)
+            verdict = self._check(x)
+            if verdict is not Verdict.EXCLUDED or len(self.lazy.rows) == known:
+                break
+        settled = status == simplex.INFEASIBLE or verdict is Verdict.FEASIBLE
+        return Verdict.SETTLED if settled and not self.problem.sos else Verdict.DOUBTFUL
+
+    def solve_lp(self, problem: Problem) -> tuple[int, simplex.Simplex]:
+        """Solve a relaxation from scratch, within the user's limits."""
+        bounds = problem.lower, problem.upper, problem.row_lower, problem.row_upper
+        lp = simplex.create(problem.c, problem.A, *bounds)
+        lp.primal_tolerance = 1e-9
+        while (status := simplex.solve(lp, NO_LIMIT, SLICE, inf)) == simplex.LIMIT:
+            self.poll()
+        self.monitor.iterations += lp.iterations
+        return status, lp
+
+    def _check(self, x: Floats) -> Verdict:
+        point = self._expansion.contract(x)
+        if not is_feasible(self._user, point):
+            return Verdict.DOUBTFUL
+        if self.lazy.excludes(point):
+            return Verdict.EXCLUDED
+        self.last_accepted = point
+        objective = self._sign * (float(self._user.c @ point) + self._user.offset)
+        if objective < self.objective:
+            self.x, self.objective = x.copy(), objective
+            allowed = self.options.gap * abs(objective) if objective else 0.0
+            self.good_enough = min(self.good_enough, objective - allowed)
+            self.monitor.offer(point)
+            self.poll()
+        if self.any_point_will_do:
+            raise Stop(Status.UNBOUNDED)
+        return Verdict.FEASIBLE
+
+    def _complete(self, x: Floats) -> int:
+        """Give x the best real values for its integer ones. Return the status of that LP.
+
+        The integers move to the right-hand side, where no tolerance of the LP can bend them.
+        """
+        problem = self.lazy.appended_to(self.problem)
+        free = problem.integrality == 0
+        for members in problem.sos:
+            zero = [j for j in members.columns if abs(x[j]) <= FEASIBILITY]
+            x[zero], free[zero] = 0.0, False
+        if not free.any():
+            return simplex.INFEASIBLE
+        used = problem.A @ np.where(free, 0.0, x)
+        A = problem.A[:, np.flatnonzero(free)]
+        slack = np.where(np.diff(A.indptr), 0.0, FEASIBILITY)
+        status, lp = self.solve_lp(
+            Problem(
+                problem.c[free],
+                A,
+                row_lower=problem.row_lower - used - slack,
+                row_upper=problem.row_upper - used + slack,
+                lower=problem.lower[free],
+                upper=problem.upper[free],
+            )
+        )
+        if status == simplex.OPTIMAL:
+            values = np.empty(A.shape[1])
+            simplex.get_values(lp, values)
+            x[free] = np.clip(values, problem.lower[free], problem.upper[free])
+        return status

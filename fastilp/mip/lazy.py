@@ -1,0 +1,97 @@
+"""Rows that the user's callback supplies only once a candidate breaks them."""
+
+from collections.abc import Mapping
+from math import inf
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array, vstack
+
+from fastilp._arguments import finite_vector, real_array, whole_number
+from fastilp._options import LazyRows
+from fastilp._problem import Problem
+from fastilp._tolerances import FEASIBILITY, INFINITE_BOUND, ROUNDING
+from fastilp._types import Floats, Int32s
+
+
+class Row(NamedTuple):
+    """value @ x[index] <= limit."""
+
+    columns: Int32s
+    value: Floats
+    limit: float
+
+    def excludes(self, x: Floats) -> bool:
+        terms = self.value * x[self.columns]
+        return bool(terms.sum() > self.limit + FEASIBILITY + ROUNDING * np.abs(terms).sum())
+
+
+class LazyPool:
+    """Every row that the callback has returned so far, each side as a ``Row``."""
+
+    def __init__(self, callback: LazyRows | None, n: int) -> None:
+        self.rows: list[Row] = []
+        self._callback, self._n = callback, n
+        self._known: set[tuple[bytes, bytes, float]] = set()
+
+    def excludes(self, x: Floats) -> bool:
+        """Show x to the callback, keep the rows it returns, and say whether any row rules x out."""
+        if self._callback is None:
+            return False
+        if any(row.excludes(x) for row in self.rows):
+            return True
+        first, returned = len(self.rows), self._callback(x.copy())
+        if returned is not None and not hasattr(returned, "__iter__"):
+            raise TypeError(f"lazy must return rows or None, not {type(returned).__name__}")
+        for entry in () if returned is None else returned:
+            self._add(entry)
+        return any(row.excludes(x) for row in self.rows[first:])
+
+    def appended_to(self, problem: Problem) -> Problem:
+        """Return a problem over the user's columns (and any after them) with these rows added."""
+        if not self.rows:
+            return problem
+        columns, values, limits = zip(*self.rows, strict=True)
+        start = np.cumsum([0, *map(len, columns)])
+        shape = len(limits), len(problem.c)
+        extra = csr_array((np.concatenate(values), np.concatenate(columns), start), shape=shape)
+        return problem.replace(
+            A=vstack([csr_array(problem.A), extra], format="csr"),
+            row_lower=np.append(problem.row_lower, np.full(len(limits), -inf)),
+            row_upper=np.append(problem.row_upper, limits),
+        )
+
+    def _add(self, entry: Any) -> None:
+        try:
+            coefficients, lower, upper = entry
+        except (TypeError, ValueError):
+            raise TypeError(
+                f"lazy must return a list of rows (coefficients, lower, upper), but gave {entry!r}"
+            ) from None
+        dense = self._dense(coefficients)
+        columns = np.flatnonzero(dense).astype(np.int32)
+        for sign, given, name in ((-1.0, lower, "lower"), (1.0, upper, "upper")):
+            limit = sign * real_array(given, f"a lazy row's {name} limit")
+            if limit.ndim or np.isnan(limit):
+                raise ValueError(f"a lazy row's {name} limit must be one number, but is {given!r}")
+            row = Row(columns, sign * dense[columns], float(limit))
+            if limit <= -INFINITE_BOUND:
+                row = Row(columns[:0], dense[:0], -1.0)  # nothing satisfies it
+            key = row.columns.tobytes(), row.value.tobytes(), row.limit
+            if limit < INFINITE_BOUND and key not in self._known:
+                self._known.add(key)
+                self.rows.append(row)
+
+    def _dense(self, coefficients: Any) -> Floats:
+        name = "a lazy row's coefficients"
+        if not isinstance(coefficients, Mapping):
+            dense = finite_vector(coefficients, name)
+            if len(dense) != self._n:
+                raise ValueError(f"{name} must be {self._n} numbers, but are {len(dense)}")
+            return dense
+        columns = [whole_number(j, "a lazy row's column", 0) for j in coefficients]
+        if max(columns, default=-1) >= self._n:
+            raise ValueError(f"a lazy row names column {max(columns)}, but there are {self._n}")
+        dense = np.zeros(self._n)
+        dense[columns] = finite_vector(list(coefficients.values()), name)
+        return dense

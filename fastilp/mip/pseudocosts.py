@@ -1,0 +1,47 @@
+"""What branching on each column has done so far. Arrays are by bound: 2 j up, 2 j + 1 down."""
+
+import numpy as np
+
+from fastilp._kernel import kernel
+from fastilp._types import Floats
+from fastilp.sparse.native import Struct, routine
+
+HISTORY = ("gain", "samples", "cutoffs")
+
+
+class Pseudocosts(Struct):
+    gain: Floats  # the mean rise of the objective per unit moved
+    samples: Floats
+    cutoffs: Floats  # how often the child was infeasible or cut off
+    mean_gain: float
+    total_samples: float
+
+
+def new_pseudocosts(n: int) -> Pseudocosts:
+    """Return a table with no history."""
+    return Pseudocosts(gain=np.zeros(2 * n), samples=np.zeros(2 * n), cutoffs=np.zeros(2 * n))
+
+
+@routine
+def observe(costs: Pseudocosts, bound: int, rise: float, distance: float) -> None:
+    """Record that moving a bound by ``distance`` raised the objective by ``rise``."""
+    gain = max(rise, 0.0) / max(distance, 1e-3)
+    costs.samples[bound] += 1
+    costs.gain[bound] += (gain - costs.gain[bound]) / costs.samples[bound]
+    costs.total_samples += 1
+    costs.mean_gain += (gain - costs.mean_gain) / costs.total_samples
+
+
+@kernel(internal=True, inline=True, refcount=False)
+def expected_rise(costs: Pseudocosts, bound: int, distance: float) -> float:
+    return distance * (costs.gain[bound] if costs.samples[bound] else costs.mean_gain)
+
+
+@routine
+def score(costs: Pseudocosts, j: int, down: float, up: float) -> float:
+    """Rate a branching by the product of its two rises. How often it cuts off breaks ties."""
+    unit = max(costs.mean_gain, 1e-9)
+    product = max(down / unit, 1e-4) * max(up / unit, 1e-4)
+    for bound in range(2 * j, 2 * j + 2):
+        product *= 1 + costs.cutoffs[bound] / (1 + costs.cutoffs[bound] + costs.samples[bound])
+    return product

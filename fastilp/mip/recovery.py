@@ -1,0 +1,77 @@
+"""Nodes that the kernel cannot close by itself: integral LP solutions, and LPs that fail.
+
+Neither kind is dropped in silence. A node that cannot be settled is branched on, and if there is
+nothing left to branch on, its bound stays on record and the solve cannot end "optimal" below it.
+"""
+
+from math import floor, inf
+
+import numpy as np
+
+from fastilp.mip.branching import branch
+from fastilp.mip.cuts.pool import unload_slack
+from fastilp.mip.judge import Verdict
+from fastilp.mip.run import Run
+from fastilp.sparse import simplex
+
+_TIGHT_TOLERANCE = 1e-9
+_NOISE = 1e-11  # a column this near a whole number gives nothing to branch on
+_MAX_BLIND_BRANCHINGS = 2000
+
+
+class Recovery:
+    def __init__(self, run: Run) -> None:
+        self._run, self._search = run, run.search
+        self._retried_at = -1
+        self._blind_branchings = 0
+
+    def settle_integral_node(self) -> None:
+        """Have the judge look at the node's LP solution, and act on the verdict."""
+        run, search = self._run, self._search
+        verdict = run.submit(search.x)
+        if search.dual_bound > search.cutoff:
+            search.active = 0
+            return
+        if run.load_lazy_rows():
+            return
+        error = np.where(run.integer, np.abs(search.x - np.rint(search.x)), 0.0)
+        j = int(error.argmax())
+        if verdict is Verdict.EXCLUDED and not run.takes_lazy_rows:
+            search.active = 0  # a heuristic may drop what it likes
+        elif error[j] > _NOISE:
+            branch(search, j, float(floor(search.x[j])))  # rounding mattered, as with a big M
+        elif verdict is Verdict.FEASIBLE:
+            search.active = 0
+        elif search.lp.primal_tolerance > _TIGHT_TOLERANCE:
+            search.lp.primal_tolerance, search.lp.careful = _TIGHT_TOLERANCE, True
+        else:
+            self._branch_blindly(verdict is Verdict.SETTLED)
+
+    def rescue_node(self) -> None:
+        """Try a failed LP again from a fresh basis and without cuts; then branch without it."""
+        search, lp = self._search, self._search.lp
+        if self._retried_at == search.node_count:
+            self._branch_blindly(False)
+            return
+        self._retried_at = search.node_count
+        status = np.full(lp.n + lp.m, simplex.BASIC, np.int8)
+        status[: lp.n] = simplex.AT_LOWER
+        simplex.set_basis(lp, status)
+        unload_slack(search.pool, 0, 1)
+
+    def _branch_blindly(self, settled_if_fixed: bool) -> None:
+        search, domain = self._search, self._search.domain
+        columns = np.flatnonzero(self._run.integer & (domain.lower < domain.upper))
+        if not len(columns) or self._blind_branchings == _MAX_BLIND_BRANCHINGS:
+            if len(columns) or not settled_if_fixed:
+                search.lost_bound = min(search.lost_bound, search.dual_bound)
+            search.active = 0
+            return
+        self._blind_branchings += 1
+        # The columns with the largest coefficients are the likeliest cause.
+        sizes = abs(self._run.problem.A).sum(axis=0)[columns]
+        j = int(columns[sizes.argmax()])
+        below = float(np.clip(np.rint(search.x[j]), domain.lower[j], domain.upper[j] - 1))
+        search.fractional_count, search.x[j] = 0, below + 0.5
+        search.objective = search.dual_bound if search.dual_bound > -inf else 0.0
+        branch(search, j, below)

@@ -1,0 +1,103 @@
+"""The LP relaxation at the domain's current bounds, and what its solution says."""
+
+from math import inf
+
+import numpy as np
+
+from fastilp._tolerances import INTEGRALITY
+from fastilp.mip.domain import LOWER, UPPER
+from fastilp.mip.nodes import deduce
+from fastilp.mip.state import Search
+from fastilp.sparse.native import routine
+from fastilp.sparse.simplex import (
+    AT_LOWER,
+    AT_UPPER,
+    CUTOFF,
+    INFEASIBLE,
+    OPTIMAL,
+    reduced_cost_of,
+    set_bounds,
+    solve,
+    value_of,
+)
+
+SLICE = 2e7  # work between two looks at the clock; one unit is about a nanosecond
+NO_LIMIT = 2**40
+
+
+@routine
+def total_work(search: Search) -> float:
+    """Return a count of the effort so far that is the same on every run."""
+    return search.lp.work + search.domain.work + search.own_work
+
+
+@routine
+def next_random(search: Search) -> float:
+    """Return a number in [0, 1)."""
+    search.random = (search.random * 1103515245 + 12345) & 0x7FFFFFFF
+    return search.random / 2.0**31
+
+
+@routine
+def pass_bounds(search: Search) -> None:
+    """Tell the LP of the bounds that changed.
+
+    A real column's deduced bounds follow from the rows and would only make the LP degenerate, so
+    they are passed on only when they fix it.
+    """
+    domain, model = search.domain, search.model
+    for t in range(domain.stale_count):
+        j = domain.stale[t]
+        domain.is_stale[j] = 0
+        if model.branchable[j] or domain.lower[j] == domain.upper[j]:
+            set_bounds(search.lp, j, domain.lower[j], domain.upper[j])
+        else:
+            set_bounds(search.lp, j, model.lower[j], model.upper[j])
+    domain.stale_count = 0
+
+
+@routine
+def solve_relaxation(search: Search, max_iterations: int) -> int:
+    """Solve for at most one slice. A relaxation that passes the cutoff counts as INFEASIBLE."""
+    pass_bounds(search)
+    status = solve(search.lp, max_iterations, SLICE, search.cutoff)
+    search.own_work += 500.0 + 4.0 * search.model.n
+    if status == CUTOFF or (status == OPTIMAL and search.lp.objective > search.cutoff):
+        return INFEASIBLE
+    return status
+
+
+@routine
+def read_solution(search: Search) -> None:
+    """Copy the LP solution to ``x`` and list its fractional integers."""
+    model, domain, x, count = search.model, search.domain, search.x, 0
+    for j in range(model.n):
+        x[j] = value_of(search.lp, j)
+    for t in range(model.integer_count):
+        j = model.integers[t]
+        x[j] = min(max(x[j], domain.lower[j]), domain.upper[j])
+        search.fractional[count] = j
+        count += abs(x[j] - np.floor(x[j] + 0.5)) > INTEGRALITY
+    search.fractional_count, search.objective = count, search.lp.objective
+
+
+@routine
+def fix_by_reduced_cost(search: Search) -> None:
+    """Bound each nonbasic integer by how far it can move before the objective hits the cutoff."""
+    model, domain, lp = search.model, search.domain, search.lp
+    room = (search.cutoff - search.objective) * (1 + 1e-6) + 1e-6
+    if room == inf:
+        return
+    for t in range(model.integer_count):
+        j = model.integers[t]
+        width = domain.upper[j] - domain.lower[j]
+        if width == 0:
+            continue
+        d = reduced_cost_of(lp, j)
+        if abs(d) < 1e-6 or abs(d) * min(width, 1e9) <= room:
+            continue
+        steps = np.floor(room / abs(d))
+        if d > 0 and lp.status[j] == AT_LOWER:
+            deduce(search.nodes, 2 * j + UPPER, domain.lower[j] + steps)
+        elif d < 0 and lp.status[j] == AT_UPPER:
+            deduce(search.nodes, 2 * j + LOWER, domain.upper[j] - steps)

@@ -1,0 +1,178 @@
+"""One search of one presolved problem: the Python side of its kernels."""
+
+from math import ceil, floor, inf
+from typing import Any
+
+import numpy as np
+
+from fastilp._problem import Problem
+from fastilp._tolerances import INTEGRALITY
+from fastilp._types import Bools, Floats
+from fastilp.mip.components import Component
+from fastilp.mip.cuts.pool import NEVER_AGES, add_cut, load_chosen
+from fastilp.mip.domain import adopt_global_bounds
+from fastilp.mip.judge import Judge, Verdict
+from fastilp.mip.objective import objective_step
+from fastilp.mip.relaxation import NO_LIMIT, SLICE, read_solution, solve_relaxation, total_work
+from fastilp.mip.state import new_search
+from fastilp.mip.tree import least_bound
+from fastilp.sparse import simplex
+
+# The presolves that lead from the judge's problem to a run's, outermost first.
+Reductions = tuple[Any, ...]
+
+_STEP_MARGIN = 0.01  # of the objective's step: what a dual bound may be off by
+
+
+def restore(reductions: Reductions, x: Floats) -> Floats:
+    """Carry a point back to the judge's problem."""
+    for reduced in reversed(reductions):
+        x = reduced.restore(x)
+    return x
+
+
+class Run:
+    """Ties a ``Search`` to the judge. Objective values here leave out ``problem.offset``.
+
+    A heuristic's run counts no nodes, and only a run over the whole problem reports its bound.
+    """
+
+    def __init__(self, problem: Problem, reductions: Reductions, judge: Judge) -> None:
+        self.problem, self.reductions, self.judge = problem, reductions, judge
+        self.counts_nodes = self.reports_bound = True
+        self.search = new_search(problem, judge.options.seed)
+        self.integer: Bools = problem.integrality != 0
+        self.step = objective_step(problem) if Component.OBJECTIVE_STEP in judge.components else 0.0
+        self.target = inf  # a heuristic's own cutoff
+        self.takes_lazy_rows = False
+        self.root_costs: tuple[float, Floats, Floats] | None = None  # objective, d, x
+        self._incumbent_objective = inf
+        self._lazy_rows = 0
+        self._counted = 0, 0
+
+    @property
+    def work(self) -> float:
+        return total_work(self.search)
+
+    @property
+    def unfixed(self) -> int:
+        """How many integer columns the global bounds leave open."""
+        domain = self.search.domain
+        return int(np.count_nonzero(self.integer & (domain.global_lower < domain.global_upper)))
+
+    def poll(self) -> None:
+        """Publish the counts and the bound, obey the limits, and start a new slice of work."""
+        search, monitor = self.search, self.judge.monitor
+        monitor.iterations += search.lp.iterations - self._counted[0]
+        if self.counts_nodes:
+            monitor.nodes += search.node_count - self._counted[1]
+        if self.reports_bound:
+            self.judge.report_bound(self.bound())
+        self._counted = search.lp.iterations, search.node_count
+        search.pause_at = self.work + SLICE
+        self.judge.poll()
+
+    def bound(self) -> float:
+        """Return the least objective, offset included, of anything that is still open."""
+        bound = least_bound(self.search)
+        if self.step and abs(bound) < inf:
+            bound = self.step * ceil(
+                bound / self.step - _STEP_MARGIN - 1e-9 * abs(bound / self.step)
+            )
+        return bound + self.problem.offset
+
+    def solve_lp(self, max_work: float = inf) -> int:
+        """Solve the LP at the domain's bounds, and read its solution if it has one."""
+        search, stop = self.search, self.work + max_work
+        while (status := solve_relaxation(search, NO_LIMIT)) == simplex.LIMIT and self.work < stop:
+            self.poll()
+        if status == simplex.OPTIMAL:
+            read_solution(search)
+        return status
+
+    def submit(self, x: Floats) -> Verdict:
+        """Hand a point to the judge, and take in any better incumbent."""
+        x = np.where(self.integer, np.rint(x), x)
+        verdict = self.judge.submit(restore(self.reductions, x))
+        self.update_cutoff()
+        return verdict
+
+    def submit_found(self) -> None:
+        """Submit the point that a heuristic left in ``search.candidate``, if there is one."""
+        if self.search.found:
+            self.search.found = 0
+            self.submit(self.search.candidate)
+
+    def update_cutoff(self) -> None:
+        search, judge = self.search, self.judge
+        cutoff = min(judge.cutoff, self.target) - self.problem.offset
+        if self.step > 1e-9 * abs(cutoff):
+            # The next value below the incumbent's, which itself may be off by rounding error.
+            below = (judge.objective - self.problem.offset) / self.step - _STEP_MARGIN
+            steps = min(below, cutoff / self.step + _STEP_MARGIN)
+            cutoff = min(cutoff, self.step * (floor(steps) + _STEP_MARGIN))
+        if cutoff < search.cutoff:
+            search.cutoff = search.domain.limit[2 * search.model.m] = cutoff
+            self.fix_by_root_costs()
+        if judge.x is not None and judge.objective < self._incumbent_objective:
+            x, self._incumbent_objective = judge.x, judge.objective
+            for reduced in self.reductions:
+                x = reduced.forward(x)
+            search.incumbent[:], search.has_incumbent = x, 1
+
+    def remember_root(self) -> None:
+        """Keep the root LP's reduced costs, which fix more columns with each new incumbent."""
+        search, costs = self.search, np.empty(len(self.integer))
+        simplex.get_reduced_costs(search.lp, costs)
+        costs[~self.integer | (np.abs(costs) < 1e-6)] = 0.0
+        status = search.lp.status[: len(costs)]
+        costs[status != np.where(costs > 0, simplex.AT_LOWER, simplex.AT_UPPER)] = 0.0
+        self.root_costs = search.objective, costs, np.rint(search.x)
+        search.root_x[:] = search.x
+        search.dual_bound = max(search.dual_bound, search.objective)
+        self.fix_by_root_costs()
+
+    def fix_by_root_costs(self) -> None:
+        search, domain = self.search, self.search.domain
+        search.globals_changed = 1
+        if self.root_costs is None or search.cutoff == inf:
+            return
+        objective, costs, x = self.root_costs
+        room = max(search.cutoff - objective, 0.0) * (1 + 1e-6) + 1e-6
+        columns = np.flatnonzero(np.abs(costs) * 1e9 > room)
+        d, reach = costs[columns], x[columns] + np.trunc(room / costs[columns])
+        lower, upper = domain.global_lower[columns], domain.global_upper[columns]
+        reach = np.clip(reach, lower, upper)
+        domain.global_lower[columns] = np.where(d < 0, reach, lower)
+        domain.global_upper[columns] = np.where(d > 0, reach, upper)
+
+    def settle_root(self) -> int:
+        """At the root, take in the global bounds and solve the LP. Return its status."""
+        self.search.globals_changed = 0
+        if not adopt_global_bounds(self.search.domain):
+            return simplex.INFEASIBLE
+        self.load_lazy_rows()
+        return self.solve_lp()
+
+    def load_lazy_rows(self) -> int:
+        """Put the lazy rows that are new into the LP, for good. Return how many."""
+        rows = self.judge.lazy.rows[self._lazy_rows :] if self.takes_lazy_rows else []
+        pool = self.search.pool
+        cuts = [add_cut(pool, row.columns, row.value, len(row.value), row.limit) for row in rows]
+        if cuts:
+            pool.age[cuts], pool.chosen[: len(cuts)] = NEVER_AGES, cuts
+            load_chosen(pool, len(cuts))
+            self._lazy_rows += len(cuts)
+        return len(cuts)
+
+    def restricted(self, lower: Floats, upper: Floats) -> Problem:
+        """Return the run's problem with tighter bounds on its integer columns."""
+        problem = self.problem
+        return problem.replace(
+            lower=np.where(self.integer, lower, problem.lower),
+            upper=np.where(self.integer, upper, problem.upper),
+        )
+
+    def agrees(self, x: Floats, y: Floats) -> Bools:
+        """Return which integer columns have the same value in two points."""
+        return self.integer & (np.abs(x - y) <= INTEGRALITY)

@@ -1,0 +1,66 @@
+"""Semi-continuous and semi-integer variables, rewritten with a binary that switches each off."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import bmat, csr_array
+
+from fastilp._problem import INTEGER, SEMI_CONTINUOUS, SOS, Problem
+from fastilp._types import Floats, Ints
+
+# A far bound up to this size becomes a coefficient; beyond it, a special ordered set does the job.
+_LARGEST_COEFFICIENT = 1e6
+
+
+@dataclass(frozen=True)
+class Expansion:
+    """The user's problem as a minimisation without semi-variables. New columns come last."""
+
+    problem: Problem
+    switched: Ints  # the user's column that each new binary, when 1, sets to zero
+
+    def expand(self, x: Floats) -> Floats:
+        return np.append(x, x[self.switched] == 0)
+
+    def contract(self, x: Floats) -> Floats:
+        n = len(x) - len(self.switched)
+        point = x[:n].copy()
+        point[self.switched[x[n:] > 0.5]] = 0.0
+        return point
+
+
+def expand(problem: Problem) -> Expansion:
+    """With w binary, x in {0} or [l, u] becomes l <= x + l w and x + u w <= u."""
+    sign, (m, n) = (-1.0 if problem.maximize else 1.0), problem.shape
+    semi = problem.integrality >= SEMI_CONTINUOUS
+    empty = (problem.lower > problem.upper) | (problem.lower == np.inf) | (problem.upper == -np.inf)
+    switched = np.flatnonzero(semi & ~empty & ((problem.lower > 0) | (problem.upper < 0)))
+    lower = np.where(semi, np.where(empty, 0, np.minimum(problem.lower, 0)), problem.lower)
+    upper = np.where(semi, np.where(empty, 0, np.maximum(problem.upper, 0)), problem.upper)
+    A, count = csr_array(problem.A), len(switched)
+    row_lower, row_upper, sets = problem.row_lower, problem.row_upper, list(problem.sos)
+    if count:
+        limits = np.append(problem.lower[switched], problem.upper[switched])
+        is_upper, owner = np.arange(2 * count) >= count, np.tile(np.arange(count), 2)
+        is_far = is_upper == (limits > 0)
+        too_far = is_far & (np.abs(limits) > _LARGEST_COEFFICIENT)
+        sets += [SOS(1, (int(switched[k]), n + int(k))) for k in owner[too_far]]
+        limits, is_upper, owner = limits[~too_far], is_upper[~too_far], owner[~too_far]
+        rows = np.arange(len(limits))
+        left = csr_array((np.ones(len(rows)), (rows, switched[owner])), shape=(len(rows), n))
+        right = csr_array((limits, (rows, owner)), shape=(len(rows), count))
+        A = bmat([[A, csr_array((m, count))], [left, right]], format="csr")
+        row_lower = np.append(row_lower, np.where(is_upper, -np.inf, limits))
+        row_upper = np.append(row_upper, np.where(is_upper, limits, np.inf))
+    expanded = Problem(
+        np.append(sign * problem.c, np.zeros(count)),
+        A,
+        row_lower=row_lower,
+        row_upper=row_upper,
+        lower=np.append(lower, np.zeros(count)),
+        upper=np.append(upper, np.ones(count)),
+        integrality=np.append(problem.integrality & INTEGER, np.ones(count)),
+        offset=sign * problem.offset,
+        sos=sets,
+    )
+    return Expansion(expanded, switched)

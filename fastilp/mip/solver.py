@@ -1,0 +1,224 @@
+"""Branch and cut from end to end: presolve, the root, the tree, and restarts."""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+from math import inf
+
+import numpy as np
+
+from fastilp._problem import Problem
+from fastilp._result import Status
+from fastilp.mip import state
+from fastilp.mip.components import Component
+from fastilp.mip.cuts.rounds import Cutter
+from fastilp.mip.domain import adopt_global_bounds
+from fastilp.mip.heuristics.schedule import Heuristics
+from fastilp.mip.judge import Judge, Stop, Verdict
+from fastilp.mip.pseudocosts import HISTORY
+from fastilp.mip.recovery import Recovery
+from fastilp.mip.run import Reductions, Run, restore
+from fastilp.mip.tree import advance
+from fastilp.sparse import simplex
+
+try:
+    from fastilp.presolve import Reduced, Rule, presolve
+except ImportError:
+    Reduced = Rule = presolve = object
+
+_MAX_RESTARTS = 8
+_ROOT_RESTART = 0.85  # restart when no more than this share of the integers is still open
+_TREE_RESTART = 0.6
+_SETUP_WORK, _SETUP_WORK_PER_ENTRY = 4e6, 500.0  # what presolving and laying out a problem costs
+
+
+class Outcome(Enum):
+    EXHAUSTED = auto()  # nothing below the cutoff is left
+    UNBOUNDED = auto()  # the root relaxation is
+    UNSURE = auto()  # a node was given up
+    RESTART = auto()
+    OUT_OF_WORK = auto()
+
+
+@dataclass
+class Solver:
+    """Searches one problem for points below the judge's cutoff.
+
+    A solver with finite ``max_work`` is a heuristic: it proves nothing and spends little on cuts.
+    """
+
+    judge: Judge
+    reductions: Reductions = ()
+    reports_bound: bool = True
+    max_work: float = inf
+    target: float = inf
+    work: float = 0.0
+    restarts: int = 0
+
+    def solve(self, problem: Problem) -> Outcome:
+        previous: Run | None = None
+        while True:
+            reduced = self._presolve(problem)
+            if reduced is not None:
+                if reduced.status is not None:
+                    return Outcome.EXHAUSTED
+                problem, self.reductions = reduced.problem, (*self.reductions, reduced)
+            if len(problem.c) == 0:
+                return self._solve_empty(problem)
+            run = self._new_run(problem)
+            if previous is not None and reduced is not None:
+                _inherit(run, previous, reduced)
+            outcome = self._search(run)
+            self.work += run.work
+            if outcome is not Outcome.RESTART:
+                return outcome
+            domain = run.search.domain
+            problem, previous = run.restricted(domain.global_lower, domain.global_upper), run
+            self.restarts += 1
+            self._note(f"restart: {run.unfixed} of {run.integer.sum()} integers are still open")
+
+    @property
+    def _is_heuristic(self) -> bool:
+        return self.max_work < inf
+
+    @property
+    def _takes_lazy_rows(self) -> bool:
+        return self.judge.options.lazy is not None and not self._is_heuristic
+
+    def _note(self, text: str) -> None:
+        if not self._is_heuristic:
+            self.judge.monitor.note(text)
+
+    def _presolve(self, problem: Problem) -> Reduced | None:
+        judge = self.judge
+        self.work += _SETUP_WORK + _SETUP_WORK_PER_ENTRY * problem.A.nnz
+        if Component.PRESOLVE not in judge.components or presolve is object:
+            return None
+        # Rows that are yet to come may involve any column, so then all stay as they are.
+        keep = np.ones(len(problem.c), bool) if self._takes_lazy_rows else None
+        rules = Rule.QUICK if self._is_heuristic else Rule.ALL
+        reduced = presolve(problem, rules=rules, keep=keep, monitor=judge.monitor)
+        if reduced.status is None:
+            m, n = reduced.problem.shape
+            integers, entries = np.count_nonzero(reduced.problem.integrality), reduced.problem.A.nnz
+            self._note(f"presolved: {m} rows, {n} columns ({integers} integer), {entries} nonzeros")
+        elif reduced.status is not Status.INFEASIBLE:
+            raise Stop(reduced.status)
+        return reduced
+
+    def _solve_empty(self, problem: Problem) -> Outcome:
+        if (problem.row_lower > 0).any() or (problem.row_upper < 0).any():
+            return Outcome.EXHAUSTED
+        verdict = self.judge.submit(restore(self.reductions, np.empty(0)))
+        return Outcome.UNSURE if verdict is Verdict.DOUBTFUL else Outcome.EXHAUSTED
+
+    def _new_run(self, problem: Problem) -> Run:
+        run = Run(problem, self.reductions, self.judge)
+        run.counts_nodes, run.reports_bound = not self._is_heuristic, self.reports_bound
+        run.target, run.takes_lazy_rows = self.target, self._takes_lazy_rows
+        search, monitor = run.search, self.judge.monitor
+        if Component.STRONG_BRANCHING in self.judge.components:
+            search.reliability = 1 if self._is_heuristic else 4
+            search.probe_allowance = 500 if self._is_heuristic else 50_000
+        search.node_limit = 2**62 if self._is_heuristic else self.judge.options.node_limit
+        search.node_limit -= monitor.nodes
+        if search.node_limit <= 0:
+            raise Stop(Status.NODE_LIMIT)
+        run.update_cutoff()
+        return run
+
+    def _restart_at(self, run: Run, share: float) -> int:
+        """Return how few open integers call for a restart, or -1 if none should happen."""
+        wanted = Component.RESTARTS | Component.PRESOLVE
+        allowed = wanted in self.judge.components and not self._takes_lazy_rows
+        if presolve is object or not allowed or self.restarts >= (1 if self._is_heuristic else _MAX_RESTARTS):
+            return -1
+        return min(int(share * run.integer.sum()), int(run.integer.sum()) - 5)
+
+    def _search(self, run: Run) -> Outcome:
+        cutter = Cutter(run)
+        heuristics = Heuristics(run, None if self._is_heuristic else _search_neighborhood)
+        status = self._solve_root(run, cutter, heuristics)
+        if status == simplex.OPTIMAL and run.unfixed <= self._restart_at(run, _ROOT_RESTART):
+            return Outcome.RESTART
+        run.search.node_count += 1
+        if status in (simplex.INFEASIBLE, simplex.UNBOUNDED):
+            run.poll()
+            return Outcome.EXHAUSTED if status == simplex.INFEASIBLE else Outcome.UNBOUNDED
+        return self._solve_tree(run, cutter, heuristics)
+
+    def _solve_root(self, run: Run, cutter: Cutter, heuristics: Heuristics) -> int:
+        """Return the status of the root LP, after cuts and heuristics."""
+        search = run.search
+        if not adopt_global_bounds(search.domain):
+            return simplex.INFEASIBLE
+        if not self._is_heuristic and not self.restarts:
+            heuristics.before_lp()
+        if (status := run.settle_root()) != simplex.OPTIMAL:
+            return status
+        run.remember_root()
+        run.poll()
+        heuristics.round()
+        if (status := run.settle_root()) != simplex.OPTIMAL:
+            return status
+        first, enough = search.objective, self._restart_at(run, _ROOT_RESTART)
+        status = cutter.cut_root(5 if self._is_heuristic else 100, self._restart_at(run, 0.5))
+        if status != simplex.OPTIMAL:
+            return status
+        run.remember_root()
+        closed = search.objective - first
+        self._note(f"root: {search.lp.m - search.model.m} cuts move the bound by {closed:.6g}")
+        if run.unfixed > enough:
+            heuristics.at_root()
+        return run.settle_root()
+
+    def _solve_tree(self, run: Run, cutter: Cutter, heuristics: Heuristics) -> Outcome:
+        search, recovery = run.search, Recovery(run)
+        enough, root_work, cutoff = self._restart_at(run, _TREE_RESTART), run.work, search.cutoff
+        while (event := advance(search)) != state.FINISHED:
+            if event == state.PAUSED:
+                run.poll()
+                if self.work + run.work > self.max_work:
+                    return Outcome.OUT_OF_WORK
+            elif event == state.FOUND:
+                run.submit_found()
+            elif event == state.INTEGRAL:
+                recovery.settle_integral_node()
+            elif event == state.TROUBLE:
+                recovery.rescue_node()
+            elif event == state.IDLE:
+                heuristics.in_tree()
+                if not self._is_heuristic:
+                    cutter.cut_node()
+                search.idle_at = run.work + 1e6
+            else:
+                run.poll()
+                raise Stop(Status.NODE_LIMIT)
+            if search.cutoff < cutoff:
+                cutoff = search.cutoff
+                worthwhile = run.work < 20 * root_work and run.bound() < cutoff + run.problem.offset
+                if worthwhile and run.unfixed <= enough:
+                    run.poll()
+                    return Outcome.RESTART
+        run.poll()
+        lost = search.lost_bound <= search.cutoff and search.lost_bound < inf
+        return Outcome.UNSURE if lost else Outcome.EXHAUSTED
+
+
+def _search_neighborhood(run: Run, problem: Problem, max_work: float) -> tuple[float, bool]:
+    judge = run.judge
+    if run.takes_lazy_rows:
+        problem = judge.lazy.appended_to(problem)
+    target = min(run.search.cutoff + run.problem.offset, run.target)
+    if judge.x is not None:  # a barely better point is not worth this search
+        target = min(target, judge.objective - 0.01 * (judge.objective - run.bound()))
+    solver = Solver(judge, run.reductions, False, max_work, target)
+    outcome = solver.solve(problem)
+    return solver.work, outcome is Outcome.EXHAUSTED
+
+
+def _inherit(run: Run, previous: Run, reduced: Reduced) -> None:
+    """Carry the branching history over a restart."""
+    old, new = previous.search.costs, run.search.costs
+    for name in HISTORY:
+        getattr(new, name)[:] = getattr(old, name).reshape(-1, 2)[reduced.columns].ravel()
+    new.mean_gain, new.total_samples = old.mean_gain, old.total_samples

@@ -1,0 +1,71 @@
+"""Branching on special ordered sets (Beale and Tomlin): each child zeroes one end of the set."""
+
+from fastilp._tolerances import FEASIBILITY
+from fastilp.mip.bases import store_basis
+from fastilp.mip.branching import open_child
+from fastilp.mip.domain import LOWER, UPPER
+from fastilp.mip.nodes import new_link
+from fastilp.mip.state import Search
+from fastilp.sparse.native import routine
+
+
+@routine
+def _size(search: Search, t: int) -> float:
+    """Return |x| of the member at place t, within its bounds, or 0 if that is negligible."""
+    j = search.model.set_column[t]
+    size = abs(min(max(search.x[j], search.domain.lower[j]), search.domain.upper[j]))
+    return size if size > 0.1 * FEASIBILITY else 0.0
+
+
+@routine
+def most_violated_set(search: Search) -> int:
+    """Return the set with the largest share of its weight out of place, or -1 if all hold."""
+    model, worst, worst_share = search.model, -1, -1.0
+    for k in range(model.set_count):
+        first, last, total, allowed, previous = -1, -1, 0.0, 0.0, 0.0
+        for t in range(model.set_start[k], model.set_start[k + 1]):
+            size = _size(search, t)
+            if size:
+                first, last = (t if first < 0 else first), t
+            total += size
+            allowed = max(allowed, size + previous * (model.set_kind[k] - 1))
+            previous = size
+        if last - first >= model.set_kind[k] and 1 - allowed / total > worst_share:
+            worst, worst_share = k, 1 - allowed / total
+    return worst
+
+
+@routine
+def _open_without(search: Search, start: int, end: int, basis: int) -> None:
+    """Open the child in which the members at places start to end are zero."""
+    nodes, domain = search.nodes, search.domain
+    link = nodes.tip
+    for t in range(start, end):
+        j = search.model.set_column[t]
+        if domain.upper[j] > 0:
+            link = new_link(nodes, link, 2 * j + UPPER, 0.0, int(link == nodes.tip))
+        if domain.lower[j] < 0:
+            link = new_link(nodes, link, 2 * j + LOWER, 0.0, int(link == nodes.tip))
+    open_child(search, link, basis, search.objective)
+
+
+@routine
+def branch_on_set(search: Search, k: int) -> None:
+    """Split a violated set at its centre of weight, so that both children cut off the LP point."""
+    model = search.model
+    start, end, shared = model.set_start[k], model.set_start[k + 1], model.set_kind[k] - 1
+    first, last, total, moment = -1, -1, 0.0, 0.0
+    for t in range(start, end):
+        size = _size(search, t)
+        if size:
+            first, last = (t if first < 0 else first), t
+        total, moment = total + size, moment + size * t
+    # The left child keeps the places up to ``split``; with kind 2, the right one keeps that too.
+    split = min(max(int(moment / total + 0.5 * shared), first + shared), last - 1)
+    left_is_heavier = moment / total < split + 0.5 * (1 - shared)
+    basis = store_basis(search.bases)
+    for turn in range(2):
+        if turn == int(left_is_heavier):
+            _open_without(search, split + 1, end, basis)
+        else:
+            _open_without(search, start, split + 1 - shared, basis)

@@ -1,0 +1,105 @@
+"""Everything that one branch-and-cut search keeps between calls into its kernels."""
+
+from math import inf
+
+import numpy as np
+
+from fastilp._problem import Problem
+from fastilp._types import Floats, Int32s, Ints
+from fastilp.mip.bases import Bases
+from fastilp.mip.cuts.pool import Pool, new_pool
+from fastilp.mip.domain import Domain, new_domain
+from fastilp.mip.model import Model, build_model
+from fastilp.mip.nodes import Nodes, new_nodes
+from fastilp.mip.pseudocosts import Pseudocosts, new_pseudocosts
+from fastilp.sparse.native import Struct
+from fastilp.sparse.simplex import Simplex, create
+
+# Why a kernel hands control back to Python.
+FINISHED = 0
+PAUSED = 1  # a slice of work is done: call again
+FOUND = 2  # ``candidate`` holds a point that looks feasible
+INTEGRAL = 3  # the node's own LP solution looks feasible, and the node waits for a verdict
+IDLE = 4  # the node's LP is solved, and cuts or heuristics are due
+NODE_LIMIT = 5
+TROUBLE = 6  # the node's LP failed
+
+
+class Search(Struct):
+    model: Model
+    domain: Domain
+    lp: Simplex
+    pool: Pool
+    nodes: Nodes
+    bases: Bases
+    costs: Pseudocosts
+
+    cutoff: float  # only points with a lower objective are wanted
+    has_incumbent: int
+    incumbent: Floats
+    candidate: Floats
+    found: int  # whether ``candidate`` is new
+    globals_changed: int  # whether Python has tightened the cutoff or the global bounds
+
+    active: int  # whether there is a current node; the rest of this group describes it
+    fresh: int  # whether its LP has yet to be solved for the first time
+    dual_bound: float
+    objective: float
+    x: Floats
+    fractional: Int32s
+    fractional_count: int
+    plunge: int  # nodes since the last one that came from the heap
+    has_children: int  # whether the last node was branched on, so that the LP has their basis
+
+    node_count: int
+    node_limit: int
+    idle_at: float  # the work at which Python next wants a turn
+    pause_at: float
+    own_work: float  # all but the LP's and the domain's
+    lost_bound: float  # the least bound of any node that had to be given up
+    random: int
+
+    root_x: Floats
+    reliability: int  # how many samples make a pseudocost trusted
+    node_iterations: int
+    probe_iterations: int  # spent on strong branching
+    probe_allowance: int  # on top of a share of ``node_iterations``
+    probed_at: Ints  # by column: the node at which it was last strong-branched
+    probed_below: Floats  # the value it was split above
+    child_bound: Floats  # by bound: the dual bound found then
+    key: Floats
+    order: Int32s
+
+
+def new_search(problem: Problem, seed: int) -> Search:
+    """Return a search at its root, for a minimisation problem without semi-variables."""
+    model = build_model(problem)
+    m, n = problem.shape
+    limits = model.rows.lower[:m], model.rows.upper[:m]
+    lp = create(model.cost, problem.A, model.lower, model.upper, *limits, seed=seed)
+    lp.careful = False
+    domain, pool = new_domain(model), new_pool(model, lp)
+    return Search(
+        model=model,
+        domain=domain,
+        lp=lp,
+        pool=pool,
+        nodes=new_nodes(domain),
+        bases=Bases(pool=pool),
+        costs=new_pseudocosts(n),
+        cutoff=inf,
+        incumbent=np.zeros(n),
+        candidate=np.zeros(n),
+        active=1,
+        dual_bound=-inf,
+        x=np.zeros(n),
+        fractional=np.zeros(n, np.int32),
+        lost_bound=inf,
+        random=seed % 2**31,
+        root_x=np.zeros(n),
+        probed_at=np.full(n, -1, np.int64),
+        probed_below=np.zeros(n),
+        child_bound=np.zeros(2 * n),
+        key=np.zeros(n),
+        order=np.zeros(n, np.int32),
+    )

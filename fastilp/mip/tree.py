@@ -1,0 +1,179 @@
+"""The node loop: best-bound selection with plunging."""
+
+from math import inf
+
+import numpy as np
+
+from fastilp.mip.bases import load_basis
+from fastilp.mip.branching import AGAIN, branch, choose_column
+from fastilp.mip.cuts.pool import age_cuts, unload_slack
+from fastilp.mip.domain import adopt_global_bounds, propagate
+from fastilp.mip.heuristics.rounding import round_by_locks
+from fastilp.mip.nodes import ROOT, move_to, pop, push, release
+from fastilp.mip.pseudocosts import observe
+from fastilp.mip.relaxation import (
+    NO_LIMIT,
+    fix_by_reduced_cost,
+    read_solution,
+    solve_relaxation,
+    total_work,
+)
+from fastilp.mip.sos import branch_on_set, most_violated_set
+from fastilp.mip.state import FINISHED, FOUND, IDLE, INTEGRAL, NODE_LIMIT, PAUSED, TROUBLE, Search
+from fastilp.sparse.native import routine
+from fastilp.sparse.simplex import INFEASIBLE, LIMIT, OPTIMAL
+
+_CONTINUE = -1
+_PLUNGE_SHARE = 0.25  # a plunge goes on within this share of the gap above the best bound
+_MAX_LINKS = 6_000_000  # beyond this, search depth first so that the tree stops growing
+_CUT_LIFETIME = 30  # nodes for which a cut may be slack before it leaves the LP
+
+
+@routine
+def least_bound(search: Search) -> float:
+    """Return the least dual bound of any node that is not closed, or inf."""
+    nodes = search.nodes
+    bound = min(search.lost_bound, search.dual_bound if search.active else inf)
+    if nodes.heap_size:
+        bound = min(bound, nodes.dual_bound[nodes.heap[0]])
+    for t in range(nodes.stack_size):
+        bound = min(bound, nodes.dual_bound[nodes.stack[t]])
+    return bound
+
+
+@routine
+def _keeps_plunging(search: Search) -> int:
+    """Whether to take the top of the stack, which is near and so is cheap to solve."""
+    nodes = search.nodes
+    if nodes.live > _MAX_LINKS:
+        return 1
+    if search.plunge > 100 + 2 * search.model.integer_count:
+        return 0
+    if search.cutoff == inf:
+        return int(search.has_children or search.plunge < 200)
+    best = least_bound(search)
+    bound = nodes.dual_bound[nodes.stack[nodes.stack_size - 1]]
+    share = 2 * _PLUNGE_SHARE if search.has_children else _PLUNGE_SHARE
+    return int(bound <= best + share * (search.cutoff - best) or bound > search.cutoff)
+
+
+@routine
+def _select(search: Search) -> int:
+    """Take the next open node off the stack or the heap. Return its link, or -1."""
+    nodes = search.nodes
+    if nodes.stack_size and _keeps_plunging(search):
+        search.plunge += 1
+        nodes.stack_size -= 1
+        return nodes.stack[nodes.stack_size]
+    for t in range(nodes.stack_size):
+        push(nodes, nodes.stack[t])
+    nodes.stack_size = search.plunge = search.has_children = 0
+    if nodes.heap_size == 0 or nodes.dual_bound[nodes.heap[0]] > search.cutoff:
+        nodes.heap_size = 0
+        return -1
+    if search.globals_changed:
+        search.globals_changed = 0
+        if not (move_to(nodes, ROOT) and adopt_global_bounds(search.domain)):
+            nodes.heap_size = 0
+            return -1
+    return pop(nodes)
+
+
+@routine
+def _activate(search: Search, link: int) -> None:
+    """Make an open node the current one, unless the cutoff or propagation closes it."""
+    nodes = search.nodes
+    if nodes.dual_bound[link] <= search.cutoff:
+        search.node_count += 1
+        if move_to(nodes, link):
+            search.active = search.fresh = 1
+            search.dual_bound = nodes.dual_bound[link]
+            if not search.has_children:
+                load_basis(search.bases, nodes.basis[link])
+                unload_slack(search.pool, _CUT_LIFETIME, 5 + search.lp.m // 20)
+        elif nodes.distance[link]:
+            search.costs.cutoffs[nodes.bound[link]] += 1
+    search.has_children = 0
+    release(nodes, link)
+
+
+@routine
+def _learn(search: Search, status: int) -> None:
+    """Update the pseudocosts from the first LP of a node."""
+    nodes, link = search.nodes, search.nodes.tip
+    search.fresh = 0
+    if not nodes.distance[link]:
+        return
+    if status == INFEASIBLE:
+        search.costs.cutoffs[nodes.bound[link]] += 1
+    reached = search.lp.objective if status == OPTIMAL else search.cutoff
+    if status == OPTIMAL or (status == INFEASIBLE and search.lp.bound < inf and reached < inf):
+        observe(search.costs, nodes.bound[link], reached - nodes.origin[link], nodes.distance[link])
+
+
+@routine
+def _process(search: Search) -> int:
+    """Take the current node one step further. Return an event for Python, or _CONTINUE."""
+    if search.dual_bound > search.cutoff or not propagate(search.domain):
+        search.active = 0
+        return _CONTINUE
+    before = search.lp.iterations
+    status = solve_relaxation(search, NO_LIMIT)
+    search.node_iterations += search.lp.iterations - before
+    if status == LIMIT:
+        return PAUSED
+    fresh = search.fresh
+    if fresh:
+        _learn(search, status)
+    if status == INFEASIBLE:
+        search.active = 0
+        return _CONTINUE
+    if status != OPTIMAL:
+        return TROUBLE
+    read_solution(search)
+    search.dual_bound = max(search.dual_bound, search.objective)
+    if search.fractional_count == 0:
+        violated = most_violated_set(search)
+        if violated < 0:
+            return INTEGRAL
+        branch_on_set(search, violated)
+        return _CONTINUE
+    if fresh:
+        age_cuts(search.pool)
+        round_by_locks(search)
+        if search.plunge == 0 and total_work(search) >= search.idle_at:
+            return IDLE
+    fix_by_reduced_cost(search)
+    if not propagate(search.domain):
+        return _CONTINUE
+    for t in range(search.fractional_count):
+        j = search.fractional[t]
+        if not search.domain.lower[j] < search.x[j] < search.domain.upper[j]:
+            return _CONTINUE  # the deductions have cut off the LP point
+    column = choose_column(search)
+    if column != AGAIN:
+        branch(search, column, np.floor(search.x[column]))
+    return _CONTINUE
+
+
+@routine
+def advance(search: Search) -> int:
+    """Search until there is something for Python to do, and return that event."""
+    while True:
+        if search.found:
+            return FOUND
+        if search.active:
+            event = _process(search)
+            if event != _CONTINUE:
+                return event
+        elif search.node_count >= search.node_limit:
+            bound = least_bound(search)
+            return FINISHED if bound > search.cutoff or bound == inf else NODE_LIMIT
+        else:
+            link = _select(search)
+            if link < 0:
+                return FINISHED
+            _activate(search, link)
+            search.own_work += 200.0
+        if total_work(search) > search.pause_at:
+            return PAUSED
