@@ -19,13 +19,16 @@ from fastilp.dense.vectors import add_multiple, dot, fill, set_multiple
 OBJECTIVE_WEIGHT = 5.0  # pulls the centre towards the optimum, where the search spends its time
 _STEP_SHARE = 0.3  # how far the side of an integer-valued variable moves out, in steps
 _REAL_MARGIN = 1e-3
-_BOX = 1e5  # stands in for missing bounds
+_FIRST_STEP = 1e5  # how far the first guess goes along an edge that never leaves the region
+EQUALITY_THINNING = 1e-3  # an equality is thinner than any other direction, however thin
+_BOX = 1e7  # stands in for missing bounds
 
 
 @inline_kernel
 def _margin(w: Workspace, t: Tableau, place: int) -> float:
     step = w.step[t.variable[place]]
-    return _STEP_SHARE * step if step > 0.0 else _REAL_MARGIN
+    margin = _STEP_SHARE * step if step > 0.0 else _REAL_MARGIN
+    return margin * EQUALITY_THINNING if t.lower[place] == t.upper[place] else margin
 
 
 @inner_kernel
@@ -84,7 +87,7 @@ def first_guess(w: Workspace, t: Tableau, lattice: Lattice, reach: float) -> Non
     fill(lattice.direction, 0.0, lattice.order)
     fill(w.row_scratch, 0.0, t.height)
     for j in range(w.n):
-        worst = splat(max(lattice.cost[j] / reach, 1.0 / lattice.above[j], 1e-3))
+        worst = splat(max(lattice.cost[j] / reach, 1.0 / lattice.above[j], 1.0 / _FIRST_STEP))
         for i in range(0, t.height, LANES):
             rate = load(t.entry[j], i)
             worst = larger(larger(rate / load(w.up, i), -rate / load(w.down, i)), worst)

@@ -8,6 +8,7 @@ from math import inf
 import numpy as np
 
 from fastilp.dense.centre import (
+    EQUALITY_THINNING,
     advance,
     describe_region,
     first_guess,
@@ -64,6 +65,10 @@ def _fit_ellipsoid(w: Workspace, t: Tableau, lattice: Lattice, reach: float, fre
     margin = 0.3 * w.cost_step
     first_guess(w, t, lattice, reach + margin)
     to_lattice = inf  # log volume in the integer variables - log volume in t
+    wanted = _LOG_VOLUME * w.integers
+    for j in range(w.n):
+        if t.lower[t.height + j] == t.upper[t.height + j] and t.step[j] > 0.0:
+            wanted += np.log(EQUALITY_THINNING)
     for _ in range(_NEWTON_STEPS):
         decrement = newton_direction(w, t, lattice, reach + margin)
         factor = 1.0
@@ -72,7 +77,7 @@ def _fit_ellipsoid(w: Workspace, t: Tableau, lattice: Lattice, reach: float, fre
                 if not _integer_directions(w, t, lattice):
                     break
                 to_lattice = _log_determinant(w, lattice) - lattice.log_volume
-            shortfall = _LOG_VOLUME * w.integers - lattice.log_volume - to_lattice
+            shortfall = wanted - lattice.log_volume - to_lattice
             factor = np.exp(min(max(shortfall / (0.8 * w.integers), -0.7), 0.7))
             factor = min(max(factor * reach, w.cost_step), t.objective - w.wanted) / reach
         if not decrement > _CENTRED and 0.88 < factor < 1.14:

@@ -2,8 +2,6 @@
 
 from math import inf
 
-import numpy as np
-
 from fastilp.dense.kernels import inline_kernel, inner_kernel
 from fastilp.dense.lowlevel.packs import LANES, floors, load, store, where
 from fastilp.dense.pivot import careful_pivot
@@ -24,12 +22,10 @@ def save_node(w: Workspace, t: Tableau) -> None:
 
 @inner_kernel
 def undo_widening(w: Workspace) -> None:
-    """Take back what the careful path has added to the saved node's bounds."""
+    """Take back what the careful path has added to the bounds of the saved node's reals."""
     for v in range(w.n + w.rows):
-        lower, upper = max(w.node_lower[v], w.lower[v]), min(w.node_upper[v], w.upper[v])
-        if w.step[v] == 1.0 and (v < w.n or v >= w.n + w.m):
-            lower, upper = np.ceil(lower), np.floor(upper)
-        w.node_lower[v], w.node_upper[v] = lower, upper
+        if w.step[v] == 0.0:
+            w.node_lower[v], w.node_upper[v] = w.lower[v], w.upper[v]
 
 
 @inline_kernel

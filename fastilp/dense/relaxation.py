@@ -2,6 +2,7 @@
 
 from math import inf
 
+from fastilp._tolerances import FEASIBILITY
 from fastilp.dense.certificates import has_ray, lagrangian_bound, read_multipliers
 from fastilp.dense.kernels import inline_kernel, inner_kernel
 from fastilp.dense.primal import infeasibility_gradient, primal_simplex
@@ -27,15 +28,26 @@ _ATTEMPTS = 8
 
 
 @inline_kernel
+def _is_nearly_feasible(w: Workspace, t: Tableau) -> bool:
+    """Whether only real variables are outside their bounds, and by less than users would notice."""
+    for i in range(w.rows):
+        v, value = t.variable[i], t.value[i]
+        if w.row_scratch[i] != 0.0:
+            excess = w.scale[v] * max(w.lower[v] - value, value - w.upper[v])
+            if w.step[v] > 0.0 or excess > 0.1 * FEASIBILITY:
+                return False
+    return True
+
+
+@inline_kernel
 def _widen_violated_bounds(w: Workspace, t: Tableau) -> None:
     """Move the saved node's bounds out past the basic values. Relaxing cannot lose a solution."""
     for i in range(w.rows):
         v, value = t.variable[i], t.value[i]
-        excess = max(w.node_lower[v] - value, value - w.node_upper[v])
-        if value < w.node_lower[v]:
-            w.node_lower[v] = value - excess
-        elif value > w.node_upper[v]:
-            w.node_upper[v] = value + excess
+        if w.row_scratch[i] > 0.0:
+            w.node_lower[v] = 2.0 * value - w.node_lower[v]
+        elif w.row_scratch[i] < 0.0:
+            w.node_upper[v] = 2.0 * value - w.node_upper[v]
 
 
 @inline_kernel
@@ -59,7 +71,6 @@ def solve_relaxation(w: Workspace, t: Tableau) -> int:
     After PAUSED, call it again. The saved node follows t throughout.
     """
     tolerance = STRICT_VIOLATION if t.strict else CAREFUL_VIOLATION
-    margin = STRICT_MARGIN if t.strict else CAREFUL_MARGIN
     floor, precision = w.cost_floor, STRICT_MARGIN
     if t.strict:
         undo_widening(w)
@@ -75,9 +86,10 @@ def solve_relaxation(w: Workspace, t: Tableau) -> int:
         if outcome == INFEASIBLE:
             read_multipliers(w, t, True)
             bound, size = lagrangian_bound(w, 0.0, 0.0)
-            if bound < -margin * size:
+            forgivable = not t.strict and _is_nearly_feasible(w, t)
+            if bound < -(CAREFUL_MARGIN if forgivable else STRICT_MARGIN) * size:
                 return INFEASIBLE
-            if attempt > 0 and bound <= margin * size < inf and not t.strict:
+            if attempt > 0 and forgivable:
                 _widen_violated_bounds(w, t)
         elif outcome != NUMERICAL and not infeasibility_gradient(t, w.row_scratch, tolerance):
             if outcome == UNBOUNDED and has_ray(w, t, column):
