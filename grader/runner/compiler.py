@@ -38,6 +38,8 @@ def build(source: str, folder: str) -> list[str]:
     # The host goes first: if it fails, the compiler or its flags are at fault.
     if message := _run([*compiler, "-w", str(_HOST), "-o", host, "-pthread", "-ldl"]):
         raise Failure(Verdict.GRADER_ERROR, f"`{shlex.join(compiler)}` does not work:\n{message}")
+    if not os.access(host, os.X_OK):
+        raise Failure(Verdict.GRADER_ERROR, f"programs cannot run in {folder}: set TMPDIR")
     openmp = ["-fopenmp"] if re.search(rb"(?m)^\s*#\s*include\s*<omp\.h>", text) else []
     flags = [*_LIBRARY_FLAGS, *openmp, "-pthread", f"-I{INCLUDE}"]
     if message := _run([*compiler, *flags, source, "-o", library, "-lm"]):

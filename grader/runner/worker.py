@@ -133,7 +133,7 @@ class Worker:
         reply = self._replies.popleft()
         if isinstance(reply, Reply):
             return reply
-        if reply.verdict in (Verdict.MEMORY_LIMIT, Verdict.GRADER_ERROR):
+        if reply.verdict in (Verdict.MEMORY_LIMIT, Verdict.COMPILE_ERROR, Verdict.GRADER_ERROR):
             self.stop()
         raise reply
 

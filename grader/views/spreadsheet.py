@@ -16,7 +16,7 @@ def to_csv(boards: list[Board]) -> str:
     for board in boards:
         likeness = board.machine, board.set_name, board.fingerprint, board.rules
         for rank, entry in enumerate(board.entries, 1):
-            numbers = entry.score, entry.passed, board.total, entry.seconds
+            numbers = entry.score, entry.passed, board.total, f"{entry.seconds:.9f}"
             texts = map(_inert, (entry.date, *likeness))
             writer.writerow([rank, _inert(entry.name), *numbers, *texts])
     text = stream.getvalue()

@@ -1,0 +1,111 @@
+"""The bundled problems, the generator and the peers."""
+
+from math import isfinite
+
+import numpy as np
+import pytest
+
+from fastilp import SOS, Problem
+from grader.bundled import bundled_problems
+from grader.check import agree, find_fault
+from grader.generator import course_problem
+from grader.peers import PEERS, solve_with
+from grader.sets import bundled_folder, load_set, writing
+from grader.solvers import PEER_PACKAGES
+
+
+def need(peer):
+    pytest.importorskip(PEER_PACKAGES[peer])
+    return peer
+
+
+def contents(folder, pattern):
+    return {path.relative_to(folder): path.read_bytes() for path in folder.rglob(pattern)}
+
+
+def test_the_bundled_set_is_fixed_and_fits_the_course():
+    problems = load_set(bundled_folder())
+    shapes = [case.problem.shape for case in problems.cases]
+    assert (len(shapes), shapes.count((20, 20)), np.max(shapes)) == (20, 5, 20)
+    # Leaderboards rank by this, so neither the problems nor the way it is computed may change.
+    assert problems.fingerprint() == "9acfd9e20b969380"
+
+
+def test_the_generator_rebuilds_the_bundled_files(command, tmp_path):
+    assert command("generate", "again", "--bundled").status == 0
+    assert contents(tmp_path / "again", "i") == contents(bundled_folder(), "i")
+    # An answer's x may be another of the optima.
+    assert load_set(tmp_path / "again").fingerprint() == load_set(bundled_folder()).fingerprint()
+
+
+def test_the_choice_of_problems_does_not_depend_on_fastilp():
+    rebuilt = bundled_problems(solver=need("glpk"))
+    for case in load_set(bundled_folder()).cases:
+        assert np.array_equal(rebuilt[case.name].a, case.problem.A)
+
+
+def test_each_answer_file_holds_a_solution():
+    for case in load_set(bundled_folder()).cases:
+        lines = (bundled_folder() / case.name / "intopt.sol").read_text().splitlines()[1:]
+        x = np.array([float(line.split("=")[1]) for line in lines])
+        assert find_fault(case.problem, x, case.z, 0.0) == "" if isfinite(case.z) else not lines
+
+
+@pytest.mark.parametrize("peer", PEERS)
+def test_peers_confirm_the_bundled_answers(grade, peer):
+    assert PEERS[peer].package == PEER_PACKAGES[peer]
+    assert grade("--solver", need(peer)).verdicts == ["pass"] * 20
+
+
+@pytest.mark.parametrize("peer", PEERS)
+@pytest.mark.parametrize(
+    ("problem", "expected"),
+    [
+        (Problem([1, 1], [[1, 2]], row_lower=3, row_upper=3, offset=10), 11.5),
+        (Problem([1], lower=-2.5, integrality=1), -2),
+        (Problem([-1, 0], [[0, 1]], row_upper=1), -np.inf),
+        (Problem([-1, 0], [[0, 2]], row_lower=1, row_upper=1, integrality=1), np.nan),
+    ],
+)
+def test_peers_take_general_models(peer, problem, expected):
+    assert agree(expected, solve_with(need(peer), problem)[0], 1e-9)
+
+
+def test_a_peer_refuses_what_it_cannot_hold():
+    with pytest.raises(NotImplementedError):
+        solve_with(need("glpk"), Problem([1, 1], sos=[SOS(1, [0, 1])]))
+
+
+@pytest.mark.parametrize(("n", "negative_b"), [(10, 1 / 3), (20, 0)])
+def test_the_distribution_is_the_course_s(n, negative_b):
+    a, b, c = map(np.array, zip(*(course_problem(n, seed) for seed in range(60)), strict=True))
+    for entries, share in ((a, 0.5), (b / 10, negative_b), (c, 0.25)):
+        assert set(np.abs(entries).flat) == set(range(10))
+        assert np.mean(entries[entries != 0] < 0) == pytest.approx(share, abs=0.07)
+
+
+def test_a_generated_set_can_be_graded_and_made_again(command, grade, tmp_path):
+    first = command("generate", "one", "--count", "45", "--sizes", "2-4,7")
+    assert command("generate", "two", *first.out.split("generate one")[1].split()).status == 0
+    assert command("generate", "three", "--count", "45", "--sizes", "2-4,7").status == 0
+    one, two, three = (contents(tmp_path / name, "i") for name in ("one", "two", "three"))
+    assert one == two != three
+    result = grade("one", "--solver", "example-python")
+    assert result.verdicts == ["pass"] * 45
+    assert result.report["problem_set"]["sizes"] == [[2, 11], [3, 11], [4, 11], [7, 12]]
+    assert "Mean time" in result.out
+
+
+def test_generate_overwrites_nothing(command, small):
+    result = command("generate", "small")
+    assert (result.status, "already exists" in result.err) == (2, True)
+
+
+def test_a_disputed_answer_is_not_written(command, tmp_path, monkeypatch):
+    honest = writing.answer_of
+    monkeypatch.setattr(
+        writing, "answer_of", lambda p, name: (0.5, None) if name == "glpk" else honest(p, name)
+    )
+    result = command("generate", "new", "--count", "2", "--confirm", need("glpk"))
+    assert (result.status, list((tmp_path / "new").iterdir())) == (2, [])
+    assert "but glpk 0.5" in result.err
