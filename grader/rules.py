@@ -14,7 +14,7 @@ class Rules:
     keep_going: bool = False
     z_only: bool = False
     tolerance: float = 1e-6
-    memory_limit: float = 2048.0  # MB
+    memory_limit: float = 1024.0  # MB
     output_limit: float = 256.0  # MB for each problem
     repeat: int = 1
 

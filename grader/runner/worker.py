@@ -8,6 +8,7 @@ import tempfile
 from collections import deque
 from collections.abc import Iterable
 from contextlib import suppress
+from math import inf
 from time import monotonic
 from typing import NamedTuple
 
@@ -92,7 +93,8 @@ class Worker:
             self._command = [sys.executable, "-P", "-c", _BOOTSTRAP, *arguments]
         self._replies: deque[Reply | Failure] = deque()
         self._awaited = 1  # the first reply says that the solver has loaded
-        self._free_bytes = self._peak_at_pause = 0
+        self._peak = self._peak_at_pause = 0
+        self._free_bytes = inf if self._built_in else 0.0  # memory that does not count
         self._paused_at: float | None = None
         self._may_pause = True
         self._began = self._last_silent = self._last_tick = monotonic()
@@ -112,8 +114,10 @@ class Worker:
         self.takes_models = self.receive(seconds).payload == TAKES_MODELS
 
     def end_warm_up(self) -> None:
-        """From here on, whatever a submission compiles is on its clock."""
+        """Put what a submission compiles on its clock, and a built-in under the memory limit."""
         self._may_pause = self._built_in
+        if self._built_in:
+            self._free_bytes = self._peak
 
     def send(self, requests: Iterable[bytes]) -> None:
         """Queue requests, so that the solver takes them back to back with its caches warm."""
@@ -169,8 +173,7 @@ class Worker:
             if event in (Event.PAUSE, Event.RESUME, Event.COMPILING):
                 self._note_pause(event, peak)
                 continue
-            if event == Event.READY and self._built_in:
-                self._free_bytes = peak
+            self._peak = peak
             self._replies.append(
                 self._reply(process, event, Reply(z, payload, nanoseconds / 1e9), peak)
             )

@@ -40,6 +40,10 @@ def test_the_main_job_passes_and_the_grader_itself_loads_no_solver(tmp_path):
     assert list(tmp_path.iterdir()) == []
 
 
+def test_what_a_built_in_needs_to_load_is_outside_the_memory_limit(grade, small):
+    assert grade("small", "--solver", "textbook", "--memory-limit", "15").status == 0
+
+
 def test_a_terminal_gets_a_progress_bar_and_word_of_a_compilation(small, write, monkeypatch):
     monkeypatch.setenv("TERM", "xterm")
     solver = write("s.py", in_python("kernel()", "import numba\nkernel = numba.njit(lambda: 1)"))
