@@ -3,7 +3,8 @@
  *     python -m grader --solver example.c
  *
  * Each node is a slack form. A child copies its parent's, adds one row, and is repaired by the
- * dual simplex method. The open node with the highest z goes first.
+ * dual simplex method. The open node with the highest z goes first. Like the book's algorithm,
+ * it can search for ever where the feasible region is unbounded.
  */
 
 #include <math.h>

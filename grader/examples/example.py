@@ -4,7 +4,8 @@
 
 A slack form is a pair (t, var). Row i < m of t reads
 x[var[n + i]] = t[i, n] - t[i, :n] @ x[var[:n]], and the last row gives z the same way.
-Variables below n are the problem's own; the others are slacks.
+Variables below n are the problem's own; the others are slacks. Like the book's algorithm, it can
+search for ever where the feasible region is unbounded.
 """
 
 from heapq import heappop, heappush

@@ -84,13 +84,19 @@ def test_the_distribution_is_the_course_s(n, negative_b):
         assert np.mean(entries[entries != 0] < 0) == pytest.approx(share, abs=0.07)
 
 
-def test_a_generated_set_can_be_graded_and_made_again(command, grade, tmp_path):
-    first = command("generate", "one", "--count", "45", "--sizes", "2-4,7")
+def test_each_set_is_new_and_the_printed_command_makes_it_again(command, tmp_path):
+    first = command("generate", "one", "--count", "3", "--sizes", "20")
     assert command("generate", "two", *first.out.split("generate one")[1].split()).status == 0
-    assert command("generate", "three", "--count", "45", "--sizes", "2-4,7").status == 0
+    assert command("generate", "three", "--count", "3", "--sizes", "20").status == 0
     one, two, three = (contents(tmp_path / name, "i") for name in ("one", "two", "three"))
     assert one == two != three
-    result = grade("one", "--solver", "example-python")
+
+
+def test_a_generated_set_can_be_graded(command, grade):
+    assert (
+        command("generate", "set", "--count", "45", "--sizes", "2-4,7", "--seed", "1").status == 0
+    )
+    result = grade("set", "--solver", "example-python")
     assert result.verdicts == ["pass"] * 45
     assert result.report["problem_set"]["sizes"] == [[2, 11], [3, 11], [4, 11], [7, 12]]
     assert "Mean time" in result.out
@@ -106,6 +112,6 @@ def test_a_disputed_answer_is_not_written(command, tmp_path, monkeypatch):
     monkeypatch.setattr(
         writing, "answer_of", lambda p, name: (0.5, None) if name == "glpk" else honest(p, name)
     )
-    result = command("generate", "new", "--count", "2", "--confirm", need("glpk"))
+    result = command("generate", "new", "--count", "2", "--seed", "1", "--confirm", need("glpk"))
     assert (result.status, list((tmp_path / "new").iterdir())) == (2, [])
     assert "but glpk 0.5" in result.err
