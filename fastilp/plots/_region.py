@@ -59,7 +59,10 @@ def region(problem: Problem) -> Any:
             [landmarks(sides), *path.points, *([] if optimum is None else [optimum])]
         )
         low, high = _extent(points, sides)
-        window = np.array([low, [high[0], low[1]], high, [low[0], high[1]]])
+        axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
+        margin = 0.02 * (high - low)  # hides the edges at which an endless region is cut off
+        low, high = low - margin, high + margin
+        window = _rectangle(low, high)
         _draw_region(axes, window, sides)
         _draw_integers(axes, problem, low, high, sides)
         _draw_path(axes, path)
@@ -68,10 +71,13 @@ def region(problem: Problem) -> Any:
             _draw_optimum(axes, problem, window, optimum)
             place = ", ".join(map(number_text, optimum))
             title = f"Optimum {number_text(result.objective)} at ({place})"
-        axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), title=title)
-        axes.set(xlabel=standard.names[0], ylabel=standard.names[1])
+        axes.set(xlabel=standard.names[0], ylabel=standard.names[1], title=title)
         axes.figure.legend(loc="outside lower center", ncols=3)
     return axes.figure
+
+
+def _rectangle(low: Floats, high: Floats) -> Floats:
+    return np.array([low, [high[0], low[1]], high, [low[0], high[1]]])
 
 
 def _extent(points: Floats, sides: Floats) -> tuple[Floats, Floats]:
@@ -79,7 +85,7 @@ def _extent(points: Floats, sides: Floats) -> tuple[Floats, Floats]:
     low, high = points.min(axis=0), points.max(axis=0)
     span = np.where(high > low, high - low, max((high - low).max(), 4))
     low, high = low - 0.1 * span, high + 0.1 * span
-    shown = clip(np.array([low, [high[0], low[1]], high, [low[0], high[1]]]), sides)
+    shown = clip(_rectangle(low, high), sides)
     return (
         low - 0.5 * span * np.isclose(shown, low, rtol=1e-12).any(axis=0),
         high + 0.5 * span * np.isclose(shown, high, rtol=1e-12).any(axis=0),
