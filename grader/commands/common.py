@@ -1,6 +1,8 @@
 """Argument types and output files."""
 
 import os
+import shlex
+import shutil
 import stat
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, RawDescriptionHelpFormatter
@@ -13,6 +15,12 @@ from grader.errors import InputError
 
 PROGRAM = "python -m grader"
 STANDARD_OUTPUT = Path("-")
+
+
+def invocation() -> str:
+    """Return a command that runs the grader with this same Python."""
+    names = (name for name in ("python", "python3") if shutil.which(name) == sys.executable)
+    return f"{shlex.quote(next(names, sys.executable))} -m grader"
 
 
 def new_parser(command: str, description: str, epilog: str | None = None) -> ArgumentParser:

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from grader import leaderboard
 from grader.commands import BAD_INPUT, FAILED, INTERRUPTED, PASSED
-from grader.commands.common import PROGRAM, table_stream, write_output
+from grader.commands.common import invocation, table_stream, write_output
 from grader.errors import InputError
 from grader.grading import Grading, summarize
 from grader.report import Report, standing, this_machine
@@ -143,4 +143,4 @@ def _rerun_command(args: Namespace, solver: Solver, problem: str) -> str:
         words.append("--z-only")
     names = [name for name in ("CC", "CFLAGS") if name in os.environ and solver.kind == "c"]
     settings = [f"{name}={shlex.quote(os.environ[name])}" for name in names]
-    return " ".join([*settings, PROGRAM, shlex.join(words)])
+    return " ".join([*settings, invocation(), shlex.join(words)])

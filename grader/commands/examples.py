@@ -6,7 +6,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from grader.commands import PASSED
-from grader.commands.common import PROGRAM, new_parser, require_empty
+from grader.commands.common import invocation, new_parser, require_empty
 from grader.runner.compiler import INCLUDE
 from grader.solvers import EXAMPLES
 
@@ -22,5 +22,5 @@ def run(args: Namespace) -> int:
     args.folder.mkdir(parents=True, exist_ok=True)
     for source in (EXAMPLES / "example.c", EXAMPLES / "example.py", INCLUDE / "intopt.h"):
         print(shutil.copyfile(source, args.folder / source.name))
-    print(f"Grade them with: {PROGRAM} --solver {shlex.quote(str(args.folder))}")
+    print(f"Grade them with: {invocation()} --solver {shlex.quote(str(args.folder))}")
     return PASSED

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from grader.bundled import bundled_problems
 from grader.commands import PASSED
-from grader.commands.common import PROGRAM, new_parser, positive_integer, require_empty
+from grader.commands.common import invocation, new_parser, positive_integer, require_empty
 from grader.errors import InputError
 from grader.generator import Arrays, course_problem
 from grader.sets.writing import confirmed_answer, write_problem
@@ -72,7 +72,7 @@ def run(args: Namespace) -> int:
     except RuntimeError as error:
         raise InputError(f"no set was written for {recipe}: {error}") from None
     print(f"Wrote {counted(count, 'problem')} to {args.folder}. This makes the same set again:")
-    print(f"  {PROGRAM} generate {shlex.quote(str(args.folder))} {recipe}")
+    print(f"  {invocation()} generate {shlex.quote(str(args.folder))} {recipe}")
     return PASSED
 
 

@@ -59,7 +59,7 @@ def _run_file(path: Path) -> ModuleType:
     """Import a file without leaving bytecode beside it."""
     sys.dont_write_bytecode = True
     sys.argv[:] = [str(path)]
-    sys.path.insert(0, str(path.parent))
+    sys.path.append(str(path.parent))  # last, so that a classmate's random.py shadows nothing
     taken = path.stem in sys.modules or path.stem in sys.stdlib_module_names
     module = ModuleType("submission" if taken else path.stem)
     module.__file__ = str(path)

@@ -108,7 +108,7 @@ def test_the_rerun_command_repeats_just_the_failure(grade, write, small):
     first = grade("small", "--solver", write("my file.c", in_c("")), "-t", "50")
     assert first.verdicts == ["pass", "wrong_answer"]
     assert first.last["rerun"] in first.out
-    again = grade(*shlex.split(first.last["rerun"].removeprefix("python -m grader")))
+    again = grade(*shlex.split(first.last["rerun"].partition(" -m grader ")[2]))
     assert [p["name"] for p in again.run["problems"]] == ["2/infeasible"]
     assert (again.verdicts, again.report["rules"]) == (["wrong_answer"], first.report["rules"])
 

@@ -143,6 +143,17 @@ def test_a_submission_works_in_its_own_folder_and_is_not_told_of_the_set(grade, 
     assert sorted(path.name for path in small.parent.iterdir()) == ["report.json", "s.py", "small"]
 
 
+def test_a_file_beside_a_submission_can_be_imported_but_shadows_no_library(grade, write, small):
+    write("class/colorsys.py", "raise SystemExit")
+    write("class/_helper.py", "import colorsys")
+    write("class/ann.py", in_python("", "import _helper"))
+    result = grade(*APPENDIX, "--solver", "class")
+    assert [(name, run["passed"]) for name, run in result.runs.items()] == [
+        ("ann.py", 1),
+        ("colorsys.py", 0),
+    ]
+
+
 def test_the_grader_s_own_error_spoils_no_other_run(grade, small, monkeypatch):
     judge, faults = grader.grading.judge, [ArithmeticError("ours")]
 
