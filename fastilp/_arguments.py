@@ -13,7 +13,7 @@ _FLOAT64 = np.dtype(np.float64)
 
 def real_array(value: Any, name: str) -> Floats:
     """Return a new C-ordered float64 array with the contents of ``value``."""
-    if type(value) is np.ndarray and value.dtype is _FLOAT64:
+    if type(value) is np.ndarray and value.dtype == _FLOAT64:
         return value.copy()
     if isinstance(value, np.ma.MaskedArray) and np.ma.is_masked(value):
         raise ValueError(f"{name} has masked entries")

@@ -44,7 +44,7 @@ def solve_standard(
         type(a) is ndarray
         and type(b) is ndarray
         and type(c) is ndarray
-        and a.dtype is b.dtype is c.dtype is _FLOAT64
+        and a.dtype == b.dtype == c.dtype == _FLOAT64
         and a.ndim == 2
         and b.ndim == c.ndim == 1
         and a.flags.carray

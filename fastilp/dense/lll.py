@@ -13,7 +13,8 @@ from fastilp.dense.state import Lattice
 from fastilp.dense.vectors import add_multiple, dot, fill, largest_size, swap
 
 LOVASZ = 0.95
-LARGEST_ENTRY = 2.0**24
+LARGEST_ENTRY = 2.0**26  # beyond this, y = Ux is too inaccurate to branch on
+_EXACT = 2.0**51
 
 
 @inner_kernel
@@ -56,7 +57,8 @@ def _size_reduce(lattice: Lattice, k: int, j: int, count: int) -> bool:
     multiple = np.rint(lattice.mu[k][j])
     add_multiple(lattice.mu[k], -multiple, lattice.mu[j], j + 1)
     add_multiple(lattice.transform[k], -multiple, lattice.transform[j], count)
-    return abs(multiple) <= LARGEST_ENTRY >= largest_size(lattice.transform[k], count)
+    # A product too large to be exact would leave a result above this limit.
+    return abs(multiple) <= _EXACT and largest_size(lattice.transform[k], count) <= _EXACT
 
 
 @inline_kernel
@@ -79,7 +81,7 @@ def _swap_neighbours(lattice: Lattice, k: int, count: int) -> None:
 def reduce_basis(lattice: Lattice, count: int) -> int:
     """LLL-reduce an orthogonalised basis, in mu, norms and transform (count x count).
 
-    Returns the number of steps taken, or -1 if the transformation would not have been exact.
+    Returns the number of steps taken, or -1 if the transformation has grown too large.
     """
     mu, norms = lattice.mu, lattice.norms
     k, steps = 1, 0
@@ -95,6 +97,9 @@ def reduce_basis(lattice: Lattice, count: int) -> int:
             if not _size_reduce(lattice, k, j, count):
                 return -1
         k += 1
+    for k in range(count):
+        if largest_size(lattice.transform[k], count) > LARGEST_ENTRY:
+            return -1
     return steps
 
 
