@@ -1,5 +1,6 @@
 """The dual simplex method, which re-solves a node after its bounds have changed."""
 
+from fastilp.dense.branching import fix_by_reduced_cost
 from fastilp.dense.kernels import inline_kernel
 from fastilp.dense.lowlevel.packs import LANES, lane_numbers, larger, load, splat, where
 from fastilp.dense.pivot import drop_column, exchange, pivot
@@ -50,4 +51,5 @@ def dual_simplex(w: Workspace, t: Tableau) -> int:
         t.wear += 1.0 + 1e-2 * (size + (1.0 + 1e-2 * violation) / size)
         if t.lower[t.height + k] == t.upper[t.height + k]:
             drop_column(t, k)
+        fix_by_reduced_cost(t, max(t.objective - w.cutoff, 0.0))
     return IN_DOUBT
