@@ -36,7 +36,7 @@ def milp(
     if costs.ndim != 1 or costs.size == 0:
         raise ValueError("c must be a one-dimensional array with at least one element")
     A, row_lower, row_upper = _rows(constraints, len(costs))
-    lower, upper = (0, inf) if bounds is None else _bounds(bounds)
+    lower, upper = (0, inf) if bounds is None else _bounds(bounds, len(costs))
     problem = Problem(
         costs,
         A,
@@ -60,19 +60,24 @@ def milp(
     return _scipy.scipy_class("OptimizeResult", _scipy.OptimizeResult)(fields)
 
 
-def _bounds(bounds: Any) -> tuple[Any, Any]:
+def _bounds(bounds: Any, n: int) -> tuple[Any, Any]:
     if hasattr(bounds, "lb"):
-        return _limit(bounds.lb, "bounds.lb"), _limit(bounds.ub, "bounds.ub")
+        return _limit(bounds.lb, "bounds.lb", n), _limit(bounds.ub, "bounds.ub", n)
     parts = tuple(bounds) if np.iterable(bounds) else ()
     if not 1 <= len(parts) <= 3:  # the third is keep_feasible
         raise ValueError("bounds must be a scipy.optimize.Bounds or a tuple (lb, ub)")
-    return _limit(parts[0], "bounds.lb"), _limit(parts[1], "bounds.ub") if parts[1:] else inf
+    upper = _limit(parts[1], "bounds.ub", n) if parts[1:] else inf
+    return _limit(parts[0], "bounds.lb", n), upper
 
 
-def _limit(value: Any, name: str) -> Any:
-    """A single limit becomes a plain number, for which Problem has a quick path."""
+def _limit(value: Any, name: str, size: int) -> Any:
+    """Return ``size`` limits, or a plain number, for which Problem has a quick path."""
     array = floats(value, name)
-    return array.item() if array.size == 1 else array
+    if array.shape in ((), (1,)):
+        return array.item()
+    if array.shape != (size,):
+        raise ValueError(f"{name} must be a number or {size} numbers, but has shape {array.shape}")
+    return array
 
 
 def _rows(constraints: Any, n: int) -> _Block:
@@ -111,13 +116,6 @@ def _block(constraint: Any, n: int) -> _Block:
         A = A if A.ndim >= 2 else A.reshape(1, -1)
     if A.ndim != 2 or A.shape[1] != n:
         raise ValueError(f"the constraints' A must have {n} columns, but has shape {A.shape}")
-    return A, _per_row(lower, "lb", A.shape[0]), _per_row(upper, "ub", A.shape[0])
-
-
-def _per_row(value: Any, name: str, m: int) -> Any:
-    array = floats(value, f"the constraints' {name}")
-    if array.shape == (m,):
-        return array
-    if array.shape not in ((), (1,)):
-        raise ValueError(f"the constraints' {name} must be a number or {m} numbers, one a row")
-    return np.full(m, array.item())
+    m = A.shape[0]
+    lower, upper = _limit(lower, "the constraints' lb", m), _limit(upper, "the constraints' ub", m)
+    return A, np.full(m, lower), np.full(m, upper)

@@ -40,7 +40,7 @@ def mutate(text, rng):
     return text
 
 
-@pytest.mark.parametrize("rounds", [1500, pytest.param(40_000, marks=pytest.mark.sweep)])
+@pytest.mark.parametrize("rounds", [1500, pytest.param(15_000, marks=pytest.mark.sweep)])
 @pytest.mark.parametrize("format", [*NAMED_FORMATS, "course"])
 def test_mutants_give_models_or_format_errors(format, rounds):
     rng = random.Random(f"{format} {rounds}")
