@@ -42,6 +42,7 @@ _SIGN = re.compile(r"[ \t]*+[+-]")
 _COLON = re.compile(r"[ \t]*+:")
 _LABEL = re.compile(r"\s*+([^\s:<>=]++)[ \t]*+:(?!:)")
 _LINE_END = re.compile(r"[ \t]*+(?:\n|\Z)")
+_BLANK = re.compile(r"\s*+")
 _FREE = re.compile(rf"[ \t]*+free{_BOUNDARY}", re.I)
 _SET = re.compile(r"\s*+(?:([^\s:]++)[ \t]*+:\s*+)?S([0-9]++)\s*+::", re.I)
 
@@ -68,8 +69,11 @@ class _Reader(Scanner):
             if self.at_end():
                 cause = "the file ends without End, so it may be cut short"
                 raise self.source.error(cause, self.source.last_line)
-            if heading := self._heading(self.position):
+            heading = self._heading(self.position)
+            if heading and not self._is_declared_variable(heading):
                 self._enter(heading)
+            elif self.section == "rows" and self.sees(_SET):
+                self._set()
             elif self.section == "objective":
                 raise self.unexpected("+, - or Subject To")
             else:
@@ -89,6 +93,17 @@ class _Reader(Scanner):
             return None
         in_a_sum = self.section in ("objective", "rows") and not found["bounds"]
         return None if in_a_sum and _SIGN.match(self.text, end) else found
+
+    def _is_declared_variable(self, heading: re.Match[str]) -> bool:
+        """In a list of variables, nothing but its place tells one called "bin" from a heading."""
+        word = heading[0]
+        if self.section not in ("general", "binary", "semi") or word not in self.draft.columns:
+            return False
+        if heading["end"]:
+            return _BLANK.fullmatch(self.text, heading.end()) is None
+        if self.text[self.position - 1] == "\n":
+            raise self.error(f"{quote(word)} may be the variable or a heading; indent or rename it")
+        return True
 
     def _enter(self, heading: re.Match[str]) -> None:
         self.position, self.section = heading.end(), str(heading.lastgroup)

@@ -102,10 +102,18 @@ def test_objectives(text, costs, offset):
         lpsolve("sos2\ns: x:5, y:2 <= 2;"),
         lpsolve("sos\ns: x:5, y <= 2:10;"),
         cplex("SOS\n s: S2:: x:5 y:2"),
+        cplex(" s: S2:: x:5 y:2"),
     ],
 )
 def test_sets(text):
     assert parse_strictly(text).sos == (SOS(2, [1, 0], [2, 5], "s"),)
+
+
+def test_a_declared_variable_may_have_the_name_of_a_heading():
+    text = "min\n x + bin + end\ngeneral\n bin end\nend\n"
+    assert parse_strictly(text).integrality.tolist() == [0, 1, 1]
+    with pytest.raises(FormatError, match="line 4: 'bin' may be the variable or a heading"):
+        parse(text.replace("\n bin", "\nbin"))
 
 
 def test_a_set_of_type_3_becomes_its_forbidden_pairs():

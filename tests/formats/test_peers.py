@@ -129,3 +129,21 @@ def test_malformed_public_files_get_an_error_or_a_warning_with_a_line(data):
         complaint = pytest.raises((FormatError, FormatWarning), match=re.escape(f"{path}, line "))
         with warnings.catch_warnings(action="error"), complaint:
             fastilp.read(path)
+
+
+# The listed optima of these two come from solvers that drop part of the model, and say so.
+CORRECTED = {"highs-1451.lp": 3, "spec-10.lp": -92}
+
+
+@pytest.mark.parametrize("large", [False, pytest.param(True, marks=pytest.mark.sweep)])
+@pytest.mark.parametrize("folder", ["formats", "zju"])
+def test_public_files_solve_to_their_listed_values(data, folder, large):
+    found, expected = {}, {}
+    for path, row in well_formed(data / folder):
+        problem = fastilp.read(path)
+        if (len(problem.c) > 100) == large:
+            result = fastilp.solve(problem, time_limit=120)
+            value = CORRECTED.get(path.name, row["objective"])
+            found[path.name] = result.objective if result.status == "optimal" else result.status
+            expected[path.name] = float(value) if value else row["status"]
+    assert found and found == pytest.approx(expected, rel=1e-5, abs=1e-5)
