@@ -138,12 +138,14 @@ CORRECTED = {"highs-1451.lp": 3, "spec-10.lp": -92}
 @pytest.mark.parametrize("large", [False, pytest.param(True, marks=pytest.mark.sweep)])
 @pytest.mark.parametrize("folder", ["formats", "zju"])
 def test_public_files_solve_to_their_listed_values(data, folder, large):
-    found, expected = {}, {}
+    solved = 0
     for path, row in well_formed(data / folder):
         problem = fastilp.read(path)
         if (len(problem.c) > 100) == large:
             result = fastilp.solve(problem, time_limit=120)
-            value = CORRECTED.get(path.name, row["objective"])
-            found[path.name] = result.objective if result.status == "optimal" else result.status
-            expected[path.name] = float(value) if value else row["status"]
-    assert found and found == pytest.approx(expected, rel=1e-5, abs=1e-5)
+            assert result.status == row["status"], path.name
+            if result.status == "optimal":
+                value = float(CORRECTED.get(path.name, row["objective"]))
+                assert result.objective == pytest.approx(value, rel=1e-5, abs=1e-5), path.name
+            solved += 1
+    assert solved
