@@ -55,10 +55,7 @@ class _Reader(Scanner):
     def __init__(self, source: Source) -> None:
         super().__init__(source, _COMMENT, NAME)
         self.section = "objective"
-        self.labels: set[str] = set()
         self.binaries: dict[int, int] = {}  # the line of each declaration
-        self.lower_given: set[int] = set()
-        self.upper_lines: dict[int, int] = {}
 
     def read(self) -> Problem:
         if title := _TITLE.search(self.source.text, 0, 4096):
@@ -137,10 +134,6 @@ class _Reader(Scanner):
         """Read ``[name:] sum <= number`` or ``[name:] number <= sum [<= number]``."""
         label = self.take(_LABEL)
         name = label[1] if label else ""
-        if name in self.labels:
-            self.warn("label", f"there is a second row named {quote(name)}; both were kept")
-        elif name:
-            self.labels.add(name)
         body = self.sum()
         relation = self._require_relation()
         if body.count or body.is_blank or self._number_ends_line():

@@ -43,9 +43,6 @@ class _Reader(Scanner):
             if comment["open"] is not None:
                 raise source.error("this comment is never closed", source.line_at(comment.start()))
         super().__init__(source, _COMMENT, NAME)
-        self.rows: dict[str, int] = {}
-        self.lower_given: set[int] = set()
-        self.upper_lines: dict[int, int] = {}
 
     def read(self) -> Problem:
         self._objective()
@@ -103,10 +100,7 @@ class _Reader(Scanner):
         if not name and body.count == 1 and any(body.terms.values()):
             self._bound(*body.terms.popitem(), limits)
             return
-        if name in self.rows:
-            self.warn("label", f"there is a second row named {quote(name)}; both were kept")
-        row = self.add_row(name, body.terms, limits)
-        self.rows.setdefault(name or f"R{row + 1}", row)
+        self.add_row(name, body.terms, limits)
 
     def _arrange(self, sides: list[Sum], relations: list[str]) -> tuple[Sum, dict[str, float]]:
         """Gather the variables on one side, and return them with their limits."""

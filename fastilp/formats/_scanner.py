@@ -47,6 +47,9 @@ class Scanner:
             for symbol, spelling in _OPERATORS.items():
                 self.text = self.text.replace(symbol, spelling)
         self.position = 0
+        self.rows: dict[str, int] = {}  # of those that have a label
+        self.lower_given: set[int] = set()
+        self.upper_lines: dict[int, int] = {}
         self._name = re.compile(rf"\s*+({name})")
         self._term = re.compile(rf"\s*+([+\-][+\-\s]*+)?({NUMBER})?(?:(\s*+\*?\s*+)({name}))?")
         self._counted = 0, 1  # a position and its line, so that counting never starts over
@@ -171,10 +174,11 @@ class Scanner:
                 limits[side] = copysign(inf, value) if endless else value - constant
         return limits
 
-    def add_row(self, name: str, terms: dict[int, float], limits: dict[str, float]) -> int:
+    def add_row(self, name: str, terms: dict[int, float], limits: dict[str, float]) -> None:
         row = self.draft.add_row(name, limits.get(">", -inf), limits.get("<", inf), self.line)
         self.draft.add_terms(row, terms)
-        return row
+        if name and self.rows.setdefault(name, row) != row:
+            self.warn("label", f"there is a second row named {quote(name)}; both were kept")
 
 
 def flipped(relation: str) -> str:

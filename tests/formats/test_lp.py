@@ -122,6 +122,12 @@ def test_a_set_of_type_3_becomes_its_forbidden_pairs():
     assert [(s.kind, s.columns) for s in problem.sos] == [(1, (0, 3)), (1, (0, 4)), (1, (1, 4))]
 
 
+@pytest.mark.parametrize("text", [lpsolve("c: x >= 1; c: y >= 2;"), cplex("c: x >= 1\nc: y >= 2")])
+def test_a_repeated_label_keeps_both_rows(text):
+    with pytest.warns(FormatWarning, match="second row named 'c'"):
+        assert parse(text).row_lower.tolist() == [1, 2]
+
+
 def test_lp_solve_maximises_by_default_with_a_warning():
     with pytest.warns(FormatWarning, match="line 2.*maximised"):
         assert parse("// no sense\n8 x + 15 y;\nx + y < 2;").maximize
