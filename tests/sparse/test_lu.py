@@ -1,0 +1,63 @@
+import numpy as np
+import pytest
+
+from fastilp import Problem
+from fastilp.sparse import simplex
+from tests.sparse.support import load
+
+
+def with_basis(A, columns):
+    """Return an unscaled Simplex whose basis starts as these columns, and its matrix [A, -I]."""
+    lp = load(Problem(np.zeros(A.shape[1]), A), scale=False)
+    status = np.zeros(sum(A.shape), np.int8)
+    status[columns] = simplex.BASIC
+    simplex.set_basis(lp, status)
+    return lp, np.hstack([A, -np.eye(len(A))])
+
+
+def assert_solves(lp, full, rng):
+    B, vector = full[:, lp.basic], lp.spare
+    for solve, matrix in ((simplex.ftran, B), (simplex.btran, B.T)):
+        for density in (0.0, 1.0):  # the prediction chooses between two code paths
+            b = np.zeros(lp.m)
+            simplex.clear(vector)
+            for i in rng.integers(0, lp.m, 2):
+                b[i] += 1.5
+                simplex.add_entry(vector, i, 1.5)
+            vector.density = density
+            solve(lp.factor, vector)
+            x = vector.value[: lp.m]
+            assert matrix @ x == pytest.approx(b, abs=1e-9 * (1 + np.abs(x).max()))
+            assert sorted(vector.index[: vector.count]) == list(np.flatnonzero(x))
+
+
+@pytest.mark.parametrize(("m", "density"), [(1, 1), (7, 0.4), (40, 1), (64, 0.1), (150, 0.02)])
+def test_solves_stay_right_through_updates(m, density):
+    rng = np.random.default_rng(m)
+    A = rng.normal(size=(m, 3 * m)) * (rng.random((m, 3 * m)) < density)
+    lp, full = with_basis(A, np.arange(m))
+    simplex.refactor(lp)
+    most_updates = 0
+    for _ in range(150):
+        assert_solves(lp, full, rng)
+        k = rng.choice(np.flatnonzero(lp.status != simplex.BASIC))
+        simplex.compute_column(lp, k)
+        column = np.abs(lp.column.value[:m])
+        if column.max() > 0.1:
+            p = rng.choice(np.flatnonzero(column > 0.3 * column.max()))
+            assert simplex.exchange(lp, p, k, simplex.AT_LOWER)
+        most_updates = max(most_updates, lp.factor.updates)
+    assert most_updates >= 3
+
+
+@pytest.mark.parametrize(
+    ("m", "rank", "density"), [(6, 0, 1), (8, 5, 1), (30, 22, 1), (60, 50, 0.04)]
+)
+def test_a_singular_basis_is_repaired(m, rank, density):
+    rng = np.random.default_rng(rank)
+    left, right = rng.integers(-3, 4, (2, m, rank)) * (rng.random((2, m, rank)) < density)
+    A = (left @ right.T).astype(float)
+    lp, full = with_basis(A, np.arange(m))
+    assert simplex.refactor(lp) == m - np.linalg.matrix_rank(A)
+    assert np.count_nonzero(lp.status == simplex.BASIC) == m
+    assert_solves(lp, full, rng)
