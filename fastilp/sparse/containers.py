@@ -103,6 +103,23 @@ def dot(matrix: Matrix, j: int, dense: Floats) -> float:
     return total
 
 
+@inlined
+def long_dot(matrix: Matrix, j: int, dense: Floats) -> float:
+    """The same, in four sums that do not wait for each other."""
+    index, value, t, end = matrix.index, matrix.value, matrix.start[j], matrix.start[j + 1]
+    a = b = c = d = 0.0
+    while t + 4 <= end:
+        a += value[t] * dense[index[t]]
+        b += value[t + 1] * dense[index[t + 1]]
+        c += value[t + 2] * dense[index[t + 2]]
+        d += value[t + 3] * dense[index[t + 3]]
+        t += 4
+    while t < end:
+        a += value[t] * dense[index[t]]
+        t += 1
+    return (a + b) + (c + d)
+
+
 @routine
 def add_line(vector: Vector, matrix: Matrix, j: int, multiple: float) -> None:
     """Add a multiple of line j to a vector."""

@@ -14,7 +14,8 @@ from fastilp.sparse.basis import (
     refactor_due,
     update_duals,
 )
-from fastilp.sparse.containers import add_line, clear
+from fastilp.sparse.containers import add_line, clear, inlined
+from fastilp.sparse.lu.joint import ftran_three
 from fastilp.sparse.lu.solves import ftran, ftran_into
 from fastilp.sparse.native import routine
 from fastilp.sparse.ratio import choose_entering
@@ -33,6 +34,7 @@ from fastilp.sparse.state import (
     ZERO_PIVOT,
     Simplex,
     dual_infeasibility,
+    merit_of,
     out_of_budget,
     rate,
     rest,
@@ -43,6 +45,7 @@ from fastilp.sparse.state import (
 _PERTURBATION = 5e-7
 _STALL = 40  # degenerate pivots in a row before the costs are perturbed
 _LEAST_WEIGHT = 1e-4
+_JOINT = 0.15  # columns denser than this are solved together with tau and the flips
 # The pivot as the row gives it and as the column gives it may differ by this much, relatively.
 _PIVOT_ERROR = 1e-7
 _ROUNDING = 1e-13
@@ -71,13 +74,12 @@ def run_dual(lp: Simplex) -> int:
         if k < 0 and _proves_infeasible(lp, sign):
             lp.ray_sign = sign
             return INFEASIBLE
-        if k < 0 or not _check_pivot(lp, p, k):
+        if k < 0 or not _solve_columns(lp, p, k):
             _reject_row(lp, p)
             return RUNNING
-        _flip_bounds(lp)
         _step(lp, p, k, sign, target)
         if lp.stalled > _STALL:
-            perturb_costs(lp)
+            perturb_costs(lp, _PERTURBATION)
 
 
 @routine
@@ -102,11 +104,14 @@ def restore_dual_feasibility(lp: Simplex) -> None:
 
 
 @routine
-def perturb_costs(lp: Simplex) -> None:
-    """Move each nonbasic reduced cost a little, and at random, away from infeasibility."""
-    for k in range(lp.n + lp.m):
+def perturb_costs(lp: Simplex, relative: float) -> None:
+    """Move each nonbasic reduced cost a little, and at random, away from infeasibility.
+
+    Rows are left out the first time: a cost on a one-sided variable can spoil ``dual_bound``.
+    """
+    for k in range(lp.n + lp.m if lp.shifted > _PERTURBATION else lp.n):
         if lp.move[k] != 0.0:
-            size = _PERTURBATION * (abs(lp.cost[k]) + lp.typical_cost) * (1.0 + uniform(lp))
+            size = relative * (abs(lp.cost[k]) + lp.typical_cost) * (1.0 + uniform(lp))
             shift_cost(lp, k, lp.move[k] * size)
     lp.stalled = 0
     lp.work += 5 * (lp.n + lp.m)
@@ -138,7 +143,7 @@ def _choose_leaving(lp: Simplex) -> int:
         if block_merit[block] > best:
             top = 0.0
             for p in range(block << BLOCK, min((block + 1) << BLOCK, m)):
-                top = max(top, merit[p])
+                top = merit[p] if merit[p] > top else top
             block_merit[block] = top
             if top > best:
                 best, chosen = top, block
@@ -164,9 +169,23 @@ def _check_weight(lp: Simplex, p: int) -> bool:
 
 
 @routine
-def _check_pivot(lp: Simplex, p: int, k: int) -> bool:
-    """Compute the entering column. False if it disagrees with the row about the pivot."""
-    compute_column(lp, k)
+def _solve_columns(lp: Simplex, p: int, k: int) -> bool:
+    """Solve for the entering column, tau and the flips. False if the pivot is not the row's."""
+    clear(lp.flips)
+    for t in range(lp.flip_count):
+        j = lp.candidate[t]
+        add_line(lp.flips, lp.columns, j, lp.move[j] * (lp.work_upper[j] - lp.work_lower[j]))
+    lp.joint = lp.column.density > _JOINT
+    if lp.joint:
+        clear(lp.column)
+        add_line(lp.column, lp.columns, k, 1.0)
+        ftran_three(lp.factor, lp.column, lp.rho, lp.flips)
+    else:
+        compute_column(lp, k)
+        ftran_into(lp.factor, lp.rho, lp.tau, False)
+        if lp.flip_count:
+            ftran(lp.factor, lp.flips)
+    lp.rho_position = -1
     error = abs(lp.row.value[k] / lp.column.value[p] - 1.0)
     return error < (1e-3 if lp.fresh else _PIVOT_ERROR)
 
@@ -201,23 +220,8 @@ def _proves_infeasible(lp: Simplex, sign: float) -> bool:
 
 
 @routine
-def _flip_bounds(lp: Simplex) -> None:
-    """Move the variables that the ratio test passed to their other bounds."""
-    if lp.flip_count:
-        clear(lp.flips)
-        for t in range(lp.flip_count):
-            k = lp.candidate[t]
-            old = lp.x[k]
-            rest(lp, k, lp.status[k] == AT_LOWER)
-            lp.value += lp.d[k] * (lp.x[k] - old)
-            add_line(lp.flips, lp.columns, k, lp.x[k] - old)
-        apply_flips(lp)
-
-
-@routine
 def apply_flips(lp: Simplex) -> None:
-    """Update the basic variables, given the change of N x_N in ``lp.flips``."""
-    ftran(lp.factor, lp.flips)
+    """Update the basic variables, given the inverse times the change of N x_N in ``lp.flips``."""
     for t in range(lp.flips.count):
         p = lp.flips.index[t]
         lp.basic_x[p] -= lp.flips.value[p]
@@ -227,27 +231,61 @@ def apply_flips(lp: Simplex) -> None:
 
 @routine
 def _step(lp: Simplex, p: int, k: int, sign: float, target: float) -> None:
-    """Update the duals, the basic variables, the weights (Forrest and Goldfarb) and the basis."""
+    """Flip the variables that the ratio test passed, and exchange k for the variable at p."""
+    for t in range(lp.flip_count):
+        j = lp.candidate[t]
+        lp.value += lp.d[j] * lp.move[j] * (lp.work_upper[j] - lp.work_lower[j])
+        rest(lp, j, lp.status[j] == AT_LOWER)
     alpha = lp.column.value[p]
     if lp.d[k] * sign * alpha < 0.0 or (lp.status[k] == FREE and abs(lp.d[k]) < lp.dual_tolerance):
         shift_cost(lp, k, -lp.d[k])  # Harris's test allowed this; never step backwards
-    primal_step, dual_step = (lp.basic_x[p] - target) / alpha, lp.d[k] / lp.row.value[k]
+    primal_step = (lp.basic_x[p] - lp.flips.value[p] - target) / alpha
+    dual_step = lp.d[k] / lp.row.value[k]
     lp.stalled = lp.stalled + 1 if abs(lp.d[k]) < 1e-11 else 0
     lp.value += lp.d[k] * primal_step
     if dual_step != 0.0:
         update_duals(lp, dual_step)
     lp.d[k], lp.d[lp.basic[p]] = 0.0, -dual_step
-
-    ftran_into(lp.factor, lp.rho, lp.tau, False)
-    index, column, tau, weight = lp.column.index, lp.column.value, lp.tau.value, lp.weight
-    new_weight, cross = weight[p] / alpha**2, 2.0 / alpha
-    for t in range(lp.column.count):
-        i = index[t]
-        entry = column[i]
-        weight[i] = max(_LEAST_WEIGHT, weight[i] + entry * (entry * new_weight - cross * tau[i]))
-        lp.basic_x[i] -= primal_step * entry
-        rate(lp, i)
-    weight[p], lp.basic_x[p] = max(_LEAST_WEIGHT, new_weight), lp.x[k] + primal_step
+    new_weight = lp.weight[p] / alpha**2
+    if lp.joint:
+        _update_all_basics(lp, primal_step, new_weight, 2.0 / alpha)
+    else:
+        _update_basics(lp, primal_step, new_weight, 2.0 / alpha)
+    lp.weight[p], lp.basic_x[p] = max(_LEAST_WEIGHT, new_weight), lp.x[k] + primal_step
     pivot(lp, p, k, sign > 0.0)
     rate(lp, p)
+
+
+@inlined
+def _next_weight(weight: float, entry: float, tau: float, square: float, cross: float) -> float:
+    """Forrest and Goldfarb's update, given the new weight at the pivot and 2 / pivot."""
+    weight += entry * (entry * square - cross * tau)
+    return weight if weight > _LEAST_WEIGHT else _LEAST_WEIGHT
+
+
+@routine
+def _update_basics(lp: Simplex, step: float, square: float, cross: float) -> None:
+    index, column, tau, weight = lp.column.index, lp.column.value, lp.tau.value, lp.weight
+    apply_flips(lp)
+    for t in range(lp.column.count):
+        p = index[t]
+        weight[p] = _next_weight(weight[p], column[p], tau[p], square, cross)
+        lp.basic_x[p] -= step * column[p]
+        rate(lp, p)
     lp.work += 5 * lp.column.count
+
+
+@routine
+def _update_all_basics(lp: Simplex, step: float, square: float, cross: float) -> None:
+    """The same after a joint solve, which leaves tau in rho, in loops that vectorise."""
+    column, tau, flips, weight = lp.column.value, lp.rho.value, lp.flips.value, lp.weight
+    x, lower, upper, merit = lp.basic_x, lp.basic_lower, lp.basic_upper, lp.merit
+    tolerance, block_merit = lp.primal_tolerance, lp.block_merit
+    for p in range(lp.m):
+        weight[p] = _next_weight(weight[p], column[p], tau[p], square, cross)
+        x[p] -= step * column[p] + flips[p]
+    for p in range(lp.m):
+        merit[p] = merit_of(x[p], lower[p], upper[p], weight[p], tolerance)
+    for block in range(len(block_merit)):
+        block_merit[block] = inf
+    lp.work += 2 * lp.m

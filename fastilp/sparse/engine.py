@@ -12,13 +12,16 @@ from fastilp._result import Basis, Result, Status
 from fastilp._types import Floats, Int8s
 from fastilp.sparse import simplex
 from fastilp.sparse.certificates import Checker
-from fastilp.sparse.state import DUAL_TOLERANCE, PRIMAL_TOLERANCE, Simplex
+from fastilp.sparse.queries import is_within_tolerances
+from fastilp.sparse.state import DUAL_TOLERANCE, PRIMAL_TOLERANCE, START, Simplex
 
 _SLICE = 1e7  # work between polls: some 10 to 30 ms
 
 # Tolerances hold in the scaled model, so an answer can fail its check in the user's. Each retry
 # goes on from the last basis, with (whether to scale, a factor on the tolerances).
 _ATTEMPTS = ((True, 1.0), (True, 1e-2), (False, 1.0), (False, 1e-2), (True, 1e-4))
+_POLISHED_PRIMAL = 1e-9
+_POLISHED_DUAL = 1e-10
 
 
 class _Stopped(Exception):
@@ -99,10 +102,29 @@ def _finish(problem: Problem, start: Int8s | None, monitor: Monitor) -> Result:
         lp.dual_tolerance = tightening * DUAL_TOLERANCE
         status = _run(lp, problem, monitor)
         if result := _certified(lp, status, checker, monitor):
-            return result
+            return _polished(lp, result, checker, monitor) if result.basis else result
         monitor.note("The answer failed its check; solving again with other tolerances.")
         start = lp.status
     return monitor.result(Status.NUMERICAL_ERROR)
+
+
+def _polished(lp: Simplex, result: Result, checker: Checker, monitor: Monitor) -> Result:
+    """Pivot away what the tolerances let through, since ill-conditioning can magnify it.
+
+    Tolerances this tight may be below the rounding error, so anything but an optimum is ignored.
+    """
+    lp.primal_tolerance = _POLISHED_PRIMAL
+    lp.dual_tolerance = _POLISHED_DUAL * lp.typical_cost
+    if is_within_tolerances(lp):
+        return result
+    lp.phase = START
+    try:
+        status = _run(lp, monitor.problem, monitor, patience=100 + lp.m // 2)
+    except _Stopped:
+        return result
+    polished = _certified(lp, status, checker, monitor) if status == simplex.OPTIMAL else None
+    result.iterations, result.seconds = monitor.iterations, monitor.seconds
+    return polished or result
 
 
 def _certified(lp: Simplex, status: int, checker: Checker, monitor: Monitor) -> Result | None:
@@ -153,15 +175,15 @@ def _load(problem: Problem, start: Int8s | None, monitor: Monitor, scale: bool =
     return lp
 
 
-def _run(lp: Simplex, problem: Problem, monitor: Monitor) -> int:
-    """Solve in slices. A solve that cycles for far longer than any real one has FAILED."""
-    patience = 100_000 + 200 * (lp.m + lp.n)
+def _run(lp: Simplex, problem: Problem, monitor: Monitor, patience: int = 0) -> int:
+    """Solve in slices, and give up after ``patience`` pivots: by default, only when cycling."""
+    last = lp.iterations + (patience or 100_000 + 200 * (lp.m + lp.n))
     status = simplex.LIMIT
-    while status == simplex.LIMIT and lp.iterations < patience:
+    while status == simplex.LIMIT and lp.iterations < last:
         if stop := monitor.poll():
             raise _Stopped(stop)
         before = lp.iterations
-        status = simplex.solve(lp, patience, _SLICE, inf)
+        status = simplex.solve(lp, last - before, _SLICE, inf)
         monitor.iterations += lp.iterations - before
         if status == simplex.LIMIT:
             monitor.tighten(_sense(problem) * lp.bound + problem.offset)

@@ -17,6 +17,7 @@ from fastilp.sparse.dual import (
     restore_dual_feasibility,
     run_dual,
 )
+from fastilp.sparse.lu.solves import ftran
 from fastilp.sparse.native import copy, routine
 from fastilp.sparse.primal import reset_devex, run_primal
 from fastilp.sparse.state import (
@@ -43,6 +44,7 @@ from fastilp.sparse.state import (
 
 _MOST_RESTARTS = 40
 _MOST_TROUBLES = 1000
+_FIRST_PERTURBATION = 2e-5
 _FREE_BOX = 1000.0  # phase 1's bounds on a free variable: large, so that it enters the basis
 # A row that offers no pivot may stay this many primal tolerances outside its bounds.
 _TOLERATED = 100.0
@@ -111,6 +113,7 @@ def apply_bound_changes(lp: Simplex) -> None:
     lp.work += 20 * lp.changed_count
     lp.changed_count = 0
     if lp.flips.count and lp.phase != START:
+        ftran(lp.factor, lp.flips)
         apply_flips(lp)
 
 
@@ -144,7 +147,7 @@ def _start(lp: Simplex) -> None:
         else:
             restore_dual_feasibility(lp)
         if lp.cold:
-            perturb_costs(lp)
+            perturb_costs(lp, _FIRST_PERTURBATION)
         compute_primal(lp)
     lp.cold = False
 

@@ -4,7 +4,7 @@ from fastilp._types import Floats, Int8s, Int32s
 from fastilp.sparse.basis import compute_row, fresh_reduced_cost, list_row, price, refactor
 from fastilp.sparse.containers import TINY, accessor
 from fastilp.sparse.native import copy, routine
-from fastilp.sparse.state import BASIC, Simplex
+from fastilp.sparse.state import BASIC, Simplex, dual_infeasibility
 
 
 @accessor
@@ -55,6 +55,16 @@ def get_reduced_costs(lp: Simplex, out: Floats) -> None:
 def get_basis(lp: Simplex, out: Int8s) -> None:
     """Fill ``out`` with the n + m statuses."""
     copy(out, lp.status, lp.n + lp.m)
+
+
+@routine
+def is_within_tolerances(lp: Simplex) -> bool:
+    """Whether the last solve's basis is optimal by the present tolerances."""
+    for k in range(lp.n + lp.m):
+        excess = max(lp.lower[k] - lp.x[k], lp.x[k] - lp.upper[k])
+        if excess > lp.primal_tolerance or dual_infeasibility(lp, k) > lp.dual_tolerance:
+            return False
+    return True
 
 
 @routine

@@ -6,10 +6,10 @@ and lowers the slope by its pivot times its range. The test passes breakpoints w
 positive, in groups that tie within the dual tolerance, and takes a large pivot from the last group.
 """
 
-from math import inf
+from math import copysign, inf
 
 from fastilp.sparse.containers import inlined
-from fastilp.sparse.native import routine
+from fastilp.sparse.native import bit, lowest_bit, routine
 from fastilp.sparse.state import FREE, ZERO_PIVOT, Simplex
 
 _FEW = 24  # this many breakpoints are grouped without narrowing them down first
@@ -45,39 +45,50 @@ def choose_entering(lp: Simplex, sign: float, slope: float) -> int:
 @routine
 def _breakpoints(lp: Simplex, sign: float, slope: float) -> int:
     """List the breakpoints, up to the first that would use up the slope by itself."""
-    row, move, d, candidate = lp.row.value, lp.move, lp.d, lp.candidate
+    row, move, d, index, size = lp.row.value, lp.move, lp.d, lp.row.index, lp.n + lp.m
     updates = lp.factor.updates
     least = ZERO_PIVOT if updates < 10 else 3e-8 if updates < 20 else 1e-6
-    count = 0
-    if lp.row.count < 0:
-        for k in range(lp.n + lp.m):
-            candidate[count] = k
-            count += sign * row[k] * move[k] > least
-        lp.work += 1.2 * (lp.n + lp.m)
-    index = lp.row.index
-    for t in range(lp.row.count):
-        k = candidate[count] = index[t]
-        count += sign * row[k] * move[k] > least
-    for t in range(lp.free_count):
-        k = candidate[count] = lp.free[t]
-        count += (lp.status[k] == FREE) & (abs(row[k]) > least)
-    pivots, slacks, tolerance = lp.candidate_pivot, lp.candidate_slack, lp.dual_tolerance
     kept, reach = 0, inf
-    for t in range(count):
-        k = candidate[t]
-        pivot = abs(row[k])
-        slack = d[k] if sign * row[k] > 0.0 else -d[k]
-        if slack <= reach * pivot:
-            candidate[kept], pivots[kept], slacks[kept] = k, pivot, slack
-            kept += 1
-            if pivot * (lp.work_upper[k] - lp.work_lower[k]) >= slope:
-                reach = min(reach, max(slack + tolerance, 0.0) / pivot)
-    lp.work += 3 * (count + max(lp.row.count, 0))
-    count = 0
+    for t in range(lp.free_count):
+        k = lp.free[t]
+        if lp.status[k] == FREE and abs(row[k]) > least:
+            kept, reach = kept + 1, min(reach, _keep(lp, kept, k, sign, slope))
+    dense = lp.row.count < 0
+    length = size if dense else lp.row.count
+    for first in range(0, length, 64):  # test 64 at a time without branches, then visit the few
+        word = 0
+        if dense:
+            for t in range(min(64, length - first)):
+                pivot = sign * row[first + t] * move[first + t]
+                word |= bit(t) * (
+                    (pivot > least) & (d[first + t] * move[first + t] <= reach * pivot)
+                )
+        else:
+            for t in range(min(64, length - first)):
+                k = index[first + t]
+                pivot = sign * row[k] * move[k]
+                word |= bit(t) * ((pivot > least) & (d[k] * move[k] <= reach * pivot))
+        while word:
+            t = first + lowest_bit(word)
+            word &= ~bit(t)
+            limit = _keep(lp, kept, t if dense else index[t], sign, slope)
+            kept, reach = kept + 1, limit if limit < reach else reach
+    lp.work += (0.6 if dense else 2.0) * length + 5 * kept
+    candidate, pivots, slacks, count = lp.candidate, lp.candidate_pivot, lp.candidate_slack, 0
     for t in range(kept):
         candidate[count], pivots[count], slacks[count] = candidate[t], pivots[t], slacks[t]
         count += slacks[t] <= reach * pivots[t]
     return count
+
+
+@inlined
+def _keep(lp: Simplex, place: int, k: int, sign: float, slope: float) -> float:
+    """Store a breakpoint, and return the longest step that it allows by itself."""
+    alpha = sign * lp.row.value[k]
+    pivot, slack = abs(alpha), copysign(1.0, alpha) * lp.d[k]
+    lp.candidate[place], lp.candidate_pivot[place], lp.candidate_slack[place] = k, pivot, slack
+    limit = max(slack + lp.dual_tolerance, 0.0) / pivot
+    return limit if pivot * (lp.work_upper[k] - lp.work_lower[k]) >= slope else inf
 
 
 @inlined

@@ -21,7 +21,7 @@ def power_of_two(x: float) -> float:
 
 @routine
 def scale_matrix(lp: Simplex) -> None:
-    """Choose ``lp.scale`` by geometric means, then equilibrate, and apply it to ``lp.rows``."""
+    """Balance by geometric means, then give rows length 1 and columns a largest entry of 1."""
     start, index, value, scale, n = lp.rows.start, lp.rows.index, lp.rows.value, lp.scale, lp.n
     smallest = largest = 1.0
     for t in range(start[lp.m]):
@@ -33,13 +33,14 @@ def scale_matrix(lp: Simplex) -> None:
         for j in range(n):
             low[j], high[j] = math.inf, 0.0
         for i in range(lp.m):
-            smallest, largest = math.inf, 0.0
+            smallest, largest, squares = math.inf, 0.0, 0.0
             for t in range(start[i], start[i + 1]):
                 size = abs(value[t]) * scale[index[t]]
+                squares += size * size
                 smallest, largest = min(smallest, size), max(largest, size)
             if largest > 0.0:
                 mean = math.sqrt(smallest) * math.sqrt(largest)
-                scale[n + i] = mean if sweep < _PASSES else power_of_two(largest)
+                scale[n + i] = mean if sweep < _PASSES else power_of_two(math.sqrt(squares))
             factor = 1.0 / scale[n + i]
             for t in range(start[i], start[i + 1]):
                 j, size = index[t], abs(value[t]) * factor

@@ -133,6 +133,7 @@ class Simplex(Struct):
     column: Vector  # by position: the inverse times the entering column
     tau: Vector  # by position: the inverse times rho
     flips: Vector  # the effect of moving nonbasic variables
+    joint: bool  # the last three were solved together
     spare: Vector
     candidate: Int32s  # the ratio test's variables; the first flip_count change bounds
     candidate_pivot: Floats
@@ -184,13 +185,19 @@ def shift_cost(lp: Simplex, k: int, amount: float) -> None:
 
 
 @inlined
+def merit_of(x: float, lower: float, upper: float, weight: float, tolerance: float) -> float:
+    """Return a basic variable's claim to leave."""
+    excess = lower - x if lower - x > x - upper else x - upper
+    return excess * excess / weight if excess > tolerance else 0.0
+
+
+@inlined
 def rate(lp: Simplex, p: int) -> None:
     """Bring the merit of basis position p up to date."""
-    excess = max(lp.basic_lower[p] - lp.basic_x[p], lp.basic_x[p] - lp.basic_upper[p])
-    merit = excess * excess / lp.weight[p]
-    merit = merit if excess > lp.primal_tolerance else 0.0
-    lp.merit[p] = merit
-    lp.block_merit[p >> BLOCK] = max(lp.block_merit[p >> BLOCK], merit)
+    x, lower, upper = lp.basic_x[p], lp.basic_lower[p], lp.basic_upper[p]
+    merit = lp.merit[p] = merit_of(x, lower, upper, lp.weight[p], lp.primal_tolerance)
+    if merit > lp.block_merit[p >> BLOCK]:
+        lp.block_merit[p >> BLOCK] = merit
 
 
 @inlined

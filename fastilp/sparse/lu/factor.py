@@ -7,7 +7,7 @@ so updates are undone by forgetting them.
 """
 
 from fastilp._types import Floats, Int32s, Ints
-from fastilp.sparse.containers import Matrix, inlined
+from fastilp.sparse.containers import Matrix, Vector, inlined
 from fastilp.sparse.native import Struct, resized, routine
 
 MAX_UPDATES = 400
@@ -48,6 +48,7 @@ class Factor(Struct):
     spike_count: int  # entries staged after the end of upper by the last ftran_entering
     eta_count: int  # entries staged after the end of lower_rows by the last btran_leaving
     dense: Floats  # by slot: the vector being solved for; zero between solves
+    lanes: Floats  # the same, four entries to a slot, for joint solves
     bits: Ints  # which entries of dense may be nonzero; zero between solves
     work: float  # since it was last collected
     build_work: float  # of the last factorisation
@@ -103,6 +104,7 @@ def size_factor(f: Factor, m: int) -> None:
     f.killed = resized(f.killed, MAX_UPDATES)
     f.killed_inverse = resized(f.killed_inverse, MAX_UPDATES)
     f.dense = resized(f.dense, slots)
+    f.lanes = resized(f.lanes, 4 * slots)
     f.bits = resized(f.bits, slots // 64 + 1)
     f.rejected = resized(f.rejected, m)
     f.basis_rows.start = resized(f.basis_rows.start, m + 2)
@@ -127,3 +129,14 @@ def open_slot(f: Factor, i: int, p: int, pivot: float, lower_end: int, upper_end
     f.inverse_pivot[s] = 1.0 / pivot
     f.lower.start[s + 1] = lower_end
     f.upper_rows.start[s + 1] = upper_end
+
+
+@inlined
+def count_solve(f: Factor, result: Vector, work: float) -> None:
+    """Note a solve's density and work, and how much the updates added to that."""
+    result.density += 0.1 * (result.count / max(f.m, 1) - result.density)
+    added = f.upper.start[f.m + f.updates] - f.upper.start[f.m]
+    added += f.lower_rows.start[f.m + f.updates] - f.lower_rows.start[f.m]
+    extra = 0.4 * added + 4 * f.updates
+    f.update_work += extra
+    f.work += work + extra + 60

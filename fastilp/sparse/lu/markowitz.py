@@ -119,7 +119,9 @@ def _search(f: Factor) -> int:
             least = max(f.threshold * f.largest[p], SINGULAR)
             for t in range(columns.start[p], columns.start[p] + length):
                 # Between equal counts, the larger pivot wins.
-                fill = (length - 1) * (rows.count[index[t]] - 1) + 0.5 * least / abs(value[t])
+                fill = (length - 1) * (rows.count[index[t]] - 1) + 0.5 * least / (
+                    abs(value[t]) + TINY
+                )
                 if fill < best_fill and abs(value[t]) >= least:
                     best, best_fill = index[t] * f.m + p, fill
             searched += 1
@@ -136,7 +138,7 @@ def _search(f: Factor) -> int:
                     while index[t] != i:
                         t += 1
                     least = max(f.threshold * f.largest[p], SINGULAR)
-                    fill += 0.5 * least / abs(value[t])
+                    fill += 0.5 * least / (abs(value[t]) + TINY)
                     if fill < best_fill and abs(value[t]) >= least:
                         best, best_fill = i * f.m + p, fill
             searched += 1

@@ -5,12 +5,12 @@ costs m / 64 word tests on top of the arithmetic, and needs no symbolic pass.
 """
 
 from fastilp._types import Floats, Int32s
-from fastilp.sparse.containers import TINY, Matrix, Vector, clear, dot, inlined, reserve
-from fastilp.sparse.lu.factor import MAX_UPDATES, Factor
+from fastilp.sparse.containers import TINY, Matrix, Vector, clear, inlined, long_dot, reserve
+from fastilp.sparse.lu.factor import MAX_UPDATES, Factor, count_solve
 from fastilp.sparse.native import bit, highest_bit, lowest_bit, routine
 
 # A result that is expected to be denser than this is computed without the bits.
-_SPARSE = 0.15
+_SPARSE = 0.3
 
 
 @routine
@@ -31,7 +31,7 @@ def ftran_into(f: Factor, source: Vector, target: Vector, entering: bool) -> Non
     sparse = _scatter(f, source, target, f.row_slot, f.original)
     _forward(f, f.lower, sparse)
     for s in range(f.m, f.m + f.updates):
-        _set_slot(f, s, -dot(f.lower_rows, s, f.dense))
+        _set_slot(f, s, -long_dot(f.lower_rows, s, f.dense))
     if entering:
         f.spike_count = _stage(f, f.upper, sparse)
     _backward(f, f.upper, sparse)
@@ -47,7 +47,7 @@ def btran_into(f: Factor, source: Vector, target: Vector, leaving: bool) -> None
         f.dense[f.killed[t]] = 0.0
     for s in range(f.m, f.m + f.updates):
         if f.inverse_pivot[s] != 0.0:
-            _set_slot(f, s, f.dense[s] - dot(f.upper, s, f.dense))
+            _set_slot(f, s, f.dense[s] - long_dot(f.upper, s, f.dense))
     if leaving:
         f.eta_count = _stage(f, f.lower_rows, sparse)
     _backward(f, f.lower_rows, sparse)
@@ -170,12 +170,7 @@ def _gather(f: Factor, target: Vector, place: Int32s, scale: Floats, sparse: boo
             value[place[s]] = x if abs(x) > TINY else 0.0
             count += abs(x) > TINY
     target.count = count
-    target.density += 0.1 * (count / max(f.m, 1) - target.density)
-    added = f.upper.start[slots] - f.upper.start[f.m]
-    added += f.lower_rows.start[slots] - f.lower_rows.start[f.m]
-    extra = 0.4 * added + 4 * f.updates
-    f.update_work += extra
-    f.work += extra + 60 + (6 * count + slots / 20 if sparse else 4 * slots)
+    count_solve(f, target, 6 * count + slots / 20 if sparse else 4 * slots)
 
 
 @routine
@@ -195,7 +190,7 @@ def update(f: Factor, p: int, alpha: float) -> float:
         dense[upper.index[t]] = upper.value[t]
     for t in range(rows.start[new], rows.start[new + 1]):
         rows.value[t] *= -old_pivot
-    pivot = -dot(rows, new, dense)
+    pivot = -long_dot(rows, new, dense)
     error = abs(pivot / (alpha * old_pivot) - 1.0)
     inverse = 1.0 / (alpha * old_pivot)
     for t in range(end, end + f.spike_count):

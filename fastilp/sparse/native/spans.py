@@ -64,7 +64,7 @@ class _Length(AbstractTemplate):
             return signature(types.int64, args[0])
 
 
-def _entry_address(context: Any, builder: Any, span: Any, index: Any) -> Any:
+def entry_address(context: Any, builder: Any, span: Any, index: Any) -> Any:
     if numba.config.BOUNDSCHECK:
         outside = builder.icmp_unsigned(">=", index, builder.extract_value(span, 1))
         with cgutils.if_unlikely(builder, outside):
@@ -75,13 +75,13 @@ def _entry_address(context: Any, builder: Any, span: Any, index: Any) -> Any:
 @lower_builtin(operator.getitem, SpanType, types.Integer)
 def _get_item(context: Any, builder: Any, sig: Any, args: Any) -> Any:
     span = sig.args[0]
-    entry = context.unpack_value(builder, span.dtype, _entry_address(context, builder, *args))
+    entry = context.unpack_value(builder, span.dtype, entry_address(context, builder, *args))
     return context.cast(builder, entry, span.dtype, span.entry)
 
 
 @lower_builtin(operator.setitem, SpanType, types.Integer, types.Any)
 def _set_item(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-    address = _entry_address(context, builder, args[0], args[1])
+    address = entry_address(context, builder, args[0], args[1])
     context.pack_value(builder, sig.args[0].dtype, args[2], address)
     return context.get_dummy_value()
 
@@ -154,7 +154,7 @@ def _copy(context: Any, builder: Any, sig: Any, args: Any) -> Any:
     if numba.config.BOUNDSCHECK:
         with builder.if_then(builder.icmp_signed(">", args[2], WORD(0))):
             for span in args[:2]:
-                _entry_address(context, builder, span, builder.sub(args[2], WORD(1)))
+                entry_address(context, builder, span, builder.sub(args[2], WORD(1)))
     target, source = (builder.extract_value(span, 0) for span in args[:2])
     cgutils.raw_memcpy(builder, target, source, _bytes(context, builder, sig.args[0], args[2]), 1)
     return context.get_dummy_value()

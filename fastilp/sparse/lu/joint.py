@@ -1,0 +1,97 @@
+"""The dual iteration's three solves with B in one pass over the factors, one to a vector lane.
+
+When the results are not very sparse, a solve's time goes on walking the factors and not on
+arithmetic, so three cost little more than one.
+"""
+
+from fastilp.sparse.containers import TINY, Matrix, Vector, inlined
+from fastilp.sparse.lu.factor import Factor, count_solve
+from fastilp.sparse.native import bit, highest_bit, lowest_bit, routine
+from fastilp.sparse.native.lanes import get_lanes, minus_multiple, set_lanes
+
+_ZEROS = (0.0, 0.0, 0.0, 0.0)
+
+
+@routine
+def ftran_three(f: Factor, entering: Vector, second: Vector, third: Vector) -> None:
+    """Solve in place for all three vectors, and stage the entering column's spike for ``update``.
+
+    The second and third results list every position.
+    """
+    lanes, slots, work = f.lanes, f.m + f.updates, 0
+    for lane, vector in enumerate((entering, second, third)):
+        index, value, slot = vector.index, vector.value, f.row_slot
+        for t in range(vector.count):
+            lanes[4 * slot[index[t]] + lane] = value[index[t]]
+    for w in range((f.m + 63) >> 6):
+        word = f.lower.filled[w]
+        while word:
+            s = 64 * w + lowest_bit(word)
+            word &= ~bit(s)
+            work += _apply(f, f.lower, s)
+    _apply_update_rows(f)
+    _stage_spike(f)
+    for w in range((slots - 1) >> 6, -1, -1):
+        word = f.upper.filled[w]
+        while word:
+            s = 64 * w + highest_bit(word)
+            word &= ~bit(s)
+            work += _apply(f, f.upper, s)
+    _gather(f, entering, second, third)
+    count_solve(f, entering, 1.2 * work + 7 * slots)
+
+
+@inlined
+def _apply(f: Factor, triangle: Matrix, s: int) -> int:
+    lanes, index, value = f.lanes, triangle.index, triangle.value
+    x = get_lanes(lanes, s)
+    if abs(x[0]) + abs(x[1]) + abs(x[2]) <= TINY:
+        return 0
+    first, last = triangle.start[s], triangle.start[s + 1]
+    for t in range(first, last):
+        i = index[t]
+        set_lanes(lanes, i, minus_multiple(get_lanes(lanes, i), value[t], x))
+    return last - first + 6
+
+
+@routine
+def _apply_update_rows(f: Factor) -> None:
+    lanes, start, index, value = f.lanes, f.lower_rows.start, f.lower_rows.index, f.lower_rows.value
+    for s in range(f.m, f.m + f.updates):
+        total = _ZEROS
+        for t in range(start[s], start[s + 1]):
+            total = minus_multiple(total, value[t], get_lanes(lanes, index[t]))
+        set_lanes(lanes, s, total)
+
+
+@routine
+def _stage_spike(f: Factor) -> None:
+    lanes, index, value, slots = f.lanes, f.upper.index, f.upper.value, f.m + f.updates
+    for t in range(f.updates):
+        lanes[4 * f.killed[t]] = 0.0
+    end = f.upper.start[slots]
+    for s in range(slots):
+        x = lanes[4 * s]
+        index[end], value[end] = s, x
+        end += abs(x) > TINY
+    f.spike_count = end - f.upper.start[slots]
+
+
+@routine
+def _gather(f: Factor, entering: Vector, second: Vector, third: Vector) -> None:
+    lanes, slot, inverse_pivot = f.lanes, f.position_slot, f.inverse_pivot
+    index, column, other, last = entering.index, entering.value, second.value, third.value
+    count = 0
+    for p in range(f.m):
+        s = slot[p]
+        x = minus_multiple(_ZEROS, -inverse_pivot[s], get_lanes(lanes, s))
+        column[p], other[p], last[p] = x[0] if abs(x[0]) > TINY else 0.0, x[1], x[2]
+        index[count] = p
+        count += abs(x[0]) > TINY
+    entering.count = count
+    for t in range(4 * (f.m + f.updates)):
+        lanes[t] = 0.0
+    for vector in (second, third):
+        index, vector.count = vector.index, f.m
+        for p in range(f.m):
+            index[p] = p
