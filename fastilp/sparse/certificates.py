@@ -12,6 +12,7 @@ from fastilp.sparse.simplex import by_rows
 _DUAL = 1e-6
 # A sum this much smaller than its terms is taken to have cancelled exactly.
 _CANCELLED = 1e-9
+_NOISE = 1e-14  # the same, where the sum multiplies a finite limit
 _GAP = 1e-7  # between the primal and dual objectives, relative to 1 + |objective|
 
 
@@ -41,15 +42,15 @@ class Checker:
         limit = np.where(d > 0, self._lower, self._upper)[live]
         gap = np.abs(d[live]) @ np.abs(value[live] - limit)
         allowed = _GAP * (1 + abs(self._cost @ x)) + ROUNDING * (size[live] @ np.abs(value[live]))
-        return self.is_feasible(x) and bool(gap <= allowed)
+        return self.is_feasible(x) and bool(gap <= allowed < np.inf)
 
     def proves_infeasible(self, y: Floats) -> bool:
         """Whether y (r - A x) is positive for all x and r within their limits; max |y| is 1."""
         d, size = self._with_duals(y)
         limit = np.where(d > 0, self._lower, self._upper)
-        live = ~(np.isinf(limit) & (np.abs(d) <= _CANCELLED * (1 + size)))
+        live = ~(np.abs(d) <= np.where(np.isinf(limit), _CANCELLED * (1 + size), _NOISE * size))
         terms = d[live] * limit[live]
-        return bool(terms.sum() > np.finfo(float).eps * np.abs(terms).sum())
+        return bool(terms.sum() > _NOISE * np.abs(terms).sum())
 
     def is_ray(self, ray: Floats) -> bool:
         """Whether this direction, with max |ray| = 1, improves the objective and meets no limit."""

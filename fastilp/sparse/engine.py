@@ -2,6 +2,7 @@
 
 from importlib.util import find_spec
 from math import inf
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,11 +18,27 @@ from fastilp.sparse.state import DUAL_TOLERANCE, PRIMAL_TOLERANCE, START, Simple
 
 _SLICE = 1e7  # work between polls: some 10 to 30 ms
 
-# Tolerances hold in the scaled model, so an answer can fail its check in the user's. Each retry
-# goes on from the last basis, with (whether to scale, a factor on the tolerances).
-_ATTEMPTS = ((True, 1.0), (True, 1e-2), (False, 1.0), (False, 1e-2), (True, 1e-4))
+_HUGE_LIMIT = 1e10
 _POLISHED_PRIMAL = 1e-9
 _POLISHED_DUAL = 1e-10
+
+
+class _Attempt(NamedTuple):
+    scale: bool = True
+    tightening: float = 1.0  # a factor on the tolerances
+    drop_huge: bool = False  # leave out limits so large that resting on one would drown the rest
+
+
+# An answer that holds in the scaled model can fail its check in the user's. Each retry goes on
+# from the last basis.
+_ATTEMPTS = (
+    _Attempt(drop_huge=True),
+    _Attempt(),
+    _Attempt(tightening=1e-2),
+    _Attempt(scale=False),
+    _Attempt(scale=False, tightening=1e-2),
+    _Attempt(tightening=1e-4),
+)
 
 
 class _Stopped(Exception):
@@ -64,7 +81,7 @@ def _find_basis(problem: Problem, options: Options, monitor: Monitor) -> Int8s |
         raise _Stopped(reduced.status)
     small = reduced.problem
     monitor.note(f"Presolve leaves {small.shape[0]:,} rows and {small.shape[1]:,} columns.")
-    lp = _load(small, _interior_basis(small, monitor), monitor)
+    lp = _load(small, _interior_basis(small, monitor), _ATTEMPTS[0], monitor)
     lp.careful = False
     if _run(lp, small, monitor) != simplex.OPTIMAL:
         monitor.method = "sparse"
@@ -96,14 +113,12 @@ def _interior_basis(problem: Problem, monitor: Monitor) -> Int8s | None:
 def _finish(problem: Problem, start: Int8s | None, monitor: Monitor) -> Result:
     """Run the simplex method on the original problem until its answer passes the check."""
     checker = Checker(problem)
-    for scale, tightening in _ATTEMPTS:
-        lp = _load(problem, start, monitor, scale=scale)
-        lp.primal_tolerance = tightening * PRIMAL_TOLERANCE
-        lp.dual_tolerance = tightening * DUAL_TOLERANCE
+    for attempt in _ATTEMPTS:
+        lp = _load(problem, start, attempt, monitor)
         status = _run(lp, problem, monitor)
         if result := _certified(lp, status, checker, monitor):
             return _polished(lp, result, checker, monitor) if result.basis else result
-        monitor.note("The answer failed its check; solving again with other tolerances.")
+        monitor.note("The answer failed its check; solving again with other settings.")
         start = lp.status
     return monitor.result(Status.NUMERICAL_ERROR)
 
@@ -127,6 +142,7 @@ def _polished(lp: Simplex, result: Result, checker: Checker, monitor: Monitor) -
     return polished or result
 
 
+@np.errstate(all="ignore")  # a claim that overflows fails its check
 def _certified(lp: Simplex, status: int, checker: Checker, monitor: Monitor) -> Result | None:
     """Return the result that a finished solve claims, if the claim holds."""
     problem, (m, n) = monitor.problem, monitor.problem.shape
@@ -166,10 +182,15 @@ def _sense(problem: Problem) -> float:
     return -1.0 if problem.maximize else 1.0
 
 
-def _load(problem: Problem, start: Int8s | None, monitor: Monitor, scale: bool = True) -> Simplex:
-    limits = problem.lower, problem.upper, problem.row_lower, problem.row_upper
+def _load(problem: Problem, start: Int8s | None, attempt: _Attempt, monitor: Monitor) -> Simplex:
+    limits = [problem.lower, problem.upper, problem.row_lower, problem.row_upper]
+    if attempt.drop_huge:
+        limits[::2] = [np.where(lower > -_HUGE_LIMIT, lower, -inf) for lower in limits[::2]]
+        limits[1::2] = [np.where(upper < _HUGE_LIMIT, upper, inf) for upper in limits[1::2]]
     cost = _sense(problem) * problem.c
-    lp = simplex.create(cost, problem.A, *limits, scale=scale, seed=monitor.options.seed)
+    lp = simplex.create(cost, problem.A, *limits, scale=attempt.scale, seed=monitor.options.seed)
+    lp.primal_tolerance = attempt.tightening * PRIMAL_TOLERANCE
+    lp.dual_tolerance = attempt.tightening * DUAL_TOLERANCE
     if start is not None:
         simplex.set_basis(lp, start)
     return lp

@@ -47,6 +47,25 @@ def test_the_size_of_the_costs_does_not_matter(factor):
         assert result.objective / factor == pytest.approx(solve(problem).objective, abs=1e-6)
 
 
+@pytest.mark.parametrize("huge", [1e12, 1e19])
+def test_huge_bounds_do_not_drown_the_rest(huge):
+    for seed in range(150):
+        problem = random_lp(seed, 40)
+        expected = solve(problem, presolve=False)
+        lower, upper = np.maximum(problem.lower, -huge), np.minimum(problem.upper, huge)
+        if expected.status != "unbounded":
+            result = solve(problem.replace(lower=lower, upper=upper), presolve=False)
+            assert result.status == expected.status, seed
+            assert result.objective == pytest.approx(expected.objective, abs=1e-6), seed
+    assert solve(Problem([-1, 1], [[1, -2]], row_upper=0, upper=huge)).objective == -huge / 2
+
+
+def test_a_tiny_reduced_cost_with_a_long_way_to_go():
+    problem = Problem([1, 1 - 5e-8], [[1, 1]], row_lower=0, lower=[-1e5, 0])
+    slacks = Basis(np.array([1, 0], np.int8), np.zeros(1, np.int8))
+    assert solve(problem, start=slacks).objective == pytest.approx(-5e-3)
+
+
 def test_beale_s_cycling_example():
     A = [[0.25, -60, -0.04, 9], [0.5, -90, -0.02, 3], [0, 0, 1, 0]]
     problem = Problem([-0.75, 150, -0.02, 6], A, row_upper=[0, 0, 1])
@@ -134,7 +153,7 @@ def test_any_statuses_will_do_as_a_start():
 
 
 def test_limits_and_callbacks_stop_a_solve():
-    problem = transport(120)
+    problem = transport(200)
     optimum = solve(problem).objective
     assert solve(problem, time_limit=0).status == "time_limit"
     stopped = solve(problem, presolve=False, callback=lambda progress: progress.iterations > 0)
