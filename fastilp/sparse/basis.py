@@ -130,8 +130,6 @@ def price_row(lp: Simplex, may_skip: bool) -> None:
     """Price by row, or, if it is allowed and cheaper, by column without the fixed columns."""
     start, index, value, n = lp.rows.start, lp.rows.index, lp.rows.value, lp.n
     rho, rho_index, listed, row = lp.rho.value, lp.rho.index, lp.row.index, lp.row.value
-    if lp.row.count < 0:
-        lp.row.count = len(row)
     clear(lp.row)
     entries = count = 0
     for s in range(lp.rho.count):

@@ -23,7 +23,7 @@ class Matrix(Struct):
 
 
 class Vector(Struct):
-    """``value`` is dense, and zero except at ``index[:count]``."""
+    """``value`` is dense, and zero except at ``index[:count]``. A count of -1 means anywhere."""
 
     count: int
     index: Int32s
@@ -75,7 +75,7 @@ def reset_vector(vector: Vector, length: int) -> None:
 def clear(vector: Vector) -> None:
     """Set a vector to zero."""
     index, value = vector.index, vector.value
-    if 8 * vector.count > len(value):
+    if vector.count < 0 or 8 * vector.count > len(value):
         for i in range(len(value)):
             value[i] = 0.0
     else:

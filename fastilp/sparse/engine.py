@@ -69,7 +69,7 @@ def _has_empty_range(lower: Floats, upper: Floats) -> bool:
 
 
 def _find_basis(problem: Problem, options: Options, monitor: Monitor) -> Int8s | None:
-    """Return statuses that should be optimal, or None to solve the original from the start."""
+    """Return statuses that should be final, or None to solve the original from the start."""
     if not options.presolve or not find_spec("fastilp.presolve"):
         return _interior_basis(problem, monitor)
     from fastilp.presolve import presolve
@@ -83,7 +83,7 @@ def _find_basis(problem: Problem, options: Options, monitor: Monitor) -> Int8s |
     monitor.note(f"Presolve leaves {small.shape[0]:,} rows and {small.shape[1]:,} columns.")
     lp = _load(small, _interior_basis(small, monitor), _ATTEMPTS[0], monitor)
     lp.careful = False
-    if _run(lp, small, monitor) != simplex.OPTIMAL:
+    if _run(lp, small, monitor) == simplex.FAILED:
         monitor.method = "sparse"
         return None
     x, d, basis = _solution(lp)

@@ -129,7 +129,7 @@ class Simplex(Struct):
     # One iteration.
     rho: Vector  # by row: the leaving row of the inverse
     rho_position: int  # which row that is, or -1
-    row: Vector  # rho times [A, -I]; a count of -1 means that index is not kept
+    row: Vector  # rho times [A, -I]
     column: Vector  # by position: the inverse times the entering column
     tau: Vector  # by position: the inverse times rho
     flips: Vector  # the effect of moving nonbasic variables

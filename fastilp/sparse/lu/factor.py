@@ -104,7 +104,7 @@ def size_factor(f: Factor, m: int) -> None:
     f.killed = resized(f.killed, MAX_UPDATES)
     f.killed_inverse = resized(f.killed_inverse, MAX_UPDATES)
     f.dense = resized(f.dense, slots)
-    f.lanes = resized(f.lanes, 4 * slots)
+    f.lanes = resized(f.lanes, 4 * slots + 3)
     f.bits = resized(f.bits, slots // 64 + 1)
     f.rejected = resized(f.rejected, m)
     f.basis_rows.start = resized(f.basis_rows.start, m + 2)

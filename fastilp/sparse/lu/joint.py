@@ -4,10 +4,11 @@ When the results are not very sparse, a solve's time goes on walking the factors
 arithmetic, so three cost little more than one.
 """
 
+from fastilp._types import Floats
 from fastilp.sparse.containers import TINY, Matrix, Vector, inlined
 from fastilp.sparse.lu.factor import Factor, count_solve
 from fastilp.sparse.native import bit, highest_bit, lowest_bit, routine
-from fastilp.sparse.native.lanes import get_lanes, minus_multiple, set_lanes
+from fastilp.sparse.native.lanes import aligned, get_lanes, minus_multiple, set_lanes
 
 _ZEROS = (0.0, 0.0, 0.0, 0.0)
 
@@ -16,9 +17,9 @@ _ZEROS = (0.0, 0.0, 0.0, 0.0)
 def ftran_three(f: Factor, entering: Vector, second: Vector, third: Vector) -> None:
     """Solve in place for all three vectors, and stage the entering column's spike for ``update``.
 
-    The second and third results list every position.
+    The results are dense: they keep no index.
     """
-    lanes, slots, work = f.lanes, f.m + f.updates, 0
+    lanes, slots, work = aligned(f.lanes), f.m + f.updates, 0
     for lane, vector in enumerate((entering, second, third)):
         index, value, slot = vector.index, vector.value, f.row_slot
         for t in range(vector.count):
@@ -28,7 +29,7 @@ def ftran_three(f: Factor, entering: Vector, second: Vector, third: Vector) -> N
         while word:
             s = 64 * w + lowest_bit(word)
             word &= ~bit(s)
-            work += _apply(f, f.lower, s)
+            work += _apply(lanes, f.lower, s)
     _apply_update_rows(f)
     _stage_spike(f)
     for w in range((slots - 1) >> 6, -1, -1):
@@ -36,14 +37,15 @@ def ftran_three(f: Factor, entering: Vector, second: Vector, third: Vector) -> N
         while word:
             s = 64 * w + highest_bit(word)
             word &= ~bit(s)
-            work += _apply(f, f.upper, s)
-    _gather(f, entering, second, third)
-    count_solve(f, entering, 1.2 * work + 7 * slots)
+            work += _apply(lanes, f.upper, s)
+    entering.count = _gather(f, entering, second, third)
+    count_solve(f, entering, 1.2 * work + 6 * slots)
+    entering.count = second.count = third.count = -1
 
 
 @inlined
-def _apply(f: Factor, triangle: Matrix, s: int) -> int:
-    lanes, index, value = f.lanes, triangle.index, triangle.value
+def _apply(lanes: Floats, triangle: Matrix, s: int) -> int:
+    index, value = triangle.index, triangle.value
     x = get_lanes(lanes, s)
     if abs(x[0]) + abs(x[1]) + abs(x[2]) <= TINY:
         return 0
@@ -56,7 +58,12 @@ def _apply(f: Factor, triangle: Matrix, s: int) -> int:
 
 @routine
 def _apply_update_rows(f: Factor) -> None:
-    lanes, start, index, value = f.lanes, f.lower_rows.start, f.lower_rows.index, f.lower_rows.value
+    lanes, start, index, value = (
+        aligned(f.lanes),
+        f.lower_rows.start,
+        f.lower_rows.index,
+        f.lower_rows.value,
+    )
     for s in range(f.m, f.m + f.updates):
         total = _ZEROS
         for t in range(start[s], start[s + 1]):
@@ -66,7 +73,7 @@ def _apply_update_rows(f: Factor) -> None:
 
 @routine
 def _stage_spike(f: Factor) -> None:
-    lanes, index, value, slots = f.lanes, f.upper.index, f.upper.value, f.m + f.updates
+    lanes, index, value, slots = aligned(f.lanes), f.upper.index, f.upper.value, f.m + f.updates
     for t in range(f.updates):
         lanes[4 * f.killed[t]] = 0.0
     end = f.upper.start[slots]
@@ -78,20 +85,18 @@ def _stage_spike(f: Factor) -> None:
 
 
 @routine
-def _gather(f: Factor, entering: Vector, second: Vector, third: Vector) -> None:
-    lanes, slot, inverse_pivot = f.lanes, f.position_slot, f.inverse_pivot
-    index, column, other, last = entering.index, entering.value, second.value, third.value
-    count = 0
+def _gather(f: Factor, entering: Vector, second: Vector, third: Vector) -> int:
+    """Move the solutions out, and return the number of nonzeros in the first."""
+    lanes, slot, inverse_pivot = aligned(f.lanes), f.position_slot, f.inverse_pivot
+    column, other, last, count = entering.value, second.value, third.value, 0
     for p in range(f.m):
         s = slot[p]
-        x = minus_multiple(_ZEROS, -inverse_pivot[s], get_lanes(lanes, s))
-        column[p], other[p], last[p] = x[0] if abs(x[0]) > TINY else 0.0, x[1], x[2]
-        index[count] = p
-        count += abs(x[0]) > TINY
-    entering.count = count
-    for t in range(4 * (f.m + f.updates)):
-        lanes[t] = 0.0
-    for vector in (second, third):
-        index, vector.count = vector.index, f.m
-        for p in range(f.m):
-            index[p] = p
+        column[p], other[p], last[p], _ = minus_multiple(
+            _ZEROS, -inverse_pivot[s], get_lanes(lanes, s)
+        )
+        set_lanes(lanes, s, _ZEROS)
+    for t in range(f.updates):
+        set_lanes(lanes, f.killed[t], _ZEROS)
+    for p in range(f.m):
+        count += abs(column[p]) > TINY
+    return count

@@ -3,7 +3,7 @@
 from typing import Any
 
 from llvmlite import ir
-from numba.core import types
+from numba.core import cgutils, types
 from numba.core.typing.templates import signature
 from numba.extending import lower_builtin, type_callable
 
@@ -13,6 +13,11 @@ Lanes = tuple[float, float, float, float]
 
 _FLOATS, _LANES = SpanType(types.float64), types.UniTuple(types.float64, 4)
 _VECTOR = ir.VectorType(ir.DoubleType(), 4)
+
+
+def aligned(array: Any) -> Any:
+    """Return the array without its first 0 to 3 entries, so that no four straddle a cache line."""
+    return array
 
 
 def get_lanes(array: Any, i: int) -> Lanes:
@@ -34,6 +39,7 @@ def minus_multiple(lanes: Lanes, multiple: float, other: Lanes) -> Lanes:
 _GET = signature(_LANES, _FLOATS, types.int64)
 _SET = signature(types.none, _FLOATS, types.int64, _LANES)
 _MINUS = signature(_LANES, _LANES, types.float64, _LANES)
+type_callable(aligned)(lambda _: lambda array: _FLOATS)
 type_callable(get_lanes)(lambda _: lambda array, i: _GET)
 type_callable(set_lanes)(lambda _: lambda array, i, lanes: _SET)
 type_callable(minus_multiple)(lambda _: lambda lanes, multiple, other: _MINUS)
@@ -58,6 +64,16 @@ def _from_tuple(builder: Any, lanes: Any) -> Any:
 def _to_tuple(context: Any, builder: Any, vector: Any) -> Any:
     entries = [builder.extract_element(vector, WORD(lane)) for lane in range(4)]
     return context.make_tuple(builder, _LANES, entries)
+
+
+@lower_builtin(aligned, _FLOATS)
+def _aligned(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+    data, size = cgutils.unpack_tuple(builder, args[0], 2)
+    skipped = builder.and_(
+        builder.lshr(builder.neg(builder.ptrtoint(data, WORD)), WORD(3)), WORD(3)
+    )
+    parts = builder.gep(data, [skipped]), builder.sub(size, skipped)
+    return cgutils.make_anonymous_struct(builder, parts)
 
 
 @lower_builtin(get_lanes, *_GET.args)
