@@ -1,7 +1,6 @@
 """One search of one presolved problem: the Python side of its kernels."""
 
 from math import ceil, floor, inf
-from typing import Any
 
 import numpy as np
 
@@ -16,10 +15,11 @@ from fastilp.mip.objective import objective_step
 from fastilp.mip.relaxation import NO_LIMIT, SLICE, read_solution, solve_relaxation, total_work
 from fastilp.mip.state import new_search
 from fastilp.mip.tree import least_bound
+from fastilp.presolve import Reduced
 from fastilp.sparse import simplex
 
 # The presolves that lead from the judge's problem to a run's, outermost first.
-Reductions = tuple[Any, ...]
+Reductions = tuple[Reduced, ...]
 
 _STEP_MARGIN = 0.01  # of the objective's step: what a dual bound may be off by
 
