@@ -44,8 +44,8 @@ def _try_child(search: Search, bound: int, value: float) -> float:
     if propagate(domain):
         before = lp.iterations
         typical = search.node_iterations // (search.node_count + 1)
-        limit = min(max(2 * typical, 20), 100) if search.node_count > 10 else 100
-        status = solve_relaxation(search, limit)
+        limit = search.probe_limit if search.node_count < 10 else max(2 * typical, 10)
+        status = solve_relaxation(search, min(limit, search.probe_limit))
         search.probe_iterations += lp.iterations - before + 2
         if status != INFEASIBLE:
             dual_bound = max(lp.bound, search.objective)

@@ -14,13 +14,16 @@ from fastilp.mip.cuts.rounds import Cutter
 from fastilp.mip.domain import adopt_global_bounds
 from fastilp.mip.heuristics.schedule import Heuristics
 from fastilp.mip.judge import Judge, Stop, Verdict
-from fastilp.mip.pseudocosts import HISTORY
 from fastilp.mip.recovery import Recovery
+from fastilp.mip.restart import inherit
 from fastilp.mip.run import Reductions, Run, restore
 from fastilp.mip.tree import advance
 from fastilp.presolve import Reduced, Rule, presolve
 from fastilp.sparse import simplex
 
+_RELIABILITY = 4
+_PROBE_ALLOWANCE = 50_000
+_PROBE_LIMIT = 100
 _MAX_RESTARTS = 8
 _ROOT_RESTART = 0.85  # restart when no more than this share of the integers is still open
 _TREE_RESTART = 0.6
@@ -62,7 +65,7 @@ class Solver:
                 return self._solve_empty(problem)
             run = self._new_run(problem)
             if previous is not None and reduced is not None:
-                _inherit(run, previous, reduced)
+                inherit(run, previous, reduced)
             outcome = self._search(run)
             self.work += run.work
             if outcome is not Outcome.RESTART:
@@ -92,6 +95,8 @@ class Solver:
         # Rows that are yet to come may involve any column, so then all stay as they are.
         keep = np.ones(len(problem.c), bool) if self._takes_lazy_rows else None
         rules = Rule.QUICK if self._is_heuristic else Rule.ALL
+        if self.restarts:
+            rules &= ~Rule.DUPLICATE_COLUMN  # a merged column would not fit the inherited cuts
         reduced = presolve(problem, rules=rules, keep=keep, monitor=judge.monitor)
         if reduced.status is None:
             m, n = reduced.problem.shape
@@ -113,8 +118,9 @@ class Solver:
         run.target, run.takes_lazy_rows = self.target, self._takes_lazy_rows
         search, monitor = run.search, self.judge.monitor
         if Component.STRONG_BRANCHING in self.judge.components:
-            search.reliability = 1 if self._is_heuristic else 4
-            search.probe_allowance = 500 if self._is_heuristic else 50_000
+            search.reliability = 1 if self._is_heuristic else _RELIABILITY
+            search.probe_allowance = 500 if self._is_heuristic else _PROBE_ALLOWANCE
+            search.probe_limit = _PROBE_LIMIT
         search.node_limit = 2**62 if self._is_heuristic else self.judge.options.node_limit
         search.node_limit -= monitor.nodes
         if search.node_limit <= 0:
@@ -153,7 +159,7 @@ class Solver:
             return status
         run.remember_root()
         run.poll()
-        heuristics.round()
+        heuristics.before_cuts()
         if (status := run.settle_root()) != simplex.OPTIMAL:
             return status
         first, enough = search.objective, self._restart_at(run, _ROOT_RESTART)
@@ -210,11 +216,3 @@ def _search_neighborhood(run: Run, problem: Problem, max_work: float) -> tuple[f
     solver = Solver(judge, run.reductions, False, max_work, target)
     outcome = solver.solve(problem)
     return solver.work, outcome is Outcome.EXHAUSTED
-
-
-def _inherit(run: Run, previous: Run, reduced: Reduced) -> None:
-    """Carry the branching history over a restart."""
-    old, new = previous.search.costs, run.search.costs
-    for name in HISTORY:
-        getattr(new, name)[:] = getattr(old, name).reshape(-1, 2)[reduced.columns].ravel()
-    new.mean_gain, new.total_samples = old.mean_gain, old.total_samples

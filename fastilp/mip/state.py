@@ -63,6 +63,7 @@ class Search(Struct):
     reliability: int  # how many samples make a pseudocost trusted
     node_iterations: int
     probe_iterations: int  # spent on strong branching
+    probe_limit: int  # for one child
     probe_allowance: int  # on top of a share of ``node_iterations``
     probed_at: Ints  # by column: the node at which it was last strong-branched
     probed_below: Floats  # the value it was split above

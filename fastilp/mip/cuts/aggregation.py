@@ -38,6 +38,16 @@ def _extend(separator: Separator, salt: int) -> int:
 
 
 @routine
+def _is_plain(separator: Separator, i: int) -> int:
+    """Whether a row only counts integers, so that rounding it alone gives nothing."""
+    rows = separator.model.rows
+    for t in range(rows.start[i], rows.end[i]):
+        if abs(rows.value[t]) != 1:
+            return 0
+    return rows.integral[i]
+
+
+@routine
 def separate_aggregations(separator: Separator, salt: int, max_work: float) -> None:
     """Start a sum at each model row. ``salt`` varies the order and the ties between rounds."""
     model, rows, x = separator.model, separator.model.rows, separator.x
@@ -56,6 +66,8 @@ def separate_aggregations(separator: Separator, salt: int, max_work: float) -> N
         if separator.work > stop:
             break
         i = (start + salt * 7919) % model.m
+        if _is_plain(separator, i):
+            continue
         clear(separator.equation)
         add_to_equation(separator, i, 1.0)
         if cost[i] == inf:

@@ -10,6 +10,7 @@ from fastilp.sparse.native import Struct, resized, routine
 
 _MAX_VERTICES = 1500
 _MIN_VIOLATION = 0.01
+_MAX_EXTENSION = 300
 
 
 class Graph(Struct):
@@ -71,10 +72,12 @@ def _extend(graph: Graph, separator: Separator, size: int) -> int:
     table, votes, clique, voters = separator.implications, graph.votes, graph.clique, 0
     first, last = table.start[clique[0]], table.end[clique[0]]
     t = first
-    while t < last and size < separator.max_length:
+    longest = min(size + _MAX_EXTENSION, separator.max_length)
+    while t < last and size < longest:
         while voters < size:
             for k in range(table.start[clique[voters]], table.end[clique[voters]]):
                 votes[table.conflict[k]] += 1
+            separator.work += 2.0 * (table.end[clique[voters]] - table.start[clique[voters]])
             voters += 1
         if votes[table.conflict[t]] == size:
             clique[size] = table.conflict[t]
@@ -87,13 +90,14 @@ def _extend(graph: Graph, separator: Separator, size: int) -> int:
 
 
 @routine
-def separate_cliques(graph: Graph, separator: Separator) -> None:
+def separate_cliques(graph: Graph, separator: Separator, max_work: float) -> None:
     """Grow a heavy clique greedily from each literal. At most one of a clique's literals holds."""
     _build(graph, separator)
-    count, candidates = graph.count, graph.candidates
+    count, candidates, stop = graph.count, graph.candidates, separator.work + max_work
     for seed in range(count):
-        if graph.covered[seed]:
+        if graph.covered[seed] or separator.work > stop:
             continue
+        separator.work += 3.0 * count
         left, size, weight, v = count, 0, 0.0, seed
         for w in range(count):
             candidates[w] = w

@@ -13,11 +13,13 @@ from fastilp.sparse.native import routine
 from fastilp.sparse.simplex import inverse_row
 
 _MIN_FRACTION = 0.005
-_MAX_WEIGHT_RANGE = 1e7
+_MAX_WEIGHT = 1e7
+_MAX_ROWS = 300
+_FAILURES = 20  # rows that may give no cut, beyond those that successes pay for
 
 
 @routine
-def separate_gomory(separator: Separator, max_rows: int, max_work: float) -> None:
+def separate_gomory(separator: Separator, max_work: float) -> None:
     """Try the tableau rows of the most fractional basic integers, slack variables included."""
     lp, index, value, count = separator.lp, separator.index, separator.value, 0
     for p in range(lp.m):
@@ -28,19 +30,20 @@ def separate_gomory(separator: Separator, max_rows: int, max_work: float) -> Non
             separator.item[count] = p
             count += 1
     sort_descending(separator.key, separator.item, count)
-    stop = separator.work + max_work
-    for t in range(min(count, max_rows)):
-        if separator.work > stop:
+    stop, credit = separator.work + max_work, _FAILURES
+    for t in range(min(count, _MAX_ROWS)):
+        credit -= 1
+        if separator.work > stop or credit < 0:
             break
         size, largest = inverse_row(lp, separator.item[t], index, value), 0.0
         for k in range(size):
             largest = max(largest, abs(value[k]))
-        if largest > _MAX_WEIGHT_RANGE:
+        separator.work += 500.0 + 10.0 * size
+        if largest > _MAX_WEIGHT:
             continue
         clear(separator.equation)
         for k in range(size):
             if abs(value[k]) > 1e-11 * largest:
                 add_to_equation(separator, index[k], value[k])
         if separator.equation.count <= 10 * separator.max_length:
-            cut_from_equation(separator, 1.0)
-            cut_from_equation(separator, -1.0)
+            credit += 2 * (cut_from_equation(separator, 1.0) + cut_from_equation(separator, -1.0))

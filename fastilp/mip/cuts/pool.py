@@ -227,7 +227,21 @@ def unload_slack(pool: Pool, min_age: int, min_count: int) -> int:
         count += pool.marked[i]
     if count < min_count:
         return 0
-    kept = pool.model.m
+    _unload_marked(pool)
+    return count
+
+
+@routine
+def take_back(pool: Pool, first_row: int) -> None:
+    """Take every cut from the LP's row ``first_row`` on out again, binding or not."""
+    for i in range(pool.lp.m):
+        pool.marked[i] = i >= max(first_row, pool.model.m) and pool.age[pool.row_of[i]] >= 0
+    _unload_marked(pool)
+
+
+@routine
+def _unload_marked(pool: Pool) -> None:
+    lp, kept = pool.lp, pool.model.m
     for i in range(pool.model.m, lp.m):
         cut = pool.row_of[i]
         if pool.marked[i]:
@@ -235,5 +249,5 @@ def unload_slack(pool: Pool, min_age: int, min_count: int) -> int:
         else:
             pool.row_of[kept] = cut
             kept += 1
-    delete_rows(lp, pool.marked)
-    return count
+    if kept < lp.m:
+        delete_rows(lp, pool.marked)

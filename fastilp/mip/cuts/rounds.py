@@ -1,12 +1,20 @@
 """Rounds of separation: many at the root, and now and then one in the tree."""
 
+from math import inf
+
 import numpy as np
 
 from fastilp.mip.components import Component
 from fastilp.mip.cuts.aggregation import separate_aggregations
 from fastilp.mip.cuts.cliques import new_graph, separate_cliques, separate_implied_bounds
 from fastilp.mip.cuts.gomory import separate_gomory
-from fastilp.mip.cuts.pool import age_cuts, select_cuts, unload_slack
+from fastilp.mip.cuts.pool import (
+    IN_LP,
+    age_cuts,
+    select_cuts,
+    take_back,
+    unload_slack,
+)
 from fastilp.mip.cuts.separator import make_room, new_separator
 from fastilp.mip.cuts.substitution import read_point
 from fastilp.mip.cuts.zero_half import Parities, separate_zero_half
@@ -15,12 +23,19 @@ from fastilp.mip.implications import new_implications, probe
 from fastilp.mip.run import Run
 from fastilp.sparse import simplex
 
-_SEPARATOR_WORK = 2e7  # for each separator in each round
+_SEPARATOR_WORK = 1e7  # for each separator in each round
 _MAX_COSINE = 0.5
 _POOL_AGE = 10
-_TREE_SHARE = 0.05
+
+# The root's loop ends after some rounds in a row that add little to the progress so far, or that
+# close little of the gap for the work they take.
 _STALL_ROUNDS = 3
-_STALL_SHARE = 0.003  # of all the progress so far
+_STALL_SHARE = 0.005
+_GAP_SHARE_PER_WORK = 0.2 / 1e9
+
+_TREE_SHARE = 0.1  # of all work
+_TREE_GAIN = 0.05  # the share of the gap that a node's cuts must close to stay
+_TREE_CUTS = 20
 
 
 class Cutter:
@@ -28,30 +43,33 @@ class Cutter:
 
     def __init__(self, run: Run) -> None:
         self._run, self._search, self._use = run, run.search, run.judge.components
-        self.implications = new_implications(run.search.domain)
-        self._separator = new_separator(run.search.pool, self.implications)
-        self._graph = new_graph(run.search.model.n)
-        self._parities = Parities()
+        self._implications = new_implications(run.search.domain)
+        self._separator = separator = new_separator(run.search.pool, self._implications)
+        graph, parities, work = new_graph(run.search.model.n), Parities(), _SEPARATOR_WORK
+        separators = {
+            Component.IMPLIED_BOUNDS: lambda _: separate_implied_bounds(separator),
+            Component.CLIQUES: lambda _: separate_cliques(graph, separator, work),
+            Component.AGGREGATION: lambda turn: separate_aggregations(separator, turn, work),
+            Component.ZERO_HALF: lambda _: separate_zero_half(parities, separator, work),
+            Component.GOMORY: lambda _: separate_gomory(separator, work),
+        }
+        self._separators = [call for part, call in separators.items() if part in self._use]
+        self._misses = [0] * len(self._separators)
         self._rounds = 0
-        self._tree_work = 0.0
+        self._tree_work, self._tree_success = 0.0, 0.5
         self._entries = run.problem.A.nnz
 
     def cut_root(self, max_rounds: int, enough_fixed: int) -> int:
         """Cut until the bound stalls, or few enough columns are open. Return the LP's status."""
         run, search = self._run, self._search
-        status, first, stalls = simplex.OPTIMAL, search.objective, 0
+        first, rows, stalls = search.objective, search.lp.m, 0
         for _ in range(max_rounds):
-            if (
-                not search.fractional_count
-                or stalls == _STALL_ROUNDS
-                or run.unfixed <= enough_fixed
-            ):
+            if not search.fractional_count or run.unfixed <= enough_fixed:
                 break
-            before, fractional = search.objective, search.fractional_count
+            before, fractional, work = search.objective, search.fractional_count, run.work
             if not self._probe():
                 return simplex.INFEASIBLE
-            fixed = search.domain.stale_count
-            if not self.separate(200 + search.model.m // 2) and not fixed:
+            if not self._separate(200 + search.model.m // 2) and not search.domain.stale_count:
                 break
             if (status := run.settle_root()) != simplex.OPTIMAL:
                 return status
@@ -59,54 +77,67 @@ class Cutter:
             age_cuts(search.pool)
             if unload_slack(search.pool, 2, 1) and (status := run.solve_lp()) != simplex.OPTIMAL:
                 return status
-            gain, total = search.objective - before, search.objective - first
-            slow = gain <= _STALL_SHARE * total + 1e-7 * (1 + abs(first))
-            stalls = stalls + 1 if slow and search.fractional_count >= 0.8 * fractional else 0
             run.poll()
+            gap = min(search.cutoff - before, 10 * (search.objective - first))
+            least = _STALL_SHARE * (search.objective - first) + 1e-7 * (1 + abs(first))
+            least += _GAP_SHARE_PER_WORK * (run.work - work) * gap
+            slow = search.objective - before <= least
+            stalls = stalls + 1 if slow and search.fractional_count >= 0.8 * fractional else 0
+            if stalls == _STALL_ROUNDS:
+                break
+        if stalls and search.objective - first <= 1e-7 * (1 + abs(first)):
+            take_back(search.pool, rows)  # they would only slow the tree down
         unload_slack(search.pool, 1, 1)
         return run.settle_root()
 
     def cut_node(self) -> None:
-        """Separate at the current node, if cuts have had less than their share of the work."""
+        """Separate at the current node, the more often the more that has paid."""
         run, search = self._run, self._search
-        if Component.TREE_CUTS not in self._use or self._tree_work > _TREE_SHARE * run.work:
+        allowed = _TREE_SHARE * max(self._tree_success, 0.05) * run.work
+        if Component.TREE_CUTS not in self._use or self._tree_work > allowed:
             return
-        before = run.work
+        work = run.work
         if propagate(search.domain) and run.solve_lp() == simplex.OPTIMAL:
-            self.separate(20)
-        self._tree_work += run.work - before
+            before, rows, paid = search.objective, search.lp.m, False
+            if self._separate(_TREE_CUTS):
+                after = search.objective if run.solve_lp() == simplex.OPTIMAL else inf
+                root = run.root_costs[0] if run.root_costs else before
+                gap = search.cutoff - before if search.cutoff < inf else before - root
+                paid = after - before > _TREE_GAIN * gap
+                if not paid:
+                    take_back(search.pool, rows)
+            self._tree_success += 0.1 * (paid - self._tree_success)
+        self._tree_work += run.work - work
 
-    def separate(self, max_cuts: int) -> int:
+    def _separate(self, max_cuts: int) -> int:
         """Add cuts that the LP's solution breaks. Return how many."""
-        separator, use = self._separator, self._use
+        separator, pool = self._separator, self._search.pool
         make_room(separator)
         read_point(separator)
         self._rounds += 1
-        if Component.IMPLIED_BOUNDS in use:
-            separate_implied_bounds(separator)
-        if Component.CLIQUES in use:
-            separate_cliques(self._graph, separator)
-        if Component.AGGREGATION in use:
-            separate_aggregations(separator, self._rounds, _SEPARATOR_WORK)
-        if Component.ZERO_HALF in use:
-            separate_zero_half(self._parities, separator, _SEPARATOR_WORK)
-        if Component.GOMORY in use:
-            separate_gomory(separator, max_cuts, _SEPARATOR_WORK)
-        self._search.own_work += separator.work + 1e5
+        made = {}
+        for k, separate in enumerate(self._separators):
+            # A separator whose cuts are not taken gets ever fewer turns.
+            if self._rounds % (1 << min(self._misses[k] // 2, 3)) == 0:
+                first = pool.count
+                separate(self._rounds)
+                made[k] = pool.live[first : pool.count].copy()
+        self._search.own_work += separator.work + 2e5 + 3.0 * pool.entries
         separator.work = 0.0
-        max_entries = 1000 + self._entries // 2
-        return select_cuts(
-            separator.pool, separator.x, max_cuts, max_entries, _MAX_COSINE, _POOL_AGE
-        )
+        max_entries = 1000 + self._entries // 4
+        count = select_cuts(pool, separator.x, max_cuts, max_entries, _MAX_COSINE, _POOL_AGE)
+        for k, cuts in made.items():
+            self._misses[k] = 0 if (pool.state[cuts] == IN_LP).any() else self._misses[k] + 1
+        return count
 
     def _probe(self) -> bool:
         """Probe the fractional binaries, and the first time as many others as is cheap."""
         if Component.PROBING not in self._use:
             return True
-        search, table = self._search, self.implications
+        search, table = self._search, self._implications
         if not probe(table, search.fractional, search.fractional_count, _SEPARATOR_WORK):
             return False
         if self._rounds or self._run.integer.all():
             return True
-        columns = np.flatnonzero(self._run.integer).astype(np.int32)
-        return bool(probe(table, columns, len(columns), _SEPARATOR_WORK))
+        model = search.model
+        return bool(probe(table, model.integers, model.integer_count, _SEPARATOR_WORK))

@@ -91,7 +91,7 @@ def new_separator(pool: Pool, implications: Implications) -> Separator:
         lp=pool.lp,
         pool=pool,
         implications=implications,
-        max_length=100 + model.n // 7,
+        max_length=min(100 + model.n // 7, 1000),
         gap=np.zeros(2 * model.n),
         nearest=np.zeros(2 * model.n, np.int32),
     )

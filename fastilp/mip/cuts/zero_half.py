@@ -16,7 +16,7 @@ from fastilp.sparse.native import Struct, bit, lowest_bit, resized, routine
 
 _MAX_ROWS = 600
 _MAX_WEIGHT = 0.9
-_MAX_CUTS = 100
+_MAX_CUTS = 50
 
 
 class Parities(Struct):

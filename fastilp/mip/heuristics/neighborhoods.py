@@ -47,6 +47,19 @@ def rins(run: Run, share: float, noise: Floats) -> Problem | None:
     return around(run, x, np.where(agreed, _doubt(run, noise), np.inf), share)
 
 
+def cheapest(run: Run, _share: float, _noise: Floats) -> Problem | None:
+    """Keep only a few columns for each row: those with the least reduced cost at the root."""
+    assert run.root_costs is not None
+    (_, costs, x), domain = run.root_costs, run.search.domain
+    fixed = np.argsort(np.abs(costs), kind="stable")[max(4 * run.search.model.m, 100) :]
+    fixed = fixed[costs[fixed] != 0]
+    if len(fixed) < 0.5 * len(x):
+        return None
+    lower, upper = domain.lower.copy(), domain.upper.copy()
+    lower[fixed] = upper[fixed] = x[fixed]
+    return run.restricted(lower, upper)
+
+
 def _doubt(run: Run, noise: Floats) -> Floats:
     """Rank the columns: a large reduced cost at the root means little doubt."""
     assert run.root_costs is not None

@@ -10,7 +10,7 @@ from fastilp.mip.components import Component
 from fastilp.mip.domain import propagate, undo
 from fastilp.mip.heuristics import diving
 from fastilp.mip.heuristics.jump import new_jump, run_jump
-from fastilp.mip.heuristics.neighborhoods import rens, rins
+from fastilp.mip.heuristics.neighborhoods import cheapest, rens, rins
 from fastilp.mip.heuristics.rounding import fix_and_propagate, round_by_locks
 from fastilp.mip.relaxation import SLICE, pass_bounds
 from fastilp.mip.run import Run
@@ -53,11 +53,17 @@ class Heuristics:
 
     def round(self) -> None:
         """Round the current node's LP solution, the columns nearest a whole number first."""
-        if Component.ROUNDING in self._use and self._search.fractional_count:
+        if Component.ROUNDING in self._use and self._is_ready():
             round_by_locks(self._search)
             self._run.submit_found()
             x = self._search.x.copy()
             self._complete(x, np.abs(x - np.rint(x)) - 0.5 * (x > 0.5))
+
+    def before_cuts(self) -> None:
+        """An early incumbent lets reduced costs fix columns, which makes all that follows cheaper."""
+        self.round()
+        if self._subsolver and self._search.model.n > 5 * self._search.model.m:
+            self._search_near(cheapest)
 
     def at_root(self) -> None:
         run = self._run

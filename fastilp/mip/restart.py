@@ -1,0 +1,33 @@
+"""What a search hands on to the next when it restarts on a smaller problem."""
+
+import numpy as np
+
+from fastilp.mip.cuts.pool import add_cut, load_chosen
+from fastilp.mip.pseudocosts import HISTORY
+from fastilp.mip.run import Run
+from fastilp.presolve import Reduced
+
+
+def inherit(run: Run, previous: Run, reduced: Reduced) -> None:
+    """Carry over the branching history and the LP's cuts. Kept columns must keep their meaning."""
+    old, new = previous.search.costs, run.search.costs
+    for name in HISTORY:
+        getattr(new, name)[:] = getattr(old, name).reshape(-1, 2)[reduced.columns].ravel()
+    new.mean_gain, new.total_samples = old.mean_gain, old.total_samples
+
+    search, pool = previous.search, run.search.pool
+    rows, lower, upper = search.model.rows, search.domain.global_lower, search.domain.global_upper
+    start, end, index, value = rows.start, rows.end, rows.index, rows.value
+    place = np.full(search.model.n, -1, np.int32)
+    place[reduced.columns] = np.arange(len(reduced.columns))
+    cuts = []
+    for cut in search.pool.row_of[search.model.m : search.lp.m]:
+        columns, a = index[start[cut] : end[cut]], value[start[cut] : end[cut]]
+        kept = place[columns] >= 0
+        # A column that presolve removed gives way to its least contribution.
+        gone, weights = columns[~kept], a[~kept]
+        limit = rows.upper[cut] - weights @ np.where(weights > 0, lower[gone], upper[gone])
+        if kept.any() and limit < np.inf:
+            cuts.append(add_cut(pool, place[columns[kept]], a[kept], int(kept.sum()), limit))
+    pool.chosen[: len(cuts)] = cuts
+    load_chosen(pool, len(cuts))

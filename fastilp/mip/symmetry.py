@@ -1,0 +1,148 @@
+"""Symmetry: permutations of the columns that leave the problem as it is, and rows that break them.
+
+Colour refinement of the row-column graph, with one column singled out at a time, proposes the
+permutations, and each is then checked against the data. If column j can be mapped to k, some
+optimal solution has x_j >= x_k. Fixing j and repeating gives Schreier-Sims rows (Salvagnin).
+"""
+
+from collections.abc import Callable
+from math import inf
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array, vstack
+
+from fastilp._problem import Problem
+from fastilp._types import Floats, Ints
+
+Colours = NDArray[np.uint64]
+
+_MAX_WORK = 2e7  # in matrix entries visited
+_ROUND_WORK = 10_000  # what one round of refinement costs in Python, in the same unit
+
+
+class _OutOfWork(Exception):
+    pass
+
+
+def _scramble(values: Colours) -> Colours:
+    values = (values ^ (values >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    values = (values ^ (values >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return values ^ (values >> np.uint64(31))
+
+
+def _hashed(*parts: Floats) -> Colours:
+    colours = np.ones(len(parts[0]), np.uint64)
+    for part in parts:
+        colours = _scramble(colours + (part + 0.0).view(np.uint64))
+    return colours
+
+
+class _Graph:
+    """Colours are hashes of a column's surroundings, so they mean the same on every search path."""
+
+    def __init__(self, problem: Problem, poll: Callable[[], None]) -> None:
+        self.problem, self._poll, self._work = problem, poll, 0.0
+        A = problem.A
+        self._rows = csr_array((_hashed(A.data) | np.uint64(1), A.indices, A.indptr), A.shape)
+        self._columns = self._rows.T.tocsr()
+        self._limits = _hashed(problem.row_lower, problem.row_upper)
+        self._data = problem.c, problem.lower, problem.upper, problem.integrality
+        self.start = _hashed(*self._data)
+
+    def refine(self, colours: Colours, single: int = -1) -> Colours:
+        """Give one column a colour of its own, then split the classes until they are stable."""
+        colours = colours.copy()
+        colours[single : single + 1] += np.uint64(1)
+        classes, before = len(np.unique(colours)), 0
+        while before < classes < len(colours):
+            self._work += _ROUND_WORK + self._rows.nnz + 10 * len(colours)
+            if self._work > _MAX_WORK:
+                raise _OutOfWork
+            colours = _scramble(colours + self._columns @ self._row_colours(colours))
+            before, classes = classes, len(np.unique(colours))
+        self._poll()
+        return colours
+
+    def _row_colours(self, colours: Colours) -> Colours:
+        return _scramble(self._limits + self._rows @ colours)
+
+    def mapping(self, source: Colours, target: Colours) -> Ints | None:
+        """Look for a symmetry that takes one colouring to the other, without backtracking."""
+        while True:
+            here, there = np.argsort(source, kind="stable"), np.argsort(target, kind="stable")
+            if (source[here] != target[there]).any():
+                return None
+            image = np.empty_like(here)
+            image[here] = there
+            if self._is_symmetry(image):
+                return image
+            tied = np.flatnonzero(source[here[1:]] == source[here[:-1]])
+            if not len(tied):
+                return None
+            source, target = self.refine(source, here[tied[0]]), self.refine(target, there[tied[0]])
+
+    def _is_symmetry(self, image: Ints) -> bool:
+        """Hashes pair the rows up; the comparison itself is exact."""
+        labels = _scramble(np.arange(1, len(image) + 1, dtype=np.uint64))
+        old, new = self._row_colours(labels), self._row_colours(labels[image])
+        was, becomes, problem = np.argsort(new), np.argsort(old), self.problem
+        return bool(
+            (new[was] == old[becomes]).all()
+            and all((part[image] == part).all() for part in self._data)
+            and (problem.row_lower[was] == problem.row_lower[becomes]).all()
+            and (problem.row_upper[was] == problem.row_upper[becomes]).all()
+            and (problem.A[was] != problem.A[becomes][:, image]).nnz == 0
+        )
+
+
+def _orbit(graph: _Graph, colours: Colours, leader: int, singled: Colours) -> Ints:
+    """Return the columns that symmetries of a colouring are found to map the leader to."""
+    reached, images = np.arange(len(colours)) == leader, []
+    failures = 0
+    for k in np.flatnonzero(colours == colours[leader]):
+        if reached[k] or failures > 3:
+            continue
+        image = graph.mapping(singled, graph.refine(colours, k))
+        if image is None:
+            failures += 1
+            continue
+        images.append(image)
+        size = 0
+        while size < (size := np.count_nonzero(reached)):
+            for image in images:
+                reached[image[reached]] = True
+    reached[leader] = False
+    return np.flatnonzero(reached)
+
+
+def break_symmetry(problem: Problem, merit: Floats, poll: Callable[[], None]) -> Problem:
+    """Return the problem with rows x_j >= x_k that leave an optimal solution in it.
+
+    The leaders j are integer columns, those of highest merit first.
+    """
+    graph, leaders, followers = _Graph(problem, poll), [], []
+    try:
+        colours, fixed = graph.refine(graph.start), []
+        while True:
+            _, kind, sizes = np.unique(colours, return_inverse=True, return_counts=True)
+            choices = np.flatnonzero((sizes[kind] > 1) & (problem.integrality != 0))
+            if not len(choices):
+                break
+            leader = int(choices[merit[choices].argmax()])
+            singled = graph.refine(colours, leader)
+            orbit = _orbit(graph, colours, leader, singled).tolist()
+            leaders += [leader] * len(orbit)
+            followers += orbit
+            colours = singled
+    except _OutOfWork:
+        pass
+    if not (count := len(leaders)):
+        return problem
+    entries = np.tile([1.0, -1.0], count), np.column_stack((leaders, followers)).ravel()
+    rows = csr_array((*entries, 2 * np.arange(count + 1)), shape=(count, len(problem.c)))
+    return problem.replace(
+        A=vstack([problem.A, rows], format="csr"),
+        row_lower=np.append(problem.row_lower, np.zeros(count)),
+        row_upper=np.append(problem.row_upper, np.full(count, inf)),
+    )
