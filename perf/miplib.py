@@ -1,6 +1,6 @@
 """Integer programs against HiGHS: one thread, gap 0, and each solve in a process of its own.
 
-    python -m perf.miplib                       all of MIPLIB 3 in FASTILP_DATA, 60 s each
+    python -m perf.miplib                       all of MIPLIB 3, 60 s each
     python -m perf.miplib --quick               only the models that HiGHS solves in 30 s
     python -m perf.miplib --set zju formats     other sets
     python -m perf.miplib --no-peer lseu p0201  some models, and without HiGHS
@@ -9,134 +9,97 @@ The exit status is 1 if fastilp gave a wrong status, value or bound.
 """
 
 import argparse
-import csv
 import multiprocessing
-import os
 import resource
 import sys
-import time
-import warnings
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
-from math import nan
-from pathlib import Path
-
-import numpy as np
 
 import fastilp
-from grader.peers import Highs
+from perf import suite
 
 SHIFT = 1.0  # seconds
 TOLERANCE = {"miplib3": 1e-6, "zju": 1e-6, "formats": 1e-5}  # relative; the tables' own precision
-CONCLUSIONS = ("optimal", "infeasible", "unbounded")
 
 
-@dataclass
-class Measurement:
-    status: str
-    seconds: float
-    objective: float | None = None
-    bound: float = nan
-    nodes: int = 0
-    megabytes: float = 0.0
+@dataclass(frozen=True)
+class Line:
+    model: suite.Model
+    ours: suite.Run
+    megabytes: float
+    wrong: bool
+    peer: suite.Run | None
 
 
-def run_fastilp(problem: fastilp.Problem, limit: float) -> Measurement:
-    started = time.perf_counter()
-    result = fastilp.solve(problem, time_limit=limit)
-    seconds = time.perf_counter() - started
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    return Measurement(result.status, seconds, result.objective, result.bound, result.nodes, peak)
+def _measure(run, problem: fastilp.Problem, limit: float) -> tuple[suite.Run, float]:
+    return run(problem, time_limit=limit), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 
 
-def run_highs(problem: fastilp.Problem, limit: float) -> Measurement:
-    try:
-        peer = Highs(problem)
-    except NotImplementedError:
-        return Measurement("unsupported", nan)
-    peer._model.setOptionValue("time_limit", limit)
-    started = time.perf_counter()
-    peer.solve()
-    seconds = time.perf_counter() - started
-    timed_out = peer._model.getModelStatus().name == "kTimeLimit"
-    nodes = max(peer._model.getInfo().mip_node_count, 0)
-    return Measurement("time_limit" if timed_out else "optimal", seconds, nodes=nodes)
-
-
-def isolated(run, problem: fastilp.Problem, limit: float) -> Measurement:
-    """Measure in a forked process, which has the kernels loaded and a peak memory of its own."""
+def isolated(run, problem: fastilp.Problem, limit: float) -> tuple[suite.Run, float]:
+    """Run in a forked process, which has the kernels loaded. Also return its peak memory in MB."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as pool:
-        return pool.submit(run, problem, limit).result()
+        return pool.submit(_measure, run, problem, limit).result()
 
 
-def is_wrong(ours: Measurement, row: dict, maximize: bool, tolerance: float) -> bool:
+def is_wrong(run: suite.Run, model: suite.Model, maximize: bool, tolerance: float) -> bool:
     """Whether the status, the value or the bound contradicts the table."""
-    if ours.status != "time_limit" and ours.status != row["status"]:
+    if run.status not in ("time_limit", model.status):
         return True
-    if row["status"] != "optimal":
-        return row["status"] == "infeasible" and ours.objective is not None
-    sign, known = (-1 if maximize else 1), float(row["objective"])
-    slack = tolerance * max(1.0, abs(known))
-    too_good = ours.objective is not None and sign * (known - ours.objective) > slack
-    missed = ours.status == "optimal" and abs(ours.objective - known) > slack
-    return too_good or missed or sign * (ours.bound - known) > slack
+    if model.status != "optimal":
+        return model.status == "infeasible" and run.objective is not None
+    sign, slack = (-1 if maximize else 1), tolerance * max(1.0, abs(model.objective))
+    too_good = run.objective is not None and sign * (model.objective - run.objective) > slack
+    missed = run.status == "optimal" and abs(run.objective - model.objective) > slack
+    return too_good or missed or sign * (run.bound - model.objective) > slack
 
 
-def shifted_mean(seconds: list[float]) -> float:
-    return float(np.exp(np.log(np.array(seconds) + SHIFT).mean()) - SHIFT)
+def timing(run: suite.Run | None) -> tuple[str, object]:
+    if run is None:
+        return "-", "-"
+    return f"{run.seconds:.3f}" + " (limit)" * (run.status == "time_limit"), run.nodes
 
 
-def describe(run: Measurement) -> str:
-    return f"{run.seconds:.3f}" + ("" if run.status in CONCLUSIONS else f" ({run.status})")
-
-
-def benchmark(folder: Path, args: argparse.Namespace) -> int:
-    """Print one set's table and summary. Return the number of wrong answers."""
-    with (folder / "expected.csv").open() as file:
-        rows = [row for row in csv.DictReader(file) if row["status"] != "malformed"]
-    print(f"\n## {folder.name}\n")
-    print("| model | fastilp s | nodes | objective | bound | MB | HiGHS s | nodes | check |")
-    print("|---|--:|--:|--:|--:|--:|--:|--:|---|")
-    runs, quick, wrong = [], [], 0
-    for row in rows:
-        name, is_quick = Path(row["file"]).name.split(".")[0], row.get("highs_seconds") != ""
-        if (args.models and name not in args.models) or (args.quick and not is_quick):
+def benchmark(name: str, args: argparse.Namespace) -> list[Line]:
+    """Print one set's table."""
+    titles = "fastilp s", "nodes", "objective", "bound", "MB", "check", "HiGHS s", "nodes"
+    suite.print_header(name, *titles)
+    lines = []
+    for model in suite.models(args.data / name):
+        unwanted = (args.models and model.name not in args.models) or model.status == "malformed"
+        if unwanted or (args.quick and model.highs_seconds is None):
             continue
-        with warnings.catch_warnings(action="ignore", category=fastilp.FormatWarning):
-            problem = fastilp.read(folder / row["file"])
-        ours = isolated(run_fastilp, problem, args.time_limit)
-        peer = None if args.no_peer else isolated(run_highs, problem, args.time_limit)
-        bad = is_wrong(ours, row, problem.maximize, TOLERANCE[folder.name])
-        wrong += bad
-        runs.append(ours)
-        quick += [(ours, peer)] * is_quick
-        objective = "-" if ours.objective is None else f"{ours.objective:.10g}"
-        cells = name, describe(ours), ours.nodes, objective, f"{ours.bound:.10g}"
-        cells += (f"{ours.megabytes:.0f}", *((describe(peer), peer.nodes) if peer else "--"))
-        print("|", " | ".join(map(str, cells)), "|", "WRONG |" if bad else "ok |", flush=True)
-    if runs:
-        summarise(runs, quick, wrong, args.time_limit)
-    return wrong
+        problem, peer = model.read(), None
+        ours, megabytes = isolated(suite.run_fastilp, problem, args.time_limit)
+        if not (args.no_peer or problem.sos):
+            peer = isolated(suite.run_highs, problem, args.time_limit)[0]
+        wrong = is_wrong(ours, model, problem.maximize, TOLERANCE[name])
+        lines.append(Line(model, ours, megabytes, wrong, peer))
+        objective = ours.status if ours.objective is None else f"{ours.objective:.10g}"
+        cells = objective, f"{ours.bound:.10g}", f"{megabytes:.0f}", "WRONG" if wrong else "ok"
+        suite.print_row(model.name, *timing(ours), *cells, *timing(peer))
+    return lines
 
 
-def summarise(runs: list[Measurement], quick: list[tuple], wrong: int, limit: float) -> None:
-    solved = sum(run.status in CONCLUSIONS for run in runs)
-    overrun = max(0.0, *(run.seconds - limit for run in runs))
+def summarise(lines: list[Line], limit: float) -> None:
+    def solved(some: list[Line]) -> str:
+        count = sum(line.ours.status == line.model.status and not line.wrong for line in some)
+        return f"{count} of {len(some)} solved"
+
+    overrun = max(0.0, *(line.ours.seconds - limit for line in lines))
     print(
-        f"\n{solved} of {len(runs)} solved, {wrong} wrong. Longest overrun of the limit: "
-        f"{overrun:.2f} s. Peak memory: {max(run.megabytes for run in runs):.0f} MB."
+        f"\n{solved(lines)}, {sum(line.wrong for line in lines)} wrong. "
+        f"Longest overrun of the limit: {overrun:.2f} s. "
+        f"Peak memory: {max(line.megabytes for line in lines):.0f} MB."
     )
-    pairs = [pair for pair in quick if pair[1] is None or pair[1].status != "unsupported"]
-    if not pairs:
-        return
-    ours = shifted_mean([run.seconds for run, _ in pairs])
-    solved = sum(run.status in CONCLUSIONS for run, _ in pairs)
-    print(f"Of the {len(pairs)} that HiGHS solves in 30 s: {solved} solved, ", end="")
-    print(f"shifted geometric mean ({SHIFT:g} s) {ours:.3f} s", end="")
-    if pairs[0][1] is not None:
-        peer = shifted_mean([run.seconds for _, run in pairs])
-        print(f" against {peer:.3f} s for HiGHS, a ratio of {ours / peer:.2f}", end="")
-    print(".")
+    if quick := [line for line in lines if line.model.highs_seconds is not None]:
+        print(f"Of those that HiGHS solves in 30 s: {solved(quick)}.")
+        paired = [line for line in quick if line.peer] or quick
+        ours = suite.shifted_geometric_mean([line.ours.seconds for line in paired], SHIFT)
+        text = f"Their shifted geometric mean ({SHIFT:g} s): {ours:.3f} s"
+        if paired[0].peer:
+            peer = suite.shifted_geometric_mean([line.peer.seconds for line in paired], SHIFT)
+            text += f" against {peer:.3f} s for HiGHS, a ratio of {ours / peer:.2f}"
+        print(f"{text}.\n")
 
 
 def main() -> int:
@@ -145,16 +108,18 @@ def main() -> int:
     )
     parser.add_argument("models", nargs="*", help="names without extension (default: all)")
     parser.add_argument("--set", nargs="+", choices=TOLERANCE, default=["miplib3"])
-    parser.add_argument("--quick", action="store_true")
-    parser.add_argument("--no-peer", action="store_true")
-    parser.add_argument("-t", "--time-limit", type=float, default=60.0)
-    args = parser.parse_args()
-    if "FASTILP_DATA" not in os.environ:
-        parser.error("set FASTILP_DATA to the folder of public test problems")
-    print("python -m perf.miplib", *sys.argv[1:])
+    parser.add_argument("--quick", action="store_true", help="skip what HiGHS needs over 30 s for")
+    parser.add_argument("--no-peer", action="store_true", help="leave HiGHS out")
+    parser.add_argument("-t", "--time-limit", type=float, default=60.0, metavar="SECONDS")
+    suite.add_data_argument(parser)
+    args, wrong = parser.parse_args(), False
+    suite.print_heading("perf.miplib", ("numba",) if args.no_peer else ("numba", "highspy"))
     fastilp.warmup()
-    data = Path(os.environ["FASTILP_DATA"])
-    return int(sum(benchmark(data / name, args) for name in args.set) > 0)
+    for name in args.set:
+        if lines := benchmark(name, args):
+            summarise(lines, args.time_limit)
+            wrong |= any(line.wrong for line in lines)
+    return int(wrong)
 
 
 if __name__ == "__main__":

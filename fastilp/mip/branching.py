@@ -6,7 +6,7 @@ import numpy as np
 
 from fastilp._tolerances import INTEGRALITY
 from fastilp.mip.bases import store_basis
-from fastilp.mip.domain import LOWER, UPPER, propagate, tighten, undo
+from fastilp.mip.domain import LOWER, UPPER, tighten, undo
 from fastilp.mip.nodes import deduce, new_link
 from fastilp.mip.pseudocosts import expected_rise, observe, score
 from fastilp.mip.relaxation import pass_bounds, solve_relaxation, total_work
@@ -18,6 +18,7 @@ from fastilp.sparse.simplex import INFEASIBLE, LIMIT, OPTIMAL, restore, save, va
 AGAIN = -1  # the node has changed or the slice is over: solve its LP and ask again
 
 _LOOKAHEAD = 8  # strong branching stops after this many columns that are no better
+_MAX_PIVOTS = 50  # for each child
 _PROBE_SHARE = 0.5  # of the node LPs' iterations
 
 
@@ -40,19 +41,16 @@ def _try_child(search: Search, bound: int, value: float) -> float:
     """Return a dual bound for one child, from a few pivots. The LP must have been saved."""
     domain, lp, size = search.domain, search.lp, search.domain.size
     tighten(domain, bound, value)
-    dual_bound = inf
-    if propagate(domain):
-        before = lp.iterations
-        typical = search.node_iterations // (search.node_count + 1)
-        limit = search.probe_limit if search.node_count < 10 else max(2 * typical, 10)
-        status = solve_relaxation(search, min(limit, search.probe_limit))
-        search.probe_iterations += lp.iterations - before + 2
-        if status != INFEASIBLE:
-            dual_bound = max(lp.bound, search.objective)
-        if status == OPTIMAL and not search.found:
-            _keep_if_integral(search)
-        elif status != OPTIMAL and status != LIMIT and status != INFEASIBLE:
-            dual_bound = search.objective
+    before, typical = lp.iterations, search.node_iterations // (search.node_count + 1)
+    limit = _MAX_PIVOTS if search.node_count < 10 else min(max(2 * typical, 10), _MAX_PIVOTS)
+    status = solve_relaxation(search, limit)
+    search.probe_iterations += lp.iterations - before + 2
+    dual_bound = inf if status == INFEASIBLE else search.objective
+    if status == OPTIMAL or status == LIMIT:
+        dual_bound = max(dual_bound, lp.bound)
+    if status == OPTIMAL and not search.found:
+        _keep_if_integral(search)
+    if not domain.infeasible:
         restore(lp)
     undo(domain, size)
     return dual_bound

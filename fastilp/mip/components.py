@@ -16,6 +16,8 @@ class Component(IntFlag):
     IMPLIED_BOUNDS = auto()
     TREE_CUTS = auto()
     STRONG_BRANCHING = auto()
+    CONFLICTS = auto()
+    SYMMETRY = auto()
     OBJECTIVE_STEP = auto()
     JUMP = auto()
     ROUNDING = auto()

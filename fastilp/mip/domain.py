@@ -1,4 +1,4 @@
-"""The bounds at the current node, a trail to undo them, and propagation through the rows.
+"""The bounds at the current node, the rows' activities under them, and a trail to undo them.
 
 A bound is named by one number: 2 j for column j's lower bound, 2 j + 1 for its upper bound.
 """
@@ -7,23 +7,23 @@ from math import inf
 
 import numpy as np
 
-from fastilp._tolerances import FEASIBILITY, ROUNDING
+from fastilp._tolerances import FEASIBILITY
 from fastilp._types import Floats, Int8s, Int32s
+from fastilp.mip.clauses import Clauses, new_clauses
 from fastilp.mip.model import Model
 from fastilp.sparse.native import Struct, resized, routine
 
 LOWER, UPPER = 0, 1
 
-# A deduced bound on a real or wide integer column must cut off this share of its range. Smaller
-# steps are not worth their cost, and two rows could trade them for ever.
-_MIN_SHRINK = 0.05
-_WIDE_RANGE = 1000.0
-_LARGEST_BOUND = 1e9
-_WORK_PER_ENTRY = 3.0
+# Why a bound moved: a row's side if at least 0, a decision, or FIRST_CLAUSE - k for clause k.
+DECISION, FIRST_CLAUSE = -1, -2
+
+WORK_PER_ENTRY = 3.0
 
 
 class Domain(Struct):
     model: Model
+    clauses: Clauses
     lower: Floats
     upper: Floats
     global_lower: Floats  # bounds that hold at every solution better than the cutoff
@@ -43,9 +43,16 @@ class Domain(Struct):
     head: int
     waiting: int
 
-    size: int  # the trail: each change's bound and the value it had before
+    size: int  # of the trail, which has an entry for each change
     trail_bound: Int32s
-    trail_value: Floats
+    trail_old: Floats
+    trail_new: Floats
+    trail_reason: Int32s
+    trail_previous: Int32s  # the same bound's entry before this one, or -1
+    latest: Int32s  # by bound: its last entry, or -1
+    watched: int  # the clauses have seen this many entries
+    reason: int  # for the changes being made
+    culprit: int  # the reason that made the domain infeasible
 
     stale: Int32s  # the columns whose bounds the LP has not seen
     is_stale: Int8s
@@ -57,6 +64,9 @@ def new_domain(model: Model) -> Domain:
     sides, n = 2 * (model.m + 1), model.n
     domain = Domain(
         model=model,
+        clauses=new_clauses(n),
+        latest=np.full(2 * n, -1, np.int32),
+        reason=DECISION,
         lower=model.lower.copy(),
         upper=model.upper.copy(),
         global_lower=model.lower.copy(),
@@ -86,10 +96,21 @@ def enqueue(domain: Domain, side: int) -> None:
 
 
 @routine
+def dequeue(domain: Domain) -> int:
+    """Return the side that has waited longest. It stays marked as queued."""
+    side = domain.queue[domain.head]
+    domain.head = domain.head + 1 if domain.head + 1 < len(domain.queue) else 0
+    domain.waiting -= 1
+    return side
+
+
+@routine
 def commit(domain: Domain) -> None:
     """Make the current bounds the global ones: empty the trail and sum each row afresh."""
     model, rows = domain.model, domain.model.rows
-    domain.size = 0
+    for t in range(domain.size):
+        domain.latest[domain.trail_bound[t]] = -1
+    domain.size = domain.watched = 0
     for j in range(model.n):
         domain.global_lower[j], domain.global_upper[j] = domain.lower[j], domain.upper[j]
     for side in range(2 * model.m + 2):
@@ -127,7 +148,7 @@ def _move(domain: Domain, bound: int, new: float, forward: int) -> float:
             infinite = domain.infinite[side]
             if infinite == 1 or (infinite == 0 and domain.limit[side] - activity < domain.reach[i]):
                 enqueue(domain, side)
-    domain.work += _WORK_PER_ENTRY * (last - first + 4)
+    domain.work += WORK_PER_ENTRY * (last - first + 4)
     if not domain.is_stale[j]:
         domain.is_stale[j] = 1
         domain.stale[domain.stale_count] = j
@@ -143,98 +164,32 @@ def tighten(domain: Domain, bound: int, value: float) -> None:
     if (value >= upper) if bound & 1 else (value <= lower):
         return
     if value < lower - FEASIBILITY or value > upper + FEASIBILITY:
-        domain.infeasible = 1
+        domain.infeasible, domain.culprit = 1, DECISION
         return
     if lower == upper:
         return
-    if domain.size == len(domain.trail_bound):
-        domain.trail_bound = resized(domain.trail_bound, 2 * domain.size + 100)
-        domain.trail_value = resized(domain.trail_value, 2 * domain.size + 100)
-    domain.trail_bound[domain.size] = bound
-    domain.trail_value[domain.size] = _move(domain, bound, min(max(value, lower), upper), 1)
+    t = domain.size
+    if t == len(domain.trail_bound):
+        size = 2 * t + 100
+        domain.trail_bound = resized(domain.trail_bound, size)
+        domain.trail_old = resized(domain.trail_old, size)
+        domain.trail_new = resized(domain.trail_new, size)
+        domain.trail_reason = resized(domain.trail_reason, size)
+        domain.trail_previous = resized(domain.trail_previous, size)
+    domain.trail_bound[t], domain.trail_reason[t] = bound, domain.reason
+    domain.trail_previous[t], domain.latest[bound] = domain.latest[bound], t
+    domain.trail_new[t] = min(max(value, lower), upper)
+    domain.trail_old[t] = _move(domain, bound, domain.trail_new[t], 1)
     domain.size += 1
-
-
-@routine
-def _propagate_side(domain: Domain, side: int) -> None:
-    """Tighten each bound of a @ x <= limit by the room that the other columns leave."""
-    rows, i, sign = domain.model.rows, side >> 1, 1.0 - 2.0 * (side & 1)
-    first, last = rows.start[i], rows.end[i]
-    domain.work += _WORK_PER_ENTRY * (last - first + 4)
-    activity, size, widest, infinite, unbounded = 0.0, 0.0, 0.0, 0, 0
-    for t in range(first, last):
-        j, a = rows.index[t], sign * rows.value[t]
-        term = a * (domain.lower[j] if a > 0 else domain.upper[j])
-        widest = max(widest, abs(a) * (domain.upper[j] - domain.lower[j]))
-        if term == -inf:
-            infinite, unbounded = infinite + 1, t
-        else:
-            activity, size = activity + term, size + abs(term)
-    domain.activity[side] = activity
-    room = domain.limit[side] - activity + ROUNDING * size
-    if infinite == 0 and room < -FEASIBILITY:
-        domain.infeasible = 1
-        return
-    if infinite > 1 or widest <= room:
-        return
-    if infinite:
-        first, last = unbounded, unbounded + 1
-    else:
-        room = max(room, 0.0)
-    for t in range(first, last):
-        j, a = rows.index[t], sign * rows.value[t]
-        lower, upper = domain.lower[j], domain.upper[j]
-        if abs(a) * (upper - lower) <= room:
-            continue
-        # Mirror a column with a negative coefficient, so that the new bound is an upper one.
-        near, far = (lower, upper) if a > 0 else (-upper, -lower)
-        new = (0.0 if infinite else near) + room / abs(a)
-        integer = domain.model.integer[j]
-        if integer:
-            new = np.floor(new + FEASIBILITY / min(abs(a), 1.0))
-        least_step = 0.0
-        if far < inf and (not integer or far - near > _WIDE_RANGE):
-            least_step = _MIN_SHRINK * (max(far - near, 1e-3) if near > -inf else 1 + abs(far))
-        if new < far - least_step and abs(new) < _LARGEST_BOUND:
-            tighten(domain, 2 * j + int(a > 0), new if a > 0 else -new)
-
-
-@routine
-def propagate(domain: Domain) -> int:
-    """Draw every consequence of the changes so far. Return whether the domain is still feasible."""
-    sides = 2 * domain.model.m + 2
-    visits = 20 * sides + 1000
-    while domain.waiting:
-        side = domain.queue[domain.head]
-        domain.head = domain.head + 1 if domain.head + 1 < sides else 0
-        domain.waiting -= 1
-        visits -= 1
-        if not domain.infeasible and visits > 0:
-            _propagate_side(domain, side)
-        domain.queued[side] = 0
-    return 1 - domain.infeasible
 
 
 @routine
 def undo(domain: Domain, size: int) -> None:
     """Go back to when the trail had ``size`` entries and the domain was feasible."""
-    domain.infeasible = 1
-    propagate(domain)  # only empties the queue
-    domain.infeasible = 0
+    while domain.waiting:
+        domain.queued[dequeue(domain)] = 0
+    domain.infeasible, domain.watched = 0, min(domain.watched, size)
     while domain.size > size:
-        domain.size -= 1
-        _move(domain, domain.trail_bound[domain.size], domain.trail_value[domain.size], 0)
-
-
-@routine
-def adopt_global_bounds(domain: Domain) -> int:
-    """At the root, take in tighter global bounds and a lower cutoff. Return whether feasible."""
-    for j in range(domain.model.n):
-        tighten(domain, 2 * j + LOWER, domain.global_lower[j])
-        tighten(domain, 2 * j + UPPER, domain.global_upper[j])
-    enqueue(domain, 2 * domain.model.m)
-    if not propagate(domain):
-        return 0
-    if domain.size:
-        commit(domain)
-    return propagate(domain)
+        t = domain.size = domain.size - 1
+        domain.latest[domain.trail_bound[t]] = domain.trail_previous[t]
+        _move(domain, domain.trail_bound[t], domain.trail_old[t], 0)

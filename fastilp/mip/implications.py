@@ -7,7 +7,8 @@ which finds the cliques within rows and those that only several rows together im
 import numpy as np
 
 from fastilp._types import Floats, Int8s, Int32s
-from fastilp.mip.domain import LOWER, UPPER, Domain, commit, propagate, tighten, undo
+from fastilp.mip.domain import LOWER, UPPER, Domain, commit, tighten, undo
+from fastilp.mip.propagation import propagate
 from fastilp.sparse.native import Struct, resized, routine
 
 _MAX_CONFLICTS = 8_000_000

@@ -8,7 +8,9 @@ import numpy as np
 
 from fastilp._kernel import kernel
 from fastilp._types import Floats, Int8s, Int32s, Ints
-from fastilp.mip.domain import Domain, propagate, tighten, undo
+from fastilp.mip.conflicts import Conflicts, learn_from_domain
+from fastilp.mip.domain import Domain, tighten, undo
+from fastilp.mip.propagation import propagate
 from fastilp.sparse.native import Struct, resized, routine
 
 ROOT = 0
@@ -16,6 +18,7 @@ ROOT = 0
 
 class Nodes(Struct):
     domain: Domain
+    conflicts: Conflicts
     used: int
     live: int
     spare: int  # the first link of the free list, which is threaded through ``parent``; 0: none
@@ -43,9 +46,9 @@ class Nodes(Struct):
     trail_size: Int32s  # and this the domain's trail size before that link
 
 
-def new_nodes(domain: Domain) -> Nodes:
+def new_nodes(conflicts: Conflicts) -> Nodes:
     """Return a tree that is only its root."""
-    nodes = Nodes(domain=domain, used=1)
+    nodes = Nodes(domain=conflicts.domain, conflicts=conflicts, used=1)
     for dtype, names in (
         (np.int32, "bound parent length references heap stack path trail_size"),
         (np.float64, "value dual_bound estimate origin distance"),
@@ -124,6 +127,7 @@ def move_to(nodes: Nodes, target: int) -> int:
         nodes.trail_size[k] = domain.size
         tighten(domain, nodes.bound[link], nodes.value[link])
     if not propagate(domain):
+        learn_from_domain(nodes.conflicts)
         # Step back to the last state that is known to be feasible.
         while link != ROOT and not nodes.branches[link]:
             link = nodes.parent[link]
@@ -168,11 +172,14 @@ def push(nodes: Nodes, link: int) -> None:
 
 
 @routine
-def pop(nodes: Nodes) -> int:
-    """Take the open node with the least dual bound out of the heap."""
+def pop(nodes: Nodes, place: int) -> int:
+    """Take an open node out of the heap. The one at place 0 has the least dual bound."""
+    first = nodes.heap[place]
+    while place:
+        nodes.heap[place], place = nodes.heap[(place - 1) >> 1], (place - 1) >> 1
     nodes.heap_size -= 1
     heap, size, hole = nodes.heap, nodes.heap_size, 0
-    first, last = heap[0], heap[size]
+    last = heap[size]
     while 2 * hole + 1 < size:
         child = 2 * hole + 1
         if child + 1 < size and _precedes(nodes, heap[child + 1], heap[child]):

@@ -7,19 +7,24 @@ from fastilp._types import Floats
 from fastilp.sparse.native import Struct, routine
 
 HISTORY = ("gain", "samples", "cutoffs")
+_CONFLICT_WEIGHT = 20.0
 
 
 class Pseudocosts(Struct):
     gain: Floats  # the mean rise of the objective per unit moved
     samples: Floats
     cutoffs: Floats  # how often the child was infeasible or cut off
+    conflicts: Floats  # how often the bound was in a learned clause, recent ones counting more
+    conflict_weight: float
+    total_conflicts: float
     mean_gain: float
     total_samples: float
 
 
 def new_pseudocosts(n: int) -> Pseudocosts:
     """Return a table with no history."""
-    return Pseudocosts(gain=np.zeros(2 * n), samples=np.zeros(2 * n), cutoffs=np.zeros(2 * n))
+    history = {name: np.zeros(2 * n) for name in HISTORY}
+    return Pseudocosts(conflicts=np.zeros(2 * n), conflict_weight=1.0, **history)
 
 
 @routine
@@ -32,6 +37,19 @@ def observe(costs: Pseudocosts, bound: int, rise: float, distance: float) -> Non
     costs.mean_gain += (gain - costs.mean_gain) / costs.total_samples
 
 
+@routine
+def blame(costs: Pseudocosts, bound: int) -> None:
+    """Record that a bound is part of a conflict."""
+    costs.conflict_weight *= 1.001
+    costs.conflicts[bound] += costs.conflict_weight
+    costs.total_conflicts += costs.conflict_weight
+    if costs.conflict_weight > 1e50:
+        for k in range(len(costs.conflicts)):
+            costs.conflicts[k] /= costs.conflict_weight
+        costs.total_conflicts /= costs.conflict_weight
+        costs.conflict_weight = 1.0
+
+
 @kernel(internal=True, inline=True, refcount=False)
 def expected_rise(costs: Pseudocosts, bound: int, distance: float) -> float:
     return distance * (costs.gain[bound] if costs.samples[bound] else costs.mean_gain)
@@ -39,9 +57,10 @@ def expected_rise(costs: Pseudocosts, bound: int, distance: float) -> float:
 
 @routine
 def score(costs: Pseudocosts, j: int, down: float, up: float) -> float:
-    """Rate a branching by the product of its two rises. How often it cuts off breaks ties."""
+    """Rate a branching by the product of its two rises. Cutoffs and conflicts break ties."""
     unit = max(costs.mean_gain, 1e-9)
     product = max(down / unit, 1e-4) * max(up / unit, 1e-4)
     for bound in range(2 * j, 2 * j + 2):
         product *= 1 + costs.cutoffs[bound] / (1 + costs.cutoffs[bound] + costs.samples[bound])
-    return product
+    share = (costs.conflicts[2 * j] + costs.conflicts[2 * j + 1]) / (costs.total_conflicts + 100)
+    return product * (1 + _CONFLICT_WEIGHT * share)

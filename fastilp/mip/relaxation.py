@@ -5,8 +5,10 @@ from math import inf
 import numpy as np
 
 from fastilp._tolerances import INTEGRALITY
+from fastilp.mip.conflicts import learn_from_domain, learn_from_lp
 from fastilp.mip.domain import LOWER, UPPER
 from fastilp.mip.nodes import deduce
+from fastilp.mip.propagation import propagate
 from fastilp.mip.state import Search
 from fastilp.sparse.native import routine
 from fastilp.sparse.simplex import (
@@ -58,12 +60,18 @@ def pass_bounds(search: Search) -> None:
 
 @routine
 def solve_relaxation(search: Search, max_iterations: int) -> int:
-    """Solve for at most one slice. A relaxation that passes the cutoff counts as INFEASIBLE."""
+    """Propagate, and solve for at most one slice. Passing the cutoff counts as INFEASIBLE."""
+    if not propagate(search.domain):
+        learn_from_domain(search.conflicts)
+        return INFEASIBLE
     pass_bounds(search)
     status = solve(search.lp, max_iterations, SLICE, search.cutoff)
     search.own_work += 500.0 + 4.0 * search.model.n
     if status == CUTOFF or (status == OPTIMAL and search.lp.objective > search.cutoff):
+        learn_from_lp(search.conflicts, search.cutoff)
         return INFEASIBLE
+    if status == INFEASIBLE:
+        learn_from_lp(search.conflicts, inf)
     return status
 
 

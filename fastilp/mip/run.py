@@ -9,9 +9,9 @@ from fastilp._tolerances import INTEGRALITY
 from fastilp._types import Bools, Floats
 from fastilp.mip.components import Component
 from fastilp.mip.cuts.pool import NEVER_AGES, add_cut, load_chosen
-from fastilp.mip.domain import adopt_global_bounds
 from fastilp.mip.judge import Judge, Verdict
 from fastilp.mip.objective import objective_step
+from fastilp.mip.propagation import adopt_global_bounds
 from fastilp.mip.relaxation import NO_LIMIT, SLICE, read_solution, solve_relaxation, total_work
 from fastilp.mip.state import new_search
 from fastilp.mip.tree import least_bound

@@ -11,19 +11,20 @@ from fastilp._result import Status
 from fastilp.mip import state
 from fastilp.mip.components import Component
 from fastilp.mip.cuts.rounds import Cutter
-from fastilp.mip.domain import adopt_global_bounds
 from fastilp.mip.heuristics.schedule import Heuristics
 from fastilp.mip.judge import Judge, Stop, Verdict
+from fastilp.mip.propagation import adopt_global_bounds
 from fastilp.mip.recovery import Recovery
 from fastilp.mip.restart import inherit
 from fastilp.mip.run import Reductions, Run, restore
+from fastilp.mip.symmetry import break_symmetry
 from fastilp.mip.tree import advance
 from fastilp.presolve import Reduced, Rule, presolve
 from fastilp.sparse import simplex
 
-_RELIABILITY = 4
+_RELIABILITY = 2
 _PROBE_ALLOWANCE = 50_000
-_PROBE_LIMIT = 100
+_SYMMETRY_WORK = 1e8  # a tree that ends sooner is not worth looking for symmetry
 _MAX_RESTARTS = 8
 _ROOT_RESTART = 0.85  # restart when no more than this share of the integers is still open
 _TREE_RESTART = 0.6
@@ -52,6 +53,7 @@ class Solver:
     target: float = inf
     work: float = 0.0
     restarts: int = 0
+    seeks_symmetry: bool = True
 
     def solve(self, problem: Problem) -> Outcome:
         previous: Run | None = None
@@ -120,7 +122,7 @@ class Solver:
         if Component.STRONG_BRANCHING in self.judge.components:
             search.reliability = 1 if self._is_heuristic else _RELIABILITY
             search.probe_allowance = 500 if self._is_heuristic else _PROBE_ALLOWANCE
-            search.probe_limit = _PROBE_LIMIT
+        search.conflicts.enabled = Component.CONFLICTS in self.judge.components
         search.node_limit = 2**62 if self._is_heuristic else self.judge.options.node_limit
         search.node_limit -= monitor.nodes
         if search.node_limit <= 0:
@@ -135,6 +137,19 @@ class Solver:
         if not allowed or self.restarts >= (1 if self._is_heuristic else _MAX_RESTARTS):
             return -1
         return min(int(share * run.integer.sum()), int(run.integer.sum()) - 5)
+
+    def _break_symmetry(self, run: Run) -> bool:
+        """Once, add rows against symmetry to the run's problem. Return whether there were any."""
+        wanted = self.seeks_symmetry and Component.SYMMETRY in self.judge.components
+        if not wanted or self._is_heuristic or self._restart_at(run, 1) < 0 or run.problem.sos:
+            return False
+        self.seeks_symmetry = False
+        costs, rows = run.search.costs, run.problem.shape[0]
+        merit = (costs.gain * np.sqrt(costs.samples)).reshape(-1, 2).prod(axis=1)
+        run.problem = break_symmetry(run.problem, merit, self.judge.poll)
+        if added := run.problem.shape[0] - rows:
+            self._note(f"symmetry: {added} rows break it")
+        return added > 0
 
     def _search(self, run: Run) -> Outcome:
         cutter = Cutter(run)
@@ -181,6 +196,8 @@ class Solver:
                 run.poll()
                 if self.work + run.work > self.max_work:
                     return Outcome.OUT_OF_WORK
+                if run.work > root_work + _SYMMETRY_WORK and self._break_symmetry(run):
+                    return Outcome.RESTART
             elif event == state.FOUND:
                 run.submit_found()
             elif event == state.INTEGRAL:

@@ -7,6 +7,7 @@ import numpy as np
 from fastilp._problem import Problem
 from fastilp._types import Floats, Int32s, Ints
 from fastilp.mip.bases import Bases
+from fastilp.mip.conflicts import Conflicts, new_conflicts
 from fastilp.mip.cuts.pool import Pool, new_pool
 from fastilp.mip.domain import Domain, new_domain
 from fastilp.mip.model import Model, build_model
@@ -33,6 +34,7 @@ class Search(Struct):
     nodes: Nodes
     bases: Bases
     costs: Pseudocosts
+    conflicts: Conflicts
 
     cutoff: float  # only points with a lower objective are wanted
     has_incumbent: int
@@ -63,7 +65,6 @@ class Search(Struct):
     reliability: int  # how many samples make a pseudocost trusted
     node_iterations: int
     probe_iterations: int  # spent on strong branching
-    probe_limit: int  # for one child
     probe_allowance: int  # on top of a share of ``node_iterations``
     probed_at: Ints  # by column: the node at which it was last strong-branched
     probed_below: Floats  # the value it was split above
@@ -79,15 +80,17 @@ def new_search(problem: Problem, seed: int) -> Search:
     limits = model.rows.lower[:m], model.rows.upper[:m]
     lp = create(model.cost, problem.A, model.lower, model.upper, *limits, seed=seed)
     lp.careful = False
-    domain, pool = new_domain(model), new_pool(model, lp)
+    domain, pool, costs = new_domain(model), new_pool(model, lp), new_pseudocosts(n)
+    conflicts = new_conflicts(domain, pool, costs)
     return Search(
         model=model,
         domain=domain,
         lp=lp,
         pool=pool,
-        nodes=new_nodes(domain),
+        nodes=new_nodes(conflicts),
         bases=Bases(pool=pool),
-        costs=new_pseudocosts(n),
+        costs=costs,
+        conflicts=conflicts,
         cutoff=inf,
         incumbent=np.zeros(n),
         candidate=np.zeros(n),

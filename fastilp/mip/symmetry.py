@@ -17,7 +17,7 @@ from fastilp._types import Floats, Ints
 
 Colours = NDArray[np.uint64]
 
-_MAX_WORK = 2e7  # in matrix entries visited
+_MAX_WORK = 1e7  # in matrix entries visited
 _ROUND_WORK = 10_000  # what one round of refinement costs in Python, in the same unit
 
 
@@ -121,9 +121,11 @@ def break_symmetry(problem: Problem, merit: Floats, poll: Callable[[], None]) ->
 
     The leaders j are integer columns, those of highest merit first.
     """
-    graph, leaders, followers = _Graph(problem, poll), [], []
+    graph = _Graph(problem, poll)
+    leaders: list[int] = []
+    followers: list[int] = []
     try:
-        colours, fixed = graph.refine(graph.start), []
+        colours = graph.refine(graph.start)
         while True:
             _, kind, sizes = np.unique(colours, return_inverse=True, return_counts=True)
             choices = np.flatnonzero((sizes[kind] > 1) & (problem.integrality != 0))

@@ -7,13 +7,14 @@ import numpy as np
 from fastilp.mip.bases import load_basis
 from fastilp.mip.branching import AGAIN, branch, choose_column
 from fastilp.mip.cuts.pool import age_cuts, unload_slack
-from fastilp.mip.domain import adopt_global_bounds, propagate
 from fastilp.mip.heuristics.rounding import round_by_locks
 from fastilp.mip.nodes import ROOT, move_to, pop, push, release
+from fastilp.mip.propagation import adopt_global_bounds, propagate
 from fastilp.mip.pseudocosts import observe
 from fastilp.mip.relaxation import (
     NO_LIMIT,
     fix_by_reduced_cost,
+    next_random,
     read_solution,
     solve_relaxation,
     total_work,
@@ -25,6 +26,7 @@ from fastilp.sparse.simplex import INFEASIBLE, LIMIT, OPTIMAL
 
 _CONTINUE = -1
 _PLUNGE_SHARE = 0.25  # a plunge goes on within this share of the gap above the best bound
+_ESTIMATE_SHARE = 0.3  # of the plunges start from a good estimate instead of the best bound
 _MAX_LINKS = 6_000_000  # beyond this, search depth first so that the tree stops growing
 _CUT_LIFETIME = 30  # nodes for which a cut may be slack before it leaves the LP
 
@@ -58,6 +60,17 @@ def _keeps_plunging(search: Search) -> int:
 
 
 @routine
+def _most_promising(search: Search) -> int:
+    """Return the place in the heap of a node with a low estimate, from a sample."""
+    nodes, best = search.nodes, 0
+    for _ in range(min(nodes.heap_size, 200)):
+        place = int(next_random(search) * nodes.heap_size)
+        if nodes.estimate[nodes.heap[place]] < nodes.estimate[nodes.heap[best]]:
+            best = place
+    return best
+
+
+@routine
 def _select(search: Search) -> int:
     """Take the next open node off the stack or the heap. Return its link, or -1."""
     nodes = search.nodes
@@ -76,7 +89,7 @@ def _select(search: Search) -> int:
         if not (move_to(nodes, ROOT) and adopt_global_bounds(search.domain)):
             nodes.heap_size = 0
             return -1
-    return pop(nodes)
+    return pop(nodes, _most_promising(search) if next_random(search) < _ESTIMATE_SHARE else 0)
 
 
 @routine
@@ -107,14 +120,19 @@ def _learn(search: Search, status: int) -> None:
     if status == INFEASIBLE:
         search.costs.cutoffs[nodes.bound[link]] += 1
     reached = search.lp.objective if status == OPTIMAL else search.cutoff
-    if status == OPTIMAL or (status == INFEASIBLE and search.lp.bound < inf and reached < inf):
+    if status == OPTIMAL or (
+        status == INFEASIBLE
+        and not search.domain.infeasible
+        and search.lp.bound < inf
+        and reached < inf
+    ):
         observe(search.costs, nodes.bound[link], reached - nodes.origin[link], nodes.distance[link])
 
 
 @routine
 def _process(search: Search) -> int:
     """Take the current node one step further. Return an event for Python, or _CONTINUE."""
-    if search.dual_bound > search.cutoff or not propagate(search.domain):
+    if search.dual_bound > search.cutoff:
         search.active = 0
         return _CONTINUE
     before = search.lp.iterations

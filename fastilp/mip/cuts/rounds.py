@@ -2,8 +2,6 @@
 
 from math import inf
 
-import numpy as np
-
 from fastilp.mip.components import Component
 from fastilp.mip.cuts.aggregation import separate_aggregations
 from fastilp.mip.cuts.cliques import new_graph, separate_cliques, separate_implied_bounds
@@ -18,8 +16,8 @@ from fastilp.mip.cuts.pool import (
 from fastilp.mip.cuts.separator import make_room, new_separator
 from fastilp.mip.cuts.substitution import read_point
 from fastilp.mip.cuts.zero_half import Parities, separate_zero_half
-from fastilp.mip.domain import propagate
 from fastilp.mip.implications import new_implications, probe
+from fastilp.mip.propagation import propagate
 from fastilp.mip.run import Run
 from fastilp.sparse import simplex
 

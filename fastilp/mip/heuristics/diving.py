@@ -4,7 +4,7 @@ from math import inf
 
 import numpy as np
 
-from fastilp.mip.domain import LOWER, UPPER, propagate, tighten, undo
+from fastilp.mip.domain import LOWER, UPPER, tighten, undo
 from fastilp.mip.pseudocosts import expected_rise
 from fastilp.mip.relaxation import (
     NO_LIMIT,
@@ -16,7 +16,7 @@ from fastilp.mip.relaxation import (
 )
 from fastilp.mip.state import FINISHED, PAUSED, Search
 from fastilp.sparse.native import Struct, routine
-from fastilp.sparse.simplex import INFEASIBLE, LIMIT, OPTIMAL, restore, save
+from fastilp.sparse.simplex import LIMIT, OPTIMAL, restore, save
 
 # The rules for which column to round, and which way.
 LOCKS, VECTOR_LENGTH, PSEUDOCOST, UPWARD, FRACTIONAL, GUIDED = range(6)
@@ -85,7 +85,7 @@ def continue_dive(dive: Dive) -> int:
     while total_work(search) < dive.stop_at:
         if total_work(search) > search.pause_at:
             return PAUSED
-        status = solve_relaxation(search, NO_LIMIT) if propagate(domain) else INFEASIBLE
+        status = solve_relaxation(search, NO_LIMIT)
         if status == LIMIT:
             continue
         if status != OPTIMAL:

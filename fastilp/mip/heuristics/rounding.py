@@ -3,7 +3,8 @@
 import numpy as np
 
 from fastilp._types import Floats, Int32s
-from fastilp.mip.domain import LOWER, UPPER, propagate, tighten, undo
+from fastilp.mip.domain import LOWER, UPPER, tighten, undo
+from fastilp.mip.propagation import propagate
 from fastilp.mip.relaxation import total_work
 from fastilp.mip.state import Search
 from fastilp.sparse.native import routine

@@ -7,11 +7,12 @@ import numpy as np
 from fastilp._problem import Problem
 from fastilp._types import Floats
 from fastilp.mip.components import Component
-from fastilp.mip.domain import propagate, undo
+from fastilp.mip.domain import undo
 from fastilp.mip.heuristics import diving
 from fastilp.mip.heuristics.jump import new_jump, run_jump
 from fastilp.mip.heuristics.neighborhoods import cheapest, rens, rins
 from fastilp.mip.heuristics.rounding import fix_and_propagate, round_by_locks
+from fastilp.mip.propagation import propagate
 from fastilp.mip.relaxation import SLICE, pass_bounds
 from fastilp.mip.run import Run
 from fastilp.mip.state import PAUSED
@@ -60,7 +61,7 @@ class Heuristics:
             self._complete(x, np.abs(x - np.rint(x)) - 0.5 * (x > 0.5))
 
     def before_cuts(self) -> None:
-        """An early incumbent lets reduced costs fix columns, which makes all that follows cheaper."""
+        """An early incumbent lets reduced costs fix columns, which makes the rest cheaper."""
         self.round()
         if self._subsolver and self._search.model.n > 5 * self._search.model.m:
             self._search_near(cheapest)

@@ -1,0 +1,239 @@
+"""Conflict analysis (Achterberg): from a dead end, learn which few bounds were to blame.
+
+An inequality that the domain cannot meet is explained by some entries of the trail. The latest
+of those are replaced by their own reasons until one entry since the last decision is left.
+"""
+
+from math import inf
+
+import numpy as np
+
+from fastilp._tolerances import FEASIBILITY
+from fastilp._types import Floats, Int8s, Int32s
+from fastilp.mip.clauses import MAX_LENGTH, vacant_clause, watch
+from fastilp.mip.cuts.pool import Pool
+from fastilp.mip.domain import DECISION, FIRST_CLAUSE, Domain
+from fastilp.mip.pseudocosts import Pseudocosts, blame
+from fastilp.mip.sorting import sort_descending
+from fastilp.sparse.native import Struct, resized, routine
+from fastilp.sparse.simplex import BASIC, farkas_row, reduced_cost_of
+
+_MAX_BLAMED = 4 * MAX_LENGTH  # an analysis that grows beyond this is given up
+
+
+class Conflicts(Struct):
+    domain: Domain
+    pool: Pool
+    costs: Pseudocosts
+    enabled: bool
+    credit: float  # each analysis costs some, and each clause learned earns some
+
+    blamed: Int8s  # by trail entry
+    count: int
+    key: Floats
+    entry: Int32s
+    proof: Floats  # by column
+    columns: Int32s  # 0, 1, 2, ...
+    rows: Int32s
+    multipliers: Floats
+
+
+def new_conflicts(domain: Domain, pool: Pool, costs: Pseudocosts) -> Conflicts:
+    """Return an analyser that is switched off."""
+    n = domain.model.n
+    return Conflicts(
+        domain=domain,
+        pool=pool,
+        costs=costs,
+        credit=100.0,
+        key=np.zeros(n),
+        entry=np.zeros(n + MAX_LENGTH, np.int32),
+        proof=np.zeros(n),
+        columns=np.arange(n, dtype=np.int32),
+    )
+
+
+@routine
+def _explain(
+    conflicts: Conflicts,
+    index: Int32s,
+    value: Floats,
+    row: int,
+    sign: float,
+    limit: float,
+    end: int,
+) -> float:
+    """Blame trail entries before ``end`` that push a row's least activity past a limit.
+
+    ``row`` is the model's row within index and value, or -1 for all of them. If entry ``end``
+    exists it is what the row deduced, and is assumed false. Return what is still missing.
+    """
+    domain, rows, count = conflicts.domain, conflicts.domain.model.rows, 0
+    first, last = (rows.start[row], rows.end[row]) if row >= 0 else (0, len(index))
+    deduced = domain.trail_bound[end] >> 1 if end < domain.size else -1
+    for k in range(first, last):
+        j, a = index[k], sign * value[k]
+        if a == 0:
+            continue
+        if j == deduced:
+            # A real column's bound is implied as soon as the row can just be met there.
+            limit -= a * domain.trail_new[end] + (
+                abs(a) if domain.model.integer[j] else 2 * FEASIBILITY
+            )
+            continue
+        t = domain.latest[2 * j + int(a < 0)]
+        while t >= end:
+            t = domain.trail_previous[t]
+        always = a * (domain.global_lower[j] if a > 0 else domain.global_upper[j])
+        here = a * domain.trail_new[t] if t >= 0 else always
+        if here > always and (always == -inf or conflicts.blamed[t]):
+            conflicts.count += 1 - conflicts.blamed[t]
+            conflicts.blamed[t], always = 1, here
+        elif here > always:
+            conflicts.key[count], conflicts.entry[count] = (here - always) * (1 - 1e-9 * t / end), t
+            count += 1
+        limit -= always
+    domain.work += 10.0 * (last - first + 5 * count)
+    sort_descending(conflicts.key, conflicts.entry, count)
+    for k in range(count):
+        if limit < -FEASIBILITY * 2:
+            break
+        limit -= conflicts.key[k]
+        conflicts.blamed[conflicts.entry[k]] = 1
+        conflicts.count += 1
+    return limit
+
+
+@routine
+def _explain_reason(conflicts: Conflicts, reason: int, end: int) -> int:
+    """Blame what let a row or a clause deduce entry ``end``. Return whether that worked."""
+    domain, clauses = conflicts.domain, conflicts.domain.clauses
+    if reason >= 0:
+        rows, sign = domain.model.rows, 1.0 - 2.0 * (reason & 1)
+        limit = domain.limit[reason]
+        return int(
+            _explain(conflicts, rows.index, rows.value, reason >> 1, sign, limit, end)
+            < -FEASIBILITY
+        )
+    # The clause may have been replaced since, so check that it still gives the deduction.
+    start = (FIRST_CLAUSE - reason) * MAX_LENGTH
+    for place in range(start, start + clauses.length[FIRST_CLAUSE - reason]):
+        bound, sign = clauses.bound[place], 1.0 - 2.0 * (clauses.bound[place] & 1)
+        needed, t, earliest = sign * clauses.value[place], domain.latest[bound], -1
+        if end < domain.size and domain.trail_bound[end] == bound ^ 1:
+            if needed > sign * domain.trail_new[end] + 1:
+                return 0
+            continue
+        if sign * (domain.global_upper if bound & 1 else domain.global_lower)[bound >> 1] >= needed:
+            continue
+        while t >= 0 and sign * domain.trail_new[t] >= needed:
+            earliest, t = t, domain.trail_previous[t]
+        if not 0 <= earliest < end:
+            return 0
+        conflicts.count += 1 - conflicts.blamed[earliest]
+        conflicts.blamed[earliest] = 1
+    return 1
+
+
+@routine
+def _resolve(conflicts: Conflicts) -> None:
+    """Turn the blamed entries into a clause of integer bounds, if a short one comes out."""
+    domain, clauses, length = conflicts.domain, conflicts.domain.clauses, 0
+    kept = conflicts.domain.model.n  # where in ``entry`` the clause is put together
+    decision = -1
+    for t in range(domain.size - 1, -1, -1):
+        if not conflicts.blamed[t]:
+            continue
+        if decision < 0:
+            decision = t
+            while decision > 0 and domain.trail_reason[decision] != DECISION:
+                decision -= 1
+        earlier = t - 1
+        while earlier >= decision and not conflicts.blamed[earlier]:
+            earlier -= 1
+        conflicts.blamed[t], reason = 0, domain.trail_reason[t]
+        conflicts.count -= 1
+        if domain.model.integer[domain.trail_bound[t] >> 1] and earlier < decision:
+            if length == MAX_LENGTH:
+                return
+            conflicts.entry[kept + length] = t
+            length += 1
+        elif reason == DECISION or conflicts.count > _MAX_BLAMED or not _explain_reason(conflicts, reason, t):
+            return
+    if length == 0:
+        return
+    clause = vacant_clause(clauses)
+    clauses.length[clause], clauses.used[clause] = max(length, 2), 0
+    for k in range(max(length, 2)):  # a lone bound is written twice, for its two watchers
+        t, place = conflicts.entry[kept + min(k, length - 1)], clause * MAX_LENGTH + k
+        clauses.bound[place], clauses.value[place] = domain.trail_bound[t], domain.trail_new[t]
+        blame(conflicts.costs, domain.trail_bound[t])
+    watch(clauses, 2 * clause)
+    watch(clauses, 2 * clause + 1)
+    conflicts.credit = min(conflicts.credit + 3, 100.0)
+
+
+@routine
+def _begin(conflicts: Conflicts) -> int:
+    """Clear the blame. Return whether an analysis is due: seldom, if few have given a clause."""
+    conflicts.credit += 0.05
+    if not conflicts.enabled or conflicts.credit < 1 or conflicts.domain.size == 0:
+        return 0
+    conflicts.credit -= 1
+    if len(conflicts.blamed) < conflicts.domain.size:
+        conflicts.blamed = resized(conflicts.blamed, 2 * conflicts.domain.size)
+    for t in range(conflicts.domain.size):
+        conflicts.blamed[t] = 0
+    conflicts.count = 0
+    return 1
+
+
+@routine
+def learn_from_domain(conflicts: Conflicts) -> None:
+    """Analyse a domain that propagation has just found infeasible."""
+    domain = conflicts.domain
+    if domain.culprit == DECISION or not _begin(conflicts):
+        return
+    if _explain_reason(conflicts, domain.culprit, domain.size):
+        _resolve(conflicts)
+
+
+@routine
+def learn_from_lp(conflicts: Conflicts, cutoff: float) -> None:
+    """Analyse an LP that has just passed the cutoff, or is infeasible if that is inf.
+
+    The rows are summed afresh with the LP's multipliers, so any multipliers give a valid proof.
+    """
+    if not _begin(conflicts):
+        return
+    lp, model, proof = conflicts.pool.lp, conflicts.domain.model, conflicts.proof
+    conflicts.rows = resized(conflicts.rows, lp.m + 1)
+    conflicts.multipliers = resized(conflicts.multipliers, lp.m + 1)
+    count, limit, size = 0, 0.0, 0.0
+    if cutoff == inf:
+        count = farkas_row(lp, conflicts.rows, conflicts.multipliers)
+    else:
+        limit = cutoff
+        for i in range(lp.m):
+            if lp.status[lp.n + i] != BASIC:
+                conflicts.rows[count], conflicts.multipliers[count] = (
+                    i,
+                    reduced_cost_of(lp, lp.n + i),
+                )
+                count += 1
+    for j in range(model.n):
+        proof[j] = model.cost[j] if cutoff < inf else 0.0
+    for k in range(count):
+        row, y = conflicts.pool.row_of[conflicts.rows[k]], conflicts.multipliers[k]
+        side = model.rows.lower[row] if y > 0 else model.rows.upper[row]
+        if abs(side) < inf:
+            limit, size = limit - y * side, size + abs(y) * (abs(side) + 1)
+            for t in range(model.rows.start[row], model.rows.end[row]):
+                proof[model.rows.index[t]] -= y * model.rows.value[t]
+            conflicts.domain.work += 2.0 * (model.rows.end[row] - model.rows.start[row])
+    for j in range(model.n):
+        proof[j] = proof[j] if abs(proof[j]) > 1e-14 * size else 0.0
+    end = conflicts.domain.size
+    missing = _explain(conflicts, conflicts.columns, proof, -1, 1.0, limit + 1e-9 * size, end)
+    if missing < -FEASIBILITY and conflicts.count <= _MAX_BLAMED:
+        _resolve(conflicts)
