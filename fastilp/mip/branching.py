@@ -112,10 +112,12 @@ def choose_column(search: Search) -> int:
         down_bound, up_bound = search.child_bound[2 * j + UPPER], search.child_bound[2 * j + LOWER]
         search.dual_bound = max(search.dual_bound, min(down_bound, up_bound))
         rating = score(costs, j, down_bound - search.objective, up_bound - search.objective)
-        misses += 1
+        # Where nothing moves the objective, more strong branching is unlikely to tell more.
+        flat = max(down_bound, up_bound) - search.objective <= 1e-9 * (1 + abs(search.objective))
+        misses += _LOOKAHEAD // 2 if flat else 1
         if rating > best_score:
             best, best_score, misses = j, rating, 0
-        if misses == _LOOKAHEAD:
+        if misses >= _LOOKAHEAD:
             break
     return best
 

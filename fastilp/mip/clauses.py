@@ -10,7 +10,7 @@ from fastilp._types import Floats, Int8s, Int32s
 from fastilp.sparse.native import Struct, resized, routine
 
 MAX_LENGTH = 32
-_MAX_CLAUSES = 4000
+_MAX_CLAUSES = 2000
 
 
 class Clauses(Struct):

@@ -140,7 +140,7 @@ def _resolve(conflicts: Conflicts) -> None:
     """Turn the blamed entries into a clause of integer bounds, if a short one comes out."""
     domain, clauses, length = conflicts.domain, conflicts.domain.clauses, 0
     kept = conflicts.domain.model.n  # where in ``entry`` the clause is put together
-    decision = -1
+    decision, longest = -1, min(4 + domain.model.integer_count // 12, MAX_LENGTH)
     for t in range(domain.size - 1, -1, -1):
         if not conflicts.blamed[t]:
             continue
@@ -154,11 +154,13 @@ def _resolve(conflicts: Conflicts) -> None:
         conflicts.blamed[t], reason = 0, domain.trail_reason[t]
         conflicts.count -= 1
         if domain.model.integer[domain.trail_bound[t] >> 1] and earlier < decision:
-            if length == MAX_LENGTH:
+            if length == longest:
                 return
             conflicts.entry[kept + length] = t
             length += 1
-        elif reason == DECISION or conflicts.count > _MAX_BLAMED or not _explain_reason(conflicts, reason, t):
+            continue
+        hopeless = reason == DECISION or conflicts.count > _MAX_BLAMED
+        if hopeless or not _explain_reason(conflicts, reason, t):
             return
     if length == 0:
         return

@@ -80,6 +80,7 @@ class Judge:
         if verdict is not Verdict.DOUBTFUL or not np.isfinite(x).all():
             return verdict
         while (status := self._complete(x)) == simplex.OPTIMAL:
+            self.poll()
             known = len(self.lazy.rows)
             verdict = self._check(x)
             if verdict is not Verdict.EXCLUDED or len(self.lazy.rows) == known:

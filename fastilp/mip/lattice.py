@@ -10,7 +10,8 @@ from fastilp._tolerances import FEASIBILITY
 from fastilp.mip.objective import whole_multiple
 
 _MAX_ENTRIES = 10_000  # of the dense system
-_LARGEST = 10**60  # give up when the numbers have grown this far
+_MAX_STEPS = 1_000_000  # of the elimination, which gives up then or when its numbers grow large
+_LARGEST = 10**60
 
 
 def has_no_whole_solution(problem: Problem) -> bool:
@@ -37,11 +38,13 @@ def has_no_whole_solution(problem: Problem) -> bool:
 
 def _is_outside(columns: list[list[int]], target: list[int]) -> bool:
     """Whether target is not a whole combination of the columns, by Hermite's elimination."""
+    steps = 0
     for i in range(len(target)):
         # Euclid's algorithm on row i leaves one column with an entry there.
         while len(active := [column for column in columns if column[i]]) > 1:
             pivot = min(active, key=lambda column: abs(column[i]))
-            if max(map(abs, pivot)) > _LARGEST:
+            steps += len(columns) * len(target)
+            if steps > _MAX_STEPS or max(map(abs, pivot)) > _LARGEST:
                 return False
             for column in active:
                 if column is not pivot:

@@ -18,13 +18,14 @@ from fastilp.mip.recovery import Recovery
 from fastilp.mip.restart import inherit
 from fastilp.mip.run import Reductions, Run, restore
 from fastilp.mip.symmetry import break_symmetry
-from fastilp.mip.tree import advance
+from fastilp.mip.tree import advance, least_bound
 from fastilp.presolve import Reduced, Rule, presolve
 from fastilp.sparse import simplex
 
 _RELIABILITY = 2
 _PROBE_ALLOWANCE = 50_000
 _SYMMETRY_WORK = 1e8  # a tree that ends sooner is not worth looking for symmetry
+_IDLE_WORK = 1e6  # the least between two turns for cuts and heuristics
 _MAX_RESTARTS = 8
 _ROOT_RESTART = 0.85  # restart when no more than this share of the integers is still open
 _TREE_RESTART = 0.6
@@ -192,13 +193,7 @@ class Solver:
         search, recovery = run.search, Recovery(run)
         enough, root_work, cutoff = self._restart_at(run, _TREE_RESTART), run.work, search.cutoff
         while (event := advance(search)) != state.FINISHED:
-            if event == state.PAUSED:
-                run.poll()
-                if self.work + run.work > self.max_work:
-                    return Outcome.OUT_OF_WORK
-                if run.work > root_work + _SYMMETRY_WORK and self._break_symmetry(run):
-                    return Outcome.RESTART
-            elif event == state.FOUND:
+            if event == state.FOUND:
                 run.submit_found()
             elif event == state.INTEGRAL:
                 recovery.settle_integral_node()
@@ -206,18 +201,21 @@ class Solver:
                 recovery.rescue_node()
             elif event == state.IDLE:
                 heuristics.in_tree()
-                if not self._is_heuristic:
+                if not self._is_heuristic and search.plunge == 0:
                     cutter.cut_node()
-                search.idle_at = run.work + 1e6
-            else:
-                run.poll()
+                search.idle_at = run.work + _IDLE_WORK
+            run.poll()
+            if event == state.NODE_LIMIT:
                 raise Stop(Status.NODE_LIMIT)
+            if self.work + run.work > self.max_work:
+                return Outcome.OUT_OF_WORK
             if search.cutoff < cutoff:
                 cutoff = search.cutoff
-                worthwhile = run.work < 20 * root_work and run.bound() < cutoff + run.problem.offset
-                if worthwhile and run.unfixed <= enough:
-                    run.poll()
+                young = run.work < 20 * root_work and least_bound(search) < cutoff
+                if young and run.unfixed <= enough:
                     return Outcome.RESTART
+            if run.work > root_work + _SYMMETRY_WORK and self._break_symmetry(run):
+                return Outcome.RESTART
         run.poll()
         lost = search.lost_bound <= search.cutoff and search.lost_bound < inf
         return Outcome.UNSURE if lost else Outcome.EXHAUSTED

@@ -159,7 +159,7 @@ def _process(search: Search) -> int:
     if fresh:
         age_cuts(search.pool)
         round_by_locks(search)
-        if search.plunge == 0 and total_work(search) >= search.idle_at:
+        if search.plunge % 10 == 0 and total_work(search) >= search.idle_at:
             return IDLE
     fix_by_reduced_cost(search)
     if not propagate(search.domain):

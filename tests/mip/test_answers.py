@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from fastilp import SOS, Problem
+from fastilp._verify import is_feasible
 from fastilp.mip.objective import objective_step
 from tests.mip.helpers import assert_optimum, branch_and_cut
 from tests.mip.models import general_integers, optimum
@@ -100,8 +101,6 @@ def test_edge_cases(problem, expected, presolve):
     ],
 )
 def test_unbounded_with_sets_and_semi_variables(problem, presolve):
-    from fastilp._verify import is_feasible
-
     result = branch_and_cut(problem, presolve=presolve)
     assert result.status == "unbounded"
     assert problem.c @ result.ray > 0

@@ -17,6 +17,7 @@ from fastilp.sparse.simplex import BASIC, Simplex, add_rows, delete_rows
 
 FREE, WAITING, IN_LP = 0, 1, 2
 MIN_EFFICACY = 1e-5  # the least distance from the LP point at which a cut is worth having
+_SELECTION_WORK = 100_000_000  # entries compared, at most
 NEVER_AGES = -(2**30)
 
 
@@ -181,9 +182,10 @@ def select_cuts(
 ) -> int:
     """Move the deepest cuts at x into the LP, no two of them near parallel. Return how many."""
     _forget_old(pool, max_age)
-    rows, dense, count, entries = pool.model.rows, pool.dense, 0, 0
+    rows, dense, count, entries, work = pool.model.rows, pool.dense, 0, 0, 0
     for k in range(_rank_violated(pool, x)):
-        if count == max_cuts or entries > max_entries:
+        work += entries
+        if count == max_cuts or entries > max_entries or work > _SELECTION_WORK:
             break
         cut = pool.chosen[k]
         for t in range(rows.start[cut], rows.end[cut]):

@@ -29,7 +29,8 @@ _POOL_AGE = 10
 # close little of the gap for the work they take.
 _STALL_ROUNDS = 3
 _STALL_SHARE = 0.005
-_GAP_SHARE_PER_WORK = 0.2 / 1e9
+_GAP_SHARE = 0.001
+_GAP_SHARE_PER_WORK = 0.05 / 1e9
 
 _TREE_SHARE = 0.1  # of all work
 _TREE_GAIN = 0.05  # the share of the gap that a node's cuts must close to stay
@@ -76,9 +77,11 @@ class Cutter:
             if unload_slack(search.pool, 2, 1) and (status := run.solve_lp()) != simplex.OPTIMAL:
                 return status
             run.poll()
-            gap = min(search.cutoff - before, 10 * (search.objective - first))
+            # A poor incumbent says little about the gap, so guess it too.
+            guess = max(search.objective - first, 0.02 * abs(before + run.problem.offset))
+            gap = min(search.cutoff - before, guess)
             least = _STALL_SHARE * (search.objective - first) + 1e-7 * (1 + abs(first))
-            least += _GAP_SHARE_PER_WORK * (run.work - work) * gap
+            least += (_GAP_SHARE + _GAP_SHARE_PER_WORK * (run.work - work)) * gap
             slow = search.objective - before <= least
             stalls = stalls + 1 if slow and search.fractional_count >= 0.8 * fractional else 0
             if stalls == _STALL_ROUNDS:

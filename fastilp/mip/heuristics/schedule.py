@@ -63,8 +63,14 @@ class Heuristics:
     def before_cuts(self) -> None:
         """An early incumbent lets reduced costs fix columns, which makes the rest cheaper."""
         self.round()
-        if self._subsolver and self._search.model.n > 5 * self._search.model.m:
-            self._search_near(cheapest)
+        count, run = max(4 * self._search.model.m, 100), self._run
+        while self._subsolver and self._is_ready() and (problem := cheapest(run, count)):
+            objective = run.judge.objective
+            finished = self._subsolver(run, problem, _LEAST_NEIGHBORHOOD_WORK + run.work)[1]
+            run.update_cutoff()
+            if run.judge.objective < objective or not finished:
+                break
+            count *= 3
 
     def at_root(self) -> None:
         run = self._run

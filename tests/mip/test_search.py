@@ -1,0 +1,98 @@
+"""Problems with real trees: conflicts, restarts and symmetry against a plain search."""
+
+import csv
+import itertools
+
+import numpy as np
+import pytest
+from scipy.sparse import csr_array
+
+import fastilp
+from fastilp import Problem
+from fastilp.mip import solver
+from fastilp.mip.components import ALL, Component
+from fastilp.mip.symmetry import break_symmetry
+from tests.mip.helpers import assert_optimum, branch_and_cut
+from tests.mip.models import optimum, solutions
+
+
+def tangled(rng, m=14, n=26):
+    """Sparse signed rows around a hidden solution, so that many branches end in a conflict."""
+    integer, upper = rng.random(n) < 0.85, rng.choice([1, 1, 3], n)
+    A = rng.integers(-9, 10, (m, n)) * (rng.random((m, n)) < 0.25)
+    b = A @ rng.integers(0, upper + 1)
+    limits = {"row_lower": b - rng.choice([0, 2, 50], m), "row_upper": b + rng.integers(0, 3, m)}
+    return Problem(rng.integers(-9, 10, n), A, upper=upper, integrality=integer, **limits)
+
+
+def test_conflicts_save_nodes_and_lose_nothing():
+    saved = 0
+    for seed in range(40):
+        problem = tangled(np.random.default_rng(seed))
+        plain = branch_and_cut(problem, Component(0))
+        learning = branch_and_cut(problem, Component.CONFLICTS)
+        assert_optimum(learning, plain.objective)
+        assert_optimum(branch_and_cut(problem), plain.objective)
+        saved += plain.nodes - learning.nodes
+    assert saved > 0
+
+
+def bins(rng, count, items):
+    """The most valuable items for equal bins: any permutation of the bins is a symmetry."""
+    weight, value = rng.integers(10, 40, items), rng.integers(10, 14, items)
+    A = np.vstack([np.kron(np.eye(count), weight), np.kron(np.ones(count), np.eye(items))])
+    limits = [weight.sum() // (count + 1)] * count + [1] * items
+    c = -np.tile(weight + value, count)
+    return Problem(c, csr_array(A), row_upper=limits, upper=1, integrality=1)
+
+
+def independent_set(edges, n):
+    A = csr_array(np.array([[v in edge for v in range(n)] for edge in edges], float))
+    return Problem(-np.ones(n), A, row_upper=1, upper=1, integrality=1)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_symmetry_rows_keep_a_solution_of_every_value(seed):
+    rng = np.random.default_rng(seed)
+    # Refinement alone cannot tell a hexagon's corners from those of two triangles.
+    rings = [(k, (k + 1) % 6) for k in range(6)]
+    rings += [*itertools.combinations((6, 7, 8), 2), *itertools.combinations((9, 10, 11), 2)]
+    problem = bins(rng, 3, 4) if seed % 2 else independent_set(rings, 12)
+    broken = break_symmetry(problem, rng.random(12), lambda: None)
+    before, after = solutions(problem), solutions(broken)
+    assert len(after) < len(before)
+    assert set(after @ problem.c) == set(before @ problem.c)
+    assert optimum(broken) == optimum(problem)
+
+
+def test_no_rows_without_symmetry():
+    problem = bins(np.random.default_rng(0), 2, 5)
+    problem = problem.replace(row_upper=problem.row_upper + np.eye(7)[0])
+    assert break_symmetry(problem, np.zeros(10), lambda: None) is problem
+
+
+def test_symmetry_restart(monkeypatch, capsys):
+    monkeypatch.setattr(solver, "_SYMMETRY_WORK", 0)
+    for seed in range(4):
+        problem = bins(np.random.default_rng(seed), 3, 11)
+        plain = branch_and_cut(problem, ALL & ~Component.SYMMETRY)
+        assert_optimum(branch_and_cut(problem, log=True), plain.objective)
+    assert "symmetry:" in capsys.readouterr().out
+
+
+def expected_values(folder):
+    with open(folder / "expected.csv") as file:
+        return {row["file"]: row["objective"] for row in csv.DictReader(file)}
+
+
+@pytest.mark.parametrize("name", ["bell5", "egout", "flugpl", "gt2", "lseu", "p2756", "set1ch"])
+def test_miplib(data, name, capsys):
+    result = branch_and_cut(fastilp.read(data / "miplib3" / f"{name}.mps.gz"), log=True)
+    assert_optimum(result, float(expected_values(data / "miplib3")[f"{name}.mps.gz"]))
+    assert name != "p2756" or "restart:" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("name", [f"case{k}.lp" for k in range(1, 6)])
+def test_zju(data, name):
+    result = branch_and_cut(fastilp.read(data / "zju" / name))
+    assert_optimum(result, float(expected_values(data / "zju")[name]))
