@@ -13,13 +13,16 @@ import multiprocessing
 import resource
 import sys
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import fastilp
 from perf import suite
 
 SHIFT = 1.0  # seconds
 TOLERANCE = {"miplib3": 1e-6, "zju": 1e-6, "formats": 1e-5}  # relative; the tables' own precision
+
+# The table's value for these comes from a reader that drops part of the file (docs/formats.md).
+CORRECTED = {"highs-1451": 3.0, "spec-10": -92.0}
 
 
 @dataclass(frozen=True)
@@ -68,6 +71,7 @@ def benchmark(name: str, args: argparse.Namespace) -> list[Line]:
         unwanted = (args.models and model.name not in args.models) or model.status == "malformed"
         if unwanted or (args.quick and model.highs_seconds is None):
             continue
+        model = replace(model, objective=CORRECTED.get(model.name, model.objective))
         problem, peer = model.read(), None
         ours, megabytes = isolated(suite.run_fastilp, problem, args.time_limit)
         if not (args.no_peer or problem.sos):
@@ -75,7 +79,8 @@ def benchmark(name: str, args: argparse.Namespace) -> list[Line]:
         wrong = is_wrong(ours, model, problem.maximize, TOLERANCE[name])
         lines.append(Line(model, ours, megabytes, wrong, peer))
         objective = ours.status if ours.objective is None else f"{ours.objective:.10g}"
-        cells = objective, f"{ours.bound:.10g}", f"{megabytes:.0f}", "WRONG" if wrong else "ok"
+        right = "ok (table corrected)" if model.name in CORRECTED else "ok"
+        cells = objective, f"{ours.bound:.10g}", f"{megabytes:.0f}", "WRONG" if wrong else right
         suite.print_row(model.name, *timing(ours), *cells, *timing(peer))
     return lines
 

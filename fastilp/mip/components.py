@@ -17,6 +17,7 @@ class Component(IntFlag):
     TREE_CUTS = auto()
     STRONG_BRANCHING = auto()
     CONFLICTS = auto()
+    DECOMPOSITION = auto()
     SYMMETRY = auto()
     OBJECTIVE_STEP = auto()
     JUMP = auto()

@@ -169,8 +169,8 @@ class Run:
         """Return the run's problem with tighter bounds on its integer columns."""
         problem = self.problem
         return problem.replace(
-            lower=np.where(self.integer, lower, problem.lower),
-            upper=np.where(self.integer, upper, problem.upper),
+            lower=np.where(self.integer, np.maximum(lower, problem.lower), problem.lower),
+            upper=np.where(self.integer, np.minimum(upper, problem.upper), problem.upper),
         )
 
     def agrees(self, x: Floats, y: Floats) -> Bools:

@@ -6,11 +6,15 @@ from math import inf
 
 import numpy as np
 
+from fastilp._monitor import Monitor
+from fastilp._options import Options
 from fastilp._problem import Problem
 from fastilp._result import Status
+from fastilp._types import Floats
 from fastilp.mip import state
 from fastilp.mip.components import Component
 from fastilp.mip.cuts.rounds import Cutter
+from fastilp.mip.decomposition import fix_small_parts
 from fastilp.mip.heuristics.schedule import Heuristics
 from fastilp.mip.judge import Judge, Stop, Verdict
 from fastilp.mip.propagation import adopt_global_bounds
@@ -24,7 +28,8 @@ from fastilp.sparse import simplex
 
 _RELIABILITY = 2
 _PROBE_ALLOWANCE = 50_000
-_SYMMETRY_WORK = 1e8  # a tree that ends sooner is not worth looking for symmetry
+_RESTRUCTURE_WORK = 1e8  # a tree that ends sooner is not worth a look for parts or symmetry
+_PART_NODES = 20_000
 _IDLE_WORK = 1e6  # the least between two turns for cuts and heuristics
 _MAX_RESTARTS = 8
 _ROOT_RESTART = 0.85  # restart when no more than this share of the integers is still open
@@ -54,7 +59,7 @@ class Solver:
     target: float = inf
     work: float = 0.0
     restarts: int = 0
-    seeks_symmetry: bool = True
+    has_broken_symmetry: bool = False
 
     def solve(self, problem: Problem) -> Outcome:
         previous: Run | None = None
@@ -139,18 +144,41 @@ class Solver:
             return -1
         return min(int(share * run.integer.sum()), int(run.integer.sum()) - 5)
 
-    def _break_symmetry(self, run: Run) -> bool:
-        """Once, add rows against symmetry to the run's problem. Return whether there were any."""
-        wanted = self.seeks_symmetry and Component.SYMMETRY in self.judge.components
-        if not wanted or self._is_heuristic or self._restart_at(run, 1) < 0 or run.problem.sos:
-            return False
-        self.seeks_symmetry = False
+    def _restructure(self, run: Run) -> Problem | None:
+        """Return an easier problem with the same optimum, if parts or symmetry give one."""
+        use, domain = self.judge.components, run.search.domain
+        if self._is_heuristic or self._restart_at(run, 1) < 0 or run.problem.sos:
+            return None
+        if Component.DECOMPOSITION in use:
+            whole = run.restricted(domain.global_lower, domain.global_upper)
+            if (problem := fix_small_parts(whole, self._solve_part)) is not whole:
+                self._note("independent parts were solved on their own")
+                return problem
+        if Component.SYMMETRY not in use or self.has_broken_symmetry:
+            return None
+        # The search's own fixings need not be symmetric, so they go in at the restart.
         costs, rows = run.search.costs, run.problem.shape[0]
         merit = (costs.gain * np.sqrt(costs.samples)).reshape(-1, 2).prod(axis=1)
-        run.problem = break_symmetry(run.problem, merit, self.judge.poll)
-        if added := run.problem.shape[0] - rows:
-            self._note(f"symmetry: {added} rows break it")
-        return added > 0
+        problem = break_symmetry(run.problem, merit, self.judge.poll)
+        self.has_broken_symmetry = True
+        if problem is run.problem:
+            return None
+        self._note(f"symmetry: {problem.shape[0] - rows} rows break it")
+        return problem
+
+    def _solve_part(self, part: Problem) -> Floats | None:
+        """Return the optimum of a problem of its own, if a modest search proves one."""
+        options = Options(node_limit=_PART_NODES, callback=lambda _: self.judge.poll())
+        judge = Judge(part, options, Monitor(part, options), self.judge.components)
+        try:
+            outcome = Solver(judge).solve(judge.problem)
+        except Stop as stop:
+            if stop.status is not Status.NODE_LIMIT:
+                raise
+            return None
+        finally:
+            self.judge.monitor.iterations += judge.monitor.iterations
+        return judge.x if outcome is Outcome.EXHAUSTED else None
 
     def _search(self, run: Run) -> Outcome:
         cutter = Cutter(run)
@@ -192,6 +220,7 @@ class Solver:
     def _solve_tree(self, run: Run, cutter: Cutter, heuristics: Heuristics) -> Outcome:
         search, recovery = run.search, Recovery(run)
         enough, root_work, cutoff = self._restart_at(run, _TREE_RESTART), run.work, search.cutoff
+        restructure_at = root_work + _RESTRUCTURE_WORK
         while (event := advance(search)) != state.FINISHED:
             if event == state.FOUND:
                 run.submit_found()
@@ -214,8 +243,11 @@ class Solver:
                 young = run.work < 20 * root_work and least_bound(search) < cutoff
                 if young and run.unfixed <= enough:
                     return Outcome.RESTART
-            if run.work > root_work + _SYMMETRY_WORK and self._break_symmetry(run):
-                return Outcome.RESTART
+            if run.work > restructure_at:
+                restructure_at = inf
+                if (problem := self._restructure(run)) is not None:
+                    run.problem = problem
+                    return Outcome.RESTART
         run.poll()
         lost = search.lost_bound <= search.cutoff and search.lost_bound < inf
         return Outcome.UNSURE if lost else Outcome.EXHAUSTED

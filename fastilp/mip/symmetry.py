@@ -47,7 +47,7 @@ class _Graph:
         self._rows = csr_array((_hashed(A.data) | np.uint64(1), A.indices, A.indptr), A.shape)
         self._columns = self._rows.T.tocsr()
         self._limits = _hashed(problem.row_lower, problem.row_upper)
-        self._data = problem.c, problem.lower, problem.upper, problem.integrality
+        self._data = problem.c, problem.lower, problem.upper, problem.integrality + 0.0
         self.start = _hashed(*self._data)
 
     def refine(self, colours: Colours, single: int = -1) -> Colours:
@@ -100,7 +100,7 @@ def _orbit(graph: _Graph, colours: Colours, leader: int, singled: Colours) -> In
     """Return the columns that symmetries of a colouring are found to map the leader to."""
     reached, images = np.arange(len(colours)) == leader, []
     failures = 0
-    for k in np.flatnonzero(colours == colours[leader]):
+    for k in np.flatnonzero(colours == colours[leader]).tolist():
         if reached[k] or failures > 3:
             continue
         image = graph.mapping(singled, graph.refine(colours, k))
@@ -108,10 +108,9 @@ def _orbit(graph: _Graph, colours: Colours, leader: int, singled: Colours) -> In
             failures += 1
             continue
         images.append(image)
-        size = 0
-        while size < (size := np.count_nonzero(reached)):
-            for image in images:
-                reached[image[reached]] = True
+        while not all(reached[known[reached]].all() for known in images):
+            for known in images:
+                reached[known[reached]] = True
     reached[leader] = False
     return np.flatnonzero(reached)
 
