@@ -85,7 +85,8 @@ def test_independent_parts_are_solved_apart(monkeypatch, capsys):
     parts = [tangled(np.random.default_rng(seed), 8, 16) for seed in range(8)]
     names = "c", "row_lower", "row_upper", "upper", "integrality"
     joined = {name: np.concatenate([getattr(part, name) for part in parts]) for name in names}
-    result = branch_and_cut(Problem(A=block_diag([part.A for part in parts]), **joined), log=True)
+    use = Component.PRESOLVE | Component.RESTARTS | Component.DECOMPOSITION
+    result = branch_and_cut(Problem(A=block_diag([p.A for p in parts]), **joined), use, log=True)
     assert_optimum(result, sum(branch_and_cut(part).objective for part in parts))
     assert "independent parts" in capsys.readouterr().out
 

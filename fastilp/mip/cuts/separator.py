@@ -73,6 +73,7 @@ class Separator(Struct):
 
     equation: Sum  # a combination of rows: equation @ (x, activities) = 0
     base: Sum
+    has_choice: int  # whether an eager substitution would give another knapsack
     knapsack: Knapsack
     cut: Sum
     key: Floats

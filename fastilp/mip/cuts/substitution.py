@@ -60,8 +60,26 @@ def _choose_bound(separator: Separator, j: int, a: float) -> int:
 
 
 @routine
-def _substitute(separator: Separator, sign: float) -> int:
-    """Turn sign * equation <= 0 into the knapsack. Return 0 if a free variable prevents it."""
+def _is_better_dropped(separator: Separator, kept: int) -> int:
+    """Whether a term might give a stronger cut from its other bound, where it drops out.
+
+    With x <= M y for a large M, a small change of y makes up for any such term in the cut.
+    Without them, a set of nodes in a network gets its cut "some arc into the set is open".
+    """
+    other = separator.nearest[kept ^ 1]
+    if separator.nearest[kept] >= 0:
+        return int(separator.gap[kept ^ 1] < inf)
+    if other < 0 or separator.gap[kept] <= FEASIBILITY:
+        return 0
+    return int(separator.gap[kept ^ 1] < 0.5 * abs(separator.implications.slope[other]))
+
+
+@routine
+def _substitute(separator: Separator, sign: float, eager: int) -> int:
+    """Turn sign * equation <= 0 into the knapsack. Return whether it is worth rounding.
+
+    Real columns are measured from their nearer bound or, if ``eager``, dropped where that may help.
+    """
     equation, base, knapsack = separator.equation, separator.base, separator.knapsack
     table, x, n = separator.implications, separator.x, separator.model.n
     clear(base)
@@ -82,6 +100,9 @@ def _substitute(separator: Separator, sign: float) -> int:
             add_term(base, k, a)
             continue
         bound = _choose_bound(separator, k, a)
+        if (a > 0) == (bound & 1) and _is_better_dropped(separator, bound):
+            separator.has_choice = 1
+            bound ^= eager
         direction, via = 1.0 - 2.0 * (bound & 1), separator.nearest[bound]
         origin = upper if bound & 1 else lower
         if direction * a < 0 and direction * (x[k] - origin) <= FEASIBILITY:
@@ -149,12 +170,12 @@ def add_to_equation(separator: Separator, i: int, weight: float) -> None:
 @routine
 def cut_from_equation(separator: Separator, sign: float) -> int:
     """Pool the better of a rounding and a cover of sign * equation <= 0. Return 1 if it cuts."""
-    knapsack = separator.knapsack
-    if not _substitute(separator, sign):
-        return 0
-    round_mir(knapsack)
-    round_cover(knapsack)
-    separator.work += 200.0 + 50.0 * knapsack.count
-    if knapsack.efficacy < MIN_EFFICACY:
-        return 0
-    return submit(separator, _substitute_back(separator))
+    knapsack, found, separator.has_choice = separator.knapsack, 0, 0
+    for eager in range(2):
+        if eager <= separator.has_choice and _substitute(separator, sign, eager):
+            round_mir(knapsack)
+            round_cover(knapsack)
+            separator.work += 200.0 + 50.0 * knapsack.count
+            if knapsack.efficacy > MIN_EFFICACY:
+                found |= submit(separator, _substitute_back(separator))
+    return found
