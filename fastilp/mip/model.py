@@ -48,6 +48,9 @@ class Model(Struct):
     set_start: Int32s
     set_column: Int32s
     set_kind: Int32s
+    set_of: Int32s  # by place in ``set_column``
+    place_start: Int32s  # column j is at the places place[place_start[j]:place_start[j + 1]]
+    place: Int32s
 
 
 def build_model(problem: Problem) -> Model:
@@ -64,6 +67,7 @@ def build_model(problem: Problem) -> Model:
     row_of = np.repeat(np.arange(m), np.diff(A.indptr))
     floored, capped = (row_lower > -inf)[row_of], (row_upper < inf)[row_of]
     members = np.array([j for sos in problem.sos for j in sos.columns], np.int32)
+    sizes = np.array([len(sos.columns) for sos in problem.sos], np.int32)
     branchable = integer.copy()
     branchable[members] = True
     return Model(
@@ -91,8 +95,11 @@ def build_model(problem: Problem) -> Model:
         down_locks=np.bincount(A.indices[np.where(A.data > 0, floored, capped)], minlength=n),
         up_locks=np.bincount(A.indices[np.where(A.data > 0, capped, floored)], minlength=n),
         set_count=len(problem.sos),
-        set_start=np.cumsum([0] + [len(sos.columns) for sos in problem.sos]),
+        set_start=np.append(0, sizes.cumsum()),
         set_column=members,
+        set_of=np.repeat(np.arange(len(sizes)), sizes),
+        place_start=np.append(0, np.bincount(members, minlength=n).cumsum()),
+        place=np.argsort(members),
         set_kind=np.array([sos.kind for sos in problem.sos]),
     )
 

@@ -1,4 +1,4 @@
-"""Domain propagation: the bounds that the rows and the learned clauses imply."""
+"""Domain propagation: the bounds that the rows, the sets and the learned clauses imply."""
 
 from math import inf
 
@@ -112,6 +112,28 @@ def _propagate_clauses(domain: Domain, bound: int) -> None:
 
 
 @routine
+def keep_only(domain: Domain, k: int, first: int, last: int) -> None:
+    """Zero the members of special ordered set k but for those at places first to last."""
+    model, domain.reason = domain.model, DECISION
+    for t in range(model.set_start[k], model.set_start[k + 1]):
+        if not first <= t <= last:
+            tighten(domain, 2 * model.set_column[t] + UPPER, 0.0)
+            tighten(domain, 2 * model.set_column[t] + LOWER, 0.0)
+    domain.work += WORK_PER_ENTRY * (model.set_start[k + 1] - model.set_start[k])
+
+
+@routine
+def _propagate_sets(domain: Domain, j: int) -> None:
+    """A member that cannot be zero leaves room only for its neighbours, or for none."""
+    model = domain.model
+    if domain.lower[j] > FEASIBILITY or domain.upper[j] < -FEASIBILITY:
+        for t in range(model.place_start[j], model.place_start[j + 1]):
+            place = model.place[t]
+            reach = model.set_kind[model.set_of[place]] - 1
+            keep_only(domain, model.set_of[place], place - reach, place + reach)
+
+
+@routine
 def propagate(domain: Domain) -> int:
     """Draw the consequences of the changes so far. Return whether the domain is still feasible."""
     visits = 20 * len(domain.queue) + 1000
@@ -121,6 +143,8 @@ def propagate(domain: Domain) -> int:
             domain.watched += 1
             if domain.clauses.first[bound] >= 0:
                 _propagate_clauses(domain, bound)
+            if domain.model.set_count:
+                _propagate_sets(domain, bound >> 1)
         elif domain.waiting:
             side = domain.reason = dequeue(domain)
             visits -= 1

@@ -5,6 +5,7 @@ from fastilp.mip.bases import store_basis
 from fastilp.mip.branching import open_child
 from fastilp.mip.domain import LOWER, UPPER
 from fastilp.mip.nodes import new_link
+from fastilp.mip.propagation import keep_only
 from fastilp.mip.state import Search
 from fastilp.sparse.native import routine
 
@@ -32,7 +33,21 @@ def most_violated_set(search: Search) -> int:
             previous = size
         if last - first >= model.set_kind[k] and 1 - allowed / total > worst_share:
             worst, worst_share = k, 1 - allowed / total
+    search.own_work += 5.0 * len(model.set_column)
     return worst
+
+
+@routine
+def keep_heaviest(search: Search, k: int) -> None:
+    """Round a set: zero all but its heaviest member, or its heaviest pair of neighbours."""
+    model, best, heaviest, previous = search.model, 0, 0.0, 0.0
+    shared = model.set_kind[k] - 1
+    for t in range(model.set_start[k], model.set_start[k + 1]):
+        size = _size(search, t)
+        if size + shared * previous > heaviest:
+            best, heaviest = t, size + shared * previous
+        previous = size
+    keep_only(search.domain, k, best - shared, best)
 
 
 @routine

@@ -49,7 +49,7 @@ def _keeps_plunging(search: Search) -> int:
     nodes = search.nodes
     if nodes.live > _MAX_LINKS:
         return 1
-    if search.plunge > 100 + 2 * search.model.integer_count:
+    if search.plunge > 100 + 2 * search.model.integer_count + len(search.model.set_column):
         return 0
     if search.cutoff == inf:
         return int(search.has_children or search.plunge < 200)
@@ -150,17 +150,17 @@ def _process(search: Search) -> int:
         return TROUBLE
     read_solution(search)
     search.dual_bound = max(search.dual_bound, search.objective)
-    if search.fractional_count == 0:
-        violated = most_violated_set(search)
-        if violated < 0:
-            return INTEGRAL
-        branch_on_set(search, violated)
-        return _CONTINUE
+    violated = most_violated_set(search) if search.fractional_count == 0 else -1
+    if search.fractional_count == 0 and violated < 0:
+        return INTEGRAL
     if fresh:
         age_cuts(search.pool)
         round_by_locks(search)
         if search.plunge % 10 == 0 and total_work(search) >= search.idle_at:
             return IDLE
+    if violated >= 0:
+        branch_on_set(search, violated)
+        return _CONTINUE
     fix_by_reduced_cost(search)
     if not propagate(search.domain):
         return _CONTINUE

@@ -14,6 +14,7 @@ from fastilp.mip.relaxation import (
     solve_relaxation,
     total_work,
 )
+from fastilp.mip.sos import keep_heaviest, most_violated_set
 from fastilp.mip.state import FINISHED, PAUSED, Search
 from fastilp.sparse.native import Struct, routine
 from fastilp.sparse.simplex import LIMIT, OPTIMAL, restore, save
@@ -97,6 +98,11 @@ def continue_dive(dive: Dive) -> int:
             continue
         read_solution(search)
         if search.fractional_count == 0:
+            violated = most_violated_set(search)
+            if violated >= 0:
+                keep_heaviest(search, violated)
+                dive.other_bound = -1
+                continue
             for j in range(search.model.n):
                 search.candidate[j] = search.x[j]
             search.found = 1

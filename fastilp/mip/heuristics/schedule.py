@@ -15,6 +15,7 @@ from fastilp.mip.heuristics.rounding import fix_and_propagate, round_by_locks
 from fastilp.mip.propagation import propagate
 from fastilp.mip.relaxation import SLICE, pass_bounds
 from fastilp.mip.run import Run
+from fastilp.mip.sos import most_violated_set
 from fastilp.mip.state import PAUSED
 from fastilp.sparse import simplex
 
@@ -22,8 +23,8 @@ from fastilp.sparse import simplex
 # and whether it got to the end.
 SubSolver = Callable[[Run, Problem, float], tuple[float, bool]]
 
-_DIVE_SHARE = 0.05
-_NEIGHBORHOOD_SHARE = 0.1
+_DIVE_SHARE = 0.02
+_NEIGHBORHOOD_SHARE = 0.04
 _LEAST_NEIGHBORHOOD_WORK = 3e7
 
 
@@ -32,12 +33,14 @@ class Heuristics:
 
     def __init__(self, run: Run, subsolver: SubSolver | None) -> None:
         self._run, self._search, self._use = run, run.search, run.judge.components
-        self._subsolver = subsolver if Component.NEIGHBORHOODS in self._use else None
+        searches = Component.NEIGHBORHOODS in self._use and run.integer.any()
+        self._subsolver = subsolver if searches else None
         self._dive = diving.Dive(search=run.search)
         self._random = np.random.default_rng(run.judge.options.seed)
         self._dives = self._dive_wins = self._searches = self._search_wins = 0
         self._dive_work = self._search_work = 0.0
         self._fixed_share = 0.7
+        self._search_success = 0.2  # a running mean, in which recent searches count most
 
     def before_lp(self) -> None:
         run, domain = self._run, self._search.domain
@@ -75,10 +78,10 @@ class Heuristics:
     def at_root(self) -> None:
         run = self._run
         self.round()
-        budget = max(0.3 * run.work, 2e6)
+        budget = max((0.3 if self._search.has_incumbent else 2.0) * run.work, 2e6)
         for _ in range(3 if self._subsolver else 1):
             if self._dive_work < budget:
-                self._go_diving(budget)
+                self._go_diving(budget - self._dive_work)
         if self._subsolver:
             self._search_near(rens)
             wins = -1
@@ -88,10 +91,10 @@ class Heuristics:
 
     def in_tree(self) -> None:
         work = self._run.work
-        share = _DIVE_SHARE * (1 + 10 * self._dive_wins / (self._dives + 1))
+        share = _DIVE_SHARE + 0.3 * (self._dive_wins + 1) / (self._dives + 10)
         if self._dive_work < (share if self._search.has_incumbent else 0.3) * work:
-            self._go_diving(max(0.1 * work, 2e6))
-        share = _NEIGHBORHOOD_SHARE * (1 + 4 * self._search_wins / (self._searches + 1))
+            self._go_diving(max((0.1 if self._search.has_incumbent else 0.5) * work, 2e6))
+        share = _NEIGHBORHOOD_SHARE + self._search_success
         if self._subsolver and self._search_work + _LEAST_NEIGHBORHOOD_WORK / 3 < share * work:
             guided = self._search.has_incumbent and self._searches % 4 != 3
             self._search_near(rins if guided else rens)
@@ -100,7 +103,7 @@ class Heuristics:
         """Solve the current node's LP again, and say whether it is still open and fractional."""
         search = self._search
         solved = propagate(search.domain) and self._run.solve_lp() == simplex.OPTIMAL
-        return bool(solved and search.fractional_count)
+        return bool(solved and (search.fractional_count or most_violated_set(search) >= 0))
 
     def _complete(self, x: Floats, order: Floats) -> None:
         """Fix the integers near x, in the given order, and let the LP find the real columns."""
@@ -150,6 +153,7 @@ class Heuristics:
         won = run.judge.objective < objective
         self._search_wins += won
         self._search_work += work
+        self._search_success += 0.1 * (0.7 * won - self._search_success)
         # Aim for neighborhoods that can just be searched to the end.
         if not won:
             free = (1 - self._fixed_share) * (1.3 if finished else 0.7)
