@@ -1,14 +1,15 @@
 """What a search hands on to the next when it restarts on a smaller problem."""
 
+from typing import Any
+
 import numpy as np
 
 from fastilp.mip.cuts.pool import add_cut, load_chosen
 from fastilp.mip.pseudocosts import HISTORY
 from fastilp.mip.run import Run
-from fastilp.presolve import Reduced
 
 
-def inherit(run: Run, previous: Run, reduced: Reduced) -> None:
+def inherit(run: Run, previous: Run, reduced: Any) -> None:
     """Carry over the branching history and the LP's cuts. Kept columns must keep their meaning."""
     old, new = previous.search.costs, run.search.costs
     for name in HISTORY:

@@ -1,6 +1,7 @@
 """One search of one presolved problem: the Python side of its kernels."""
 
 from math import ceil, floor, inf
+from typing import Any
 
 import numpy as np
 
@@ -15,11 +16,10 @@ from fastilp.mip.propagation import adopt_global_bounds
 from fastilp.mip.relaxation import NO_LIMIT, SLICE, read_solution, solve_relaxation, total_work
 from fastilp.mip.state import new_search
 from fastilp.mip.tree import least_bound
-from fastilp.presolve import Reduced
 from fastilp.sparse import simplex
 
 # The presolves that lead from the judge's problem to a run's, outermost first.
-Reductions = tuple[Reduced, ...]
+Reductions = tuple[Any, ...]
 
 _STEP_MARGIN = 0.01  # of the objective's step: what a dual bound may be off by
 
