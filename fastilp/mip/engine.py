@@ -12,6 +12,8 @@ from fastilp.mip.lattice import has_no_whole_solution
 from fastilp.mip.solver import Outcome, Solver
 from fastilp.mip.unbounded import resolve_unbounded
 
+_DELICATE = Component.PRESOLVE | Component.GOMORY | Component.TREE_CUTS
+
 
 def solve_mip(
     problem: Problem, options: Options, monitor: Monitor, components: Component = ALL
@@ -29,6 +31,10 @@ def solve_mip(
                 judge.submit_start(start)
         judge.poll()
         outcome, ray = Solver(judge).solve(judge.problem), None
+        if outcome is Outcome.UNSURE and Component.PRESOLVE in components:
+            monitor.note("numerical trouble: trying again on the problem as it was given")
+            judge.components &= ~_DELICATE
+            outcome = Solver(judge).solve(judge.problem)
         if outcome is Outcome.UNBOUNDED:
             outcome, ray = resolve_unbounded(judge)
     except Stop as stop:

@@ -1,7 +1,7 @@
 """One search of one presolved problem: the Python side of its kernels."""
 
 from math import ceil, floor, inf
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -31,6 +31,14 @@ def restore(reductions: Reductions, x: Floats) -> Floats:
     return x
 
 
+class Root(NamedTuple):
+    """The root LP's solution. Only integer columns at a bound have a nonzero reduced cost here."""
+
+    objective: float
+    costs: Floats
+    x: Floats
+
+
 class Run:
     """Ties a ``Search`` to the judge. Objective values here leave out ``problem.offset``.
 
@@ -45,7 +53,7 @@ class Run:
         self.step = objective_step(problem) if Component.OBJECTIVE_STEP in judge.components else 0.0
         self.target = inf  # a heuristic's own cutoff
         self.takes_lazy_rows = False
-        self.root_costs: tuple[float, Floats, Floats] | None = None  # objective, d, x
+        self.root = Root(-inf, np.zeros(len(problem.c)), np.zeros(len(problem.c)))
         self._incumbent_objective = inf
         self._lazy_rows = 0
         self._counted = 0, 0
@@ -127,7 +135,7 @@ class Run:
         costs[~self.integer | (np.abs(costs) < 1e-6)] = 0.0
         status = search.lp.status[: len(costs)]
         costs[status != np.where(costs > 0, simplex.AT_LOWER, simplex.AT_UPPER)] = 0.0
-        self.root_costs = search.objective, costs, np.rint(search.x)
+        self.root = Root(search.objective, costs, np.rint(search.x))
         search.root_x[:] = search.x
         search.dual_bound = max(search.dual_bound, search.objective)
         self.fix_by_root_costs()
@@ -135,9 +143,9 @@ class Run:
     def fix_by_root_costs(self) -> None:
         search, domain = self.search, self.search.domain
         search.globals_changed = 1
-        if self.root_costs is None or search.cutoff == inf:
+        if search.cutoff == inf:
             return
-        objective, costs, x = self.root_costs
+        objective, costs, x = self.root
         room = max(search.cutoff - objective, 0.0) * (1 + 1e-6) + 1e-6
         columns = np.flatnonzero(np.abs(costs) * 1e9 > room)
         d, reach = costs[columns], x[columns] + np.trunc(room / costs[columns])

@@ -122,7 +122,8 @@ class Solver:
         if (problem.row_lower > 0).any() or (problem.row_upper < 0).any():
             return Outcome.EXHAUSTED
         verdict = self.judge.submit(restore(self.reductions, np.empty(0)))
-        return Outcome.UNSURE if verdict is Verdict.DOUBTFUL else Outcome.EXHAUSTED
+        decided = verdict in (Verdict.FEASIBLE, Verdict.EXCLUDED)
+        return Outcome.EXHAUSTED if decided else Outcome.UNSURE
 
     def _new_run(self, problem: Problem) -> Run:
         run = Run(problem, self.reductions, self.judge)
@@ -234,6 +235,7 @@ class Solver:
                 recovery.rescue_node()
             elif event == state.IDLE:
                 heuristics.in_tree()
+                run.load_lazy_rows()
                 if not self._is_heuristic and search.plunge == 0:
                     cutter.cut_node()
                 search.idle_at = run.work + _IDLE_WORK

@@ -47,7 +47,7 @@ class _Graph:
         self._rows = csr_array((_hashed(A.data) | np.uint64(1), A.indices, A.indptr), A.shape)
         self._columns = self._rows.T.tocsr()
         self._limits = _hashed(problem.row_lower, problem.row_upper)
-        self._data = problem.c, problem.lower, problem.upper, problem.integrality + 0.0
+        self._data = problem.c, problem.lower, problem.upper, problem.integrality.astype(float)
         self.start = _hashed(*self._data)
 
     def refine(self, colours: Colours, single: int = -1) -> Colours:

@@ -102,8 +102,7 @@ class Cutter:
             before, rows, paid = search.objective, search.lp.m, False
             if self._separate(_TREE_CUTS):
                 after = search.objective if run.solve_lp() == simplex.OPTIMAL else inf
-                root = run.root_costs[0] if run.root_costs else before
-                gap = search.cutoff - before if search.cutoff < inf else before - root
+                gap = search.cutoff - before if search.cutoff < inf else before - run.root.objective
                 paid = after - before > _TREE_GAIN * gap
                 if not paid:
                     take_back(search.pool, rows)

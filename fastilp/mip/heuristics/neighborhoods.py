@@ -41,8 +41,7 @@ def rins(run: Run, share: float, noise: Floats) -> Problem | None:
 
 def cheapest(run: Run, count: int) -> Problem | None:
     """Keep ``count`` columns, those of least reduced cost at the root, unless that is most."""
-    assert run.root_costs is not None
-    _, costs, x = run.root_costs
+    _, costs, x = run.root
     fixed = np.argsort(np.abs(costs), kind="stable")[count:]
     fixed = fixed[costs[fixed] != 0]
     return _fixing(run, fixed, x) if len(fixed) > 0.7 * len(x) else None
@@ -56,6 +55,5 @@ def _fixing(run: Run, columns: Ints, x: Floats) -> Problem:
 
 def _doubt(run: Run, noise: Floats) -> Floats:
     """Rank the columns: a large reduced cost at the root means little doubt."""
-    assert run.root_costs is not None
-    costs = np.abs(run.root_costs[1])
+    costs = np.abs(run.root.costs)
     return -(costs + 0.01 * costs.mean() + 1e-9) * (0.5 + noise)
