@@ -7,7 +7,7 @@ from fastilp._options import Options
 from fastilp._problem import Problem
 from fastilp._result import Result, Status
 from fastilp.mip.components import ALL, Component
-from fastilp.mip.judge import Judge, Stop
+from fastilp.mip.judge import Judge, Overtaken, Rival, Stop
 from fastilp.mip.lattice import has_no_whole_solution
 from fastilp.mip.solver import Outcome, Solver
 from fastilp.mip.unbounded import resolve_unbounded
@@ -16,19 +16,27 @@ _DELICATE = Component.PRESOLVE | Component.GOMORY | Component.TREE_CUTS
 
 
 def solve_mip(
-    problem: Problem, options: Options, monitor: Monitor, components: Component = ALL
+    problem: Problem,
+    options: Options,
+    monitor: Monitor,
+    components: Component = ALL,
+    rival: Rival | None = None,
 ) -> Result:
-    """Solve a problem with integers, semi-variables, special ordered sets or lazy rows."""
+    """Solve a problem with integers, semi-variables, special ordered sets or lazy rows.
+
+    A ``rival`` engine is given turns while the tree grows, and the two share their incumbents.
+    """
     monitor.method = "sparse"
     if not options.presolve:
         components &= ~Component.PRESOLVE
     judge = Judge(problem, options, monitor, components)
+    judge.rival = rival
     if _has_empty_range(judge.problem) or has_no_whole_solution(judge.problem):
         return monitor.result(Status.INFEASIBLE)
     try:
-        for start in (options.start, monitor.x):
-            if start is not None:
-                judge.submit_start(start)
+        judge.adopt_incumbent()
+        if options.start is not None:
+            judge.submit_start(options.start)
         judge.poll()
         outcome, ray = Solver(judge).solve(judge.problem), None
         if outcome is Outcome.UNSURE and Component.PRESOLVE in components:
@@ -39,6 +47,8 @@ def solve_mip(
             outcome, ray = resolve_unbounded(judge)
     except Stop as stop:
         return monitor.result(stop.status)
+    except Overtaken as overtaken:
+        return overtaken.result
 
     if outcome is Outcome.UNBOUNDED:
         result = monitor.result(Status.UNBOUNDED)

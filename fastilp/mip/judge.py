@@ -1,5 +1,6 @@
 """The one place where a candidate becomes an incumbent, and where limits stop the search."""
 
+from collections.abc import Callable
 from enum import Enum, auto
 from math import inf
 
@@ -8,7 +9,7 @@ import numpy as np
 from fastilp._monitor import Monitor
 from fastilp._options import Options
 from fastilp._problem import Problem
-from fastilp._result import Status
+from fastilp._result import Result, Status
 from fastilp._tolerances import ABSOLUTE_GAP, FEASIBILITY, RELATIVE_GAP
 from fastilp._types import Floats
 from fastilp._verify import is_feasible
@@ -24,6 +25,18 @@ class Stop(Exception):
 
     def __init__(self, status: Status) -> None:
         self.status = status
+
+
+class Overtaken(Exception):
+    """Unwinds the search when the rival has finished first."""
+
+    def __init__(self, result: Result) -> None:
+        self.result = result
+
+
+# Another engine's search of the same problem, with the same monitor. It is told how much work the
+# tree has done since its last turn (a unit is about a nanosecond), and returns its result if any.
+Rival = Callable[[float], Result | None]
 
 
 class Verdict(Enum):
@@ -46,6 +59,8 @@ class Judge:
         self.lazy = LazyPool(self.options.lazy, len(problem.c))
         self._integers = np.flatnonzero(self.problem.integrality)
         self.x: Floats | None = None
+        self.rival: Rival | None = None
+        self._seen: Floats | None = None
         self.objective = inf
         self.good_enough = inf  # options.gap makes points above this of no interest
         self.any_point_will_do = False  # if so, the first solution ends the search
@@ -71,6 +86,20 @@ class Judge:
     def submit_start(self, x: Floats) -> None:
         """Use the user's point; if it is infeasible, try to complete its integer values."""
         self.submit(self._expansion.expand(x))
+
+    def let_rival_run(self, work: float) -> None:
+        if self.rival is not None:
+            if (result := self.rival(work)) is not None:
+                raise Overtaken(result)
+            self.monitor.method = "sparse"
+            self.adopt_incumbent()
+
+    def adopt_incumbent(self) -> None:
+        """Take over a better point that another engine has left in the monitor."""
+        monitor = self.monitor
+        if monitor.x is not None and monitor.x is not self._seen:
+            self._seen = monitor.x
+            self.submit_start(monitor.x)
 
     def submit(self, x: Floats) -> Verdict:
         """Round a candidate and check it against the user's model. Keep it if it is the best."""
@@ -111,6 +140,7 @@ class Judge:
             allowed = self.options.gap * abs(objective) if objective else 0.0
             self.good_enough = min(self.good_enough, objective - allowed)
             self.monitor.offer(point)
+            self._seen = self.monitor.x
             self.poll()
         if self.any_point_will_do:
             raise Stop(Status.UNBOUNDED)

@@ -79,6 +79,8 @@ class Run:
         self._counted = search.lp.iterations, search.node_count
         search.pause_at = self.work + SLICE
         self.judge.poll()
+        if self.counts_nodes:
+            search.node_limit = search.node_count + self.judge.options.node_limit - monitor.nodes
 
     def bound(self) -> float:
         """Return the least objective, offset included, of anything that is still open."""

@@ -33,6 +33,7 @@ except ImportError:
 _RELIABILITY = 2
 _PROBE_ALLOWANCE = 50_000
 _RESTRUCTURE_WORK = 1e8  # a tree that ends sooner is not worth a look for parts or symmetry
+_RIVAL_WORK = 5e7  # between two turns of a rival engine
 _PART_NODES = 20_000
 _IDLE_WORK = 1e6  # the least between two turns for cuts and heuristics
 _MAX_RESTARTS = 8
@@ -144,7 +145,9 @@ class Solver:
     def _restart_at(self, run: Run, share: float) -> int:
         """Return how few open integers call for a restart, or -1 if none should happen."""
         wanted = Component.RESTARTS | Component.PRESOLVE
-        allowed = wanted in self.judge.components and presolve is not object and not self._takes_lazy_rows
+        allowed = (
+            wanted in self.judge.components and presolve is not object and not self._takes_lazy_rows
+        )
         if not allowed or self.restarts >= (1 if self._is_heuristic else _MAX_RESTARTS):
             return -1
         return min(int(share * run.integer.sum()), int(run.integer.sum()) - 5)
@@ -225,7 +228,7 @@ class Solver:
     def _solve_tree(self, run: Run, cutter: Cutter, heuristics: Heuristics) -> Outcome:
         search, recovery = run.search, Recovery(run)
         enough, root_work, cutoff = self._restart_at(run, _TREE_RESTART), run.work, search.cutoff
-        restructure_at = root_work + _RESTRUCTURE_WORK
+        restructure_at, rival_at = root_work + _RESTRUCTURE_WORK, root_work
         while (event := advance(search)) != state.FINISHED:
             if event == state.FOUND:
                 run.submit_found()
@@ -240,6 +243,11 @@ class Solver:
                     cutter.cut_node()
                 search.idle_at = run.work + _IDLE_WORK
             run.poll()
+            if run.work > rival_at + _RIVAL_WORK and self.reports_bound:
+                self.judge.let_rival_run(run.work - rival_at)
+                run.update_cutoff()
+                run.poll()
+                rival_at = run.work
             if event == state.NODE_LIMIT:
                 raise Stop(Status.NODE_LIMIT)
             if self.work + run.work > self.max_work:

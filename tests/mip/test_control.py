@@ -7,9 +7,12 @@ import numpy as np
 import pytest
 
 from fastilp import Problem
+from fastilp._monitor import Monitor
+from fastilp._options import Options
 from fastilp.mip import recovery, state
 from fastilp.mip import solver as solver_module
 from fastilp.mip.components import Component
+from fastilp.mip.engine import solve_mip
 from tests.mip.helpers import assert_optimum, branch_and_cut
 from tests.mip.models import fixed_charge, general_integers, knapsacks, mixed, optimum, solutions
 
@@ -90,6 +93,18 @@ def test_exception_reaches_the_caller(name):
         branch_and_cut(multi_knapsack(), **{name: fail})
 
 
+def test_a_rival_shares_incumbents_and_can_finish_first(solved, monkeypatch):
+    monkeypatch.setattr(solver_module, "_RIVAL_WORK", 0)
+    problem, options = multi_knapsack(), Options()
+    assert solve_mip(problem, options, Monitor(problem, options), rival=lambda _: solved) is solved
+
+    alone = branch_and_cut(problem, Component(0))
+    monitor = Monitor(problem, options)
+    helped = solve_mip(problem, options, monitor, Component(0), lambda _: monitor.offer(solved.x))
+    assert_optimum(helped, solved.objective)
+    assert helped.nodes < alone.nodes
+
+
 def test_log(capsys):
     branch_and_cut(multi_knapsack(), log=True)
     text = capsys.readouterr().out
@@ -117,6 +132,12 @@ def test_lazy_rows_on_a_linear_program():
     for upper in (5, inf):
         problem = Problem([3, 4], lower=-upper, upper=upper, maximize=True)
         assert_optimum(branch_and_cut(problem, lazy=tangent), 5)
+
+
+@pytest.mark.parametrize("row", [({}, 1, inf), ([1, 1], inf, inf), ([1, 1], 2, 1)])
+def test_lazy_row_that_nothing_satisfies(row):
+    problem = Problem([1, 1], upper=5, integrality=1)
+    assert_optimum(branch_and_cut(problem, lazy=lambda x: [row]), None)
 
 
 def test_lazy_rows_that_leave_it_unbounded():

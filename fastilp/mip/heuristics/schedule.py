@@ -1,6 +1,7 @@
 """When each heuristic runs, and for how long. Every budget is a share of the work so far."""
 
 from collections.abc import Callable
+from math import inf
 
 import numpy as np
 
@@ -142,7 +143,7 @@ class Heuristics:
         run = self._run
         if self._subsolver is None or not self._is_ready():
             return
-        before, objective = run.work, run.judge.objective
+        before, objective, gap = run.work, run.judge.objective, run.judge.objective - run.bound()
         problem = build(run, self._fixed_share, self._random.random(len(run.integer)))
         self._searches += 1
         self._search_work += run.work - before + 1e6
@@ -151,9 +152,12 @@ class Heuristics:
         work, finished = self._subsolver(run, problem, max(_LEAST_NEIGHBORHOOD_WORK, 0.1 * before))
         run.update_cutoff()
         won = run.judge.objective < objective
+        closed = won and (
+            1.0 if gap == inf else min(10 * (objective - run.judge.objective) / max(gap, 1e-9), 1.0)
+        )
         self._search_wins += won
         self._search_work += work
-        self._search_success += 0.1 * (0.7 * won - self._search_success)
+        self._search_success += 0.1 * (0.7 * closed - self._search_success)
         # Aim for neighborhoods that can just be searched to the end.
         if not won:
             free = (1 - self._fixed_share) * (1.3 if finished else 0.7)
