@@ -42,50 +42,57 @@ def compute_primal(lp: Simplex) -> None:
     """Compute the basic variables, their merits and the objective from the nonbasic variables."""
     start, index, value = lp.columns.start, lp.columns.index, lp.columns.value
     vector, x, total = lp.spare, lp.x, 0.0
-    clear(vector)
-    right = vector.value
     for p in range(lp.m):
         x[lp.basic[p]] = 0.0
-        vector.index[p] = p
-    for k in range(lp.n + lp.m):
-        if x[k] != 0.0:
-            total += lp.work_cost[k] * x[k]
-            for t in range(start[k], start[k + 1]):
-                right[index[t]] -= x[k] * value[t]
-    vector.count = lp.m
-    ftran(lp.factor, vector)
+    for _ in range(1 + lp.careful):  # the second round is a step of iterative refinement
+        clear(vector)
+        residual = vector.value
+        for k in range(lp.n + lp.m):
+            if x[k] != 0.0:
+                for t in range(start[k], start[k + 1]):
+                    residual[index[t]] -= x[k] * value[t]
+        for i in range(lp.m):
+            vector.index[i] = i
+        vector.count = lp.m
+        ftran(lp.factor, vector)
+        for p in range(lp.m):
+            x[lp.basic[p]] += vector.value[p]
     for p in range(lp.m):
         k = lp.basic[p]
-        lp.basic_x[p] = x[k] = right[p]
-        lp.basic_lower[p], lp.basic_upper[p] = lp.work_lower[k], lp.work_upper[k]
-        total += lp.work_cost[k] * right[p]
+        lp.basic_x[p], lp.basic_lower[p], lp.basic_upper[p] = (
+            x[k],
+            lp.work_lower[k],
+            lp.work_upper[k],
+        )
         rate(lp, p)
+    for k in range(lp.n + lp.m):
+        total += lp.work_cost[k] * x[k]
     lp.value = total
-    lp.work += 2 * lp.n + 8 * lp.m
+    lp.work += 3 * lp.n + 8 * lp.m
 
 
 @routine
 def compute_duals(lp: Simplex) -> None:
     """Compute the reduced costs of the working costs, and list the nonbasic free variables."""
-    y = lp.spare
-    clear(y)
-    for p in range(lp.m):
-        y.index[p], y.value[p] = p, lp.work_cost[lp.basic[p]]
-    y.count = lp.m
-    btran(lp.factor, y)
     start, index, value, d, n = lp.rows.start, lp.rows.index, lp.rows.value, lp.d, lp.n
-    lp.free_count = 0
+    y, lp.free_count = lp.spare, 0
     for k in range(n + lp.m):
         d[k] = lp.work_cost[k]
         if lp.status[k] == FREE:
             lp.free[lp.free_count] = k
             lp.free_count += 1
-    for s in range(y.count):
-        i = y.index[s]
-        dual = y.value[i]
-        d[n + i] += dual
-        for t in range(start[i], start[i + 1]):
-            d[index[t]] -= dual * value[t]
+    for _ in range(1 + lp.careful):  # the second round is a step of iterative refinement
+        clear(y)
+        for p in range(lp.m):
+            y.index[p], y.value[p] = p, d[lp.basic[p]]
+        y.count = lp.m
+        btran(lp.factor, y)
+        for s in range(y.count):
+            i = y.index[s]
+            dual = y.value[i]
+            d[n + i] += dual
+            for t in range(start[i], start[i + 1]):
+                d[index[t]] -= dual * value[t]
     for p in range(lp.m):
         d[lp.basic[p]] = 0.0
     lp.skipped = False

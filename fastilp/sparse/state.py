@@ -68,7 +68,7 @@ class Simplex(Struct):
     crossed: int  # variables whose bounds admit no value
 
     # Settings and counters.
-    careful: bool  # refactorise and recompute before claiming an optimum
+    careful: bool  # refactorise, recompute and refine before claiming an optimum
     primal_tolerance: float
     dual_tolerance: float
     iterations: int

@@ -8,9 +8,14 @@ from fastilp._types import Floats
 from fastilp.sparse.containers import TINY, Matrix, Vector, inlined
 from fastilp.sparse.lu.factor import Factor, count_solve
 from fastilp.sparse.native import bit, highest_bit, lowest_bit, routine
-from fastilp.sparse.native.lanes import aligned, get_lanes, minus_multiple, set_lanes
-
-_ZEROS = (0.0, 0.0, 0.0, 0.0)
+from fastilp.sparse.native.lanes import (
+    aligned,
+    get_lanes,
+    lane,
+    minus_multiple,
+    set_lanes,
+    zero_lanes,
+)
 
 
 @routine
@@ -20,10 +25,10 @@ def ftran_three(f: Factor, entering: Vector, second: Vector, third: Vector) -> N
     The results are dense: they keep no index.
     """
     lanes, slots, work = aligned(f.lanes), f.m + f.updates, 0
-    for lane, vector in enumerate((entering, second, third)):
+    for place, vector in enumerate((entering, second, third)):
         index, value, slot = vector.index, vector.value, f.row_slot
         for t in range(vector.count):
-            lanes[4 * slot[index[t]] + lane] = value[index[t]]
+            lanes[4 * slot[index[t]] + place] = value[index[t]]
     for w in range((f.m + 63) >> 6):
         word = f.lower.filled[w]
         while word:
@@ -47,7 +52,7 @@ def ftran_three(f: Factor, entering: Vector, second: Vector, third: Vector) -> N
 def _apply(lanes: Floats, triangle: Matrix, s: int) -> int:
     index, value = triangle.index, triangle.value
     x = get_lanes(lanes, s)
-    if abs(x[0]) + abs(x[1]) + abs(x[2]) <= TINY:
+    if abs(lane(x, 0)) + abs(lane(x, 1)) + abs(lane(x, 2)) <= TINY:
         return 0
     first, last = triangle.start[s], triangle.start[s + 1]
     for t in range(first, last):
@@ -65,10 +70,15 @@ def _apply_update_rows(f: Factor) -> None:
         f.lower_rows.value,
     )
     for s in range(f.m, f.m + f.updates):
-        total = _ZEROS
-        for t in range(start[s], start[s + 1]):
-            total = minus_multiple(total, value[t], get_lanes(lanes, index[t]))
-        set_lanes(lanes, s, total)
+        even = odd = zero_lanes()  # two sums, so that neither waits for the other
+        t, end = start[s], start[s + 1]
+        while t + 1 < end:
+            even = minus_multiple(even, value[t], get_lanes(lanes, index[t]))
+            odd = minus_multiple(odd, value[t + 1], get_lanes(lanes, index[t + 1]))
+            t += 2
+        if t < end:
+            even = minus_multiple(even, value[t], get_lanes(lanes, index[t]))
+        set_lanes(lanes, s, minus_multiple(even, -1.0, odd))
 
 
 @routine
@@ -91,12 +101,11 @@ def _gather(f: Factor, entering: Vector, second: Vector, third: Vector) -> int:
     column, other, last, count = entering.value, second.value, third.value, 0
     for p in range(f.m):
         s = slot[p]
-        column[p], other[p], last[p], _ = minus_multiple(
-            _ZEROS, -inverse_pivot[s], get_lanes(lanes, s)
-        )
-        set_lanes(lanes, s, _ZEROS)
+        x = minus_multiple(zero_lanes(), -inverse_pivot[s], get_lanes(lanes, s))
+        column[p], other[p], last[p] = lane(x, 0), lane(x, 1), lane(x, 2)
+        set_lanes(lanes, s, zero_lanes())
     for t in range(f.updates):
-        set_lanes(lanes, f.killed[t], _ZEROS)
+        set_lanes(lanes, f.killed[t], zero_lanes())
     for p in range(f.m):
         count += abs(column[p]) > TINY
     return count

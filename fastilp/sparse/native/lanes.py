@@ -1,48 +1,56 @@
-"""Four floats side by side in an array, handled by one vector instruction."""
+"""Four floats side by side in an array, handled by one vector instruction.
 
+Each function's body is what it means. Kernels use the instructions given after it.
+"""
+
+from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, types
-from numba.core.typing.templates import signature
-from numba.extending import lower_builtin, type_callable
+from numba.core.typing.templates import ConcreteTemplate, infer_global
+from numba.extending import lower_builtin, models, register_model
 
+from fastilp._types import Floats
 from fastilp.sparse.native.spans import WORD, SpanType, entry_address
 
-Lanes = tuple[float, float, float, float]
-
-_FLOATS, _LANES = SpanType(types.float64), types.UniTuple(types.float64, 4)
 _VECTOR = ir.VectorType(ir.DoubleType(), 4)
 
 
-def aligned(array: Any) -> Any:
+class _LanesType(types.Type):
+    pass
+
+
+@register_model(_LanesType)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, lanes: _LanesType) -> None:
+        super().__init__(manager, lanes, _VECTOR)
+
+
+_FLOATS, _LANES = SpanType(types.float64), _LanesType("Lanes")
+
+
+def _lowers(function: Any, signature: Any) -> Callable[[Any], None]:
+    def register(build: Any) -> None:
+        infer_global(function)(type("Lanes", (ConcreteTemplate,), {"cases": [signature]}))
+        lower_builtin(function, *signature.args)(lambda c, b, _, args: build(c, b, *args))
+
+    return register
+
+
+def aligned(array: Floats) -> Floats:
     """Return the array without its first 0 to 3 entries, so that no four straddle a cache line."""
     return array
 
 
-def get_lanes(array: Any, i: int) -> Lanes:
-    """Return ``array[4 * i : 4 * i + 4]``."""
-    return tuple(array[4 * i : 4 * i + 4])
-
-
-def set_lanes(array: Any, i: int, lanes: Lanes) -> None:
-    """``array[4 * i : 4 * i + 4] = lanes``."""
-    array[4 * i : 4 * i + 4] = lanes
-
-
-def minus_multiple(lanes: Lanes, multiple: float, other: Lanes) -> Lanes:
-    """Return ``lanes - multiple * other``."""
-    a, b, c, d = (x - multiple * y for x, y in zip(lanes, other, strict=True))
-    return a, b, c, d
-
-
-_GET = signature(_LANES, _FLOATS, types.int64)
-_SET = signature(types.none, _FLOATS, types.int64, _LANES)
-_MINUS = signature(_LANES, _LANES, types.float64, _LANES)
-type_callable(aligned)(lambda _: lambda array: _FLOATS)
-type_callable(get_lanes)(lambda _: lambda array, i: _GET)
-type_callable(set_lanes)(lambda _: lambda array, i, lanes: _SET)
-type_callable(minus_multiple)(lambda _: lambda lanes, multiple, other: _MINUS)
+@_lowers(aligned, _FLOATS(_FLOATS))
+def _aligned(_: Any, builder: Any, array: Any) -> Any:
+    data, size = cgutils.unpack_tuple(builder, array, 2)
+    behind = builder.lshr(builder.neg(builder.ptrtoint(data, WORD)), WORD(3))
+    skipped = builder.and_(behind, WORD(3))
+    parts = builder.gep(data, [skipped]), builder.sub(size, skipped)
+    return cgutils.make_anonymous_struct(builder, parts)
 
 
 def _address(context: Any, builder: Any, array: Any, i: Any) -> Any:
@@ -50,45 +58,50 @@ def _address(context: Any, builder: Any, array: Any, i: Any) -> Any:
     return builder.bitcast(builder.gep(last, [WORD(-3)]), _VECTOR.as_pointer())
 
 
-def _to_vector(builder: Any, entries: list[Any]) -> Any:
-    vector = _VECTOR(ir.Undefined)
-    for lane, entry in enumerate(entries):
-        vector = builder.insert_element(vector, entry, WORD(lane))
-    return vector
+def get_lanes(array: Floats, i: int) -> Floats:
+    return array[4 * i : 4 * i + 4].copy()
 
 
-def _from_tuple(builder: Any, lanes: Any) -> Any:
-    return _to_vector(builder, [builder.extract_value(lanes, lane) for lane in range(4)])
+@_lowers(get_lanes, _LANES(_FLOATS, types.int64))
+def _get_lanes(context: Any, builder: Any, array: Any, i: Any) -> Any:
+    return builder.load(_address(context, builder, array, i), align=8)
 
 
-def _to_tuple(context: Any, builder: Any, vector: Any) -> Any:
-    entries = [builder.extract_element(vector, WORD(lane)) for lane in range(4)]
-    return context.make_tuple(builder, _LANES, entries)
+def set_lanes(array: Floats, i: int, lanes: Floats) -> None:
+    array[4 * i : 4 * i + 4] = lanes
 
 
-@lower_builtin(aligned, _FLOATS)
-def _aligned(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-    data, size = cgutils.unpack_tuple(builder, args[0], 2)
-    skipped = builder.and_(
-        builder.lshr(builder.neg(builder.ptrtoint(data, WORD)), WORD(3)), WORD(3)
-    )
-    parts = builder.gep(data, [skipped]), builder.sub(size, skipped)
-    return cgutils.make_anonymous_struct(builder, parts)
-
-
-@lower_builtin(get_lanes, *_GET.args)
-def _get_lanes(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-    return _to_tuple(context, builder, builder.load(_address(context, builder, *args), align=8))
-
-
-@lower_builtin(set_lanes, *_SET.args)
-def _set_lanes(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-    builder.store(_from_tuple(builder, args[2]), _address(context, builder, *args[:2]), align=8)
+@_lowers(set_lanes, types.none(_FLOATS, types.int64, _LANES))
+def _set_lanes(context: Any, builder: Any, array: Any, i: Any, lanes: Any) -> Any:
+    builder.store(lanes, _address(context, builder, array, i), align=8)
     return context.get_dummy_value()
 
 
-@lower_builtin(minus_multiple, *_MINUS.args)
-def _minus_multiple(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-    lanes, other = _from_tuple(builder, args[0]), _from_tuple(builder, args[2])
-    product = builder.fmul(_to_vector(builder, [args[1]] * 4), other, flags=["contract"])
-    return _to_tuple(context, builder, builder.fsub(lanes, product, flags=["contract"]))
+def zero_lanes() -> Floats:
+    return np.zeros(4)
+
+
+@_lowers(zero_lanes, _LANES())
+def _zero_lanes(*_: Any) -> Any:
+    return _VECTOR([0.0] * 4)
+
+
+def lane(lanes: Floats, k: int) -> float:
+    return lanes[k]
+
+
+@_lowers(lane, types.float64(_LANES, types.int64))
+def _lane(_: Any, builder: Any, lanes: Any, k: Any) -> Any:
+    return builder.extract_element(lanes, k)
+
+
+def minus_multiple(lanes: Floats, multiple: float, other: Floats) -> Floats:
+    return lanes - multiple * other
+
+
+@_lowers(minus_multiple, _LANES(_LANES, types.float64, _LANES))
+def _minus_multiple(_: Any, builder: Any, lanes: Any, multiple: Any, other: Any) -> Any:
+    spread = _VECTOR(ir.Undefined)
+    for k in range(4):
+        spread = builder.insert_element(spread, multiple, WORD(k))
+    return builder.fsub(lanes, builder.fmul(spread, other, flags=["contract"]), flags=["contract"])
