@@ -1,6 +1,6 @@
 """The linear algebra of a basis: its solutions, its tableau rows and columns, and exchanges."""
 
-from fastilp.sparse.containers import TINY, add_entry, add_line, clear, dot, inlined
+from fastilp.sparse.containers import TINY, add_entry, add_line, clear, dot, inlined, part
 from fastilp.sparse.lu.build import factorize
 from fastilp.sparse.lu.factor import MAX_UPDATES
 from fastilp.sparse.lu.solves import btran, btran_into, ftran, ftran_into, update
@@ -177,7 +177,7 @@ def price_row(lp: Simplex, may_skip: bool) -> None:
     lp.row.count = count
 
 
-@routine
+@part
 def _list_movable(lp: Simplex) -> None:
     start, lower, upper, movable = lp.columns.start, lp.work_lower, lp.work_upper, lp.movable
     count = entries = 0

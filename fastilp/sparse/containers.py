@@ -7,6 +7,8 @@ from fastilp.sparse.native import Struct, resized, routine
 # Results of solves smaller than this are rounding error, and are dropped.
 TINY = 1e-14
 
+# A step of one routine, compiled and cached as part of it.
+part = kernel(refcount=False, internal=True)
 # A small helper that LLVM copies into its callers.
 inlined = kernel(inline=True, refcount=False, internal=True)
 # The same, and Python can call it too.

@@ -14,7 +14,7 @@ from fastilp.sparse.basis import (
     refactor_due,
     update_duals,
 )
-from fastilp.sparse.containers import add_line, clear, inlined
+from fastilp.sparse.containers import add_line, clear, inlined, part
 from fastilp.sparse.lu.joint import ftran_three
 from fastilp.sparse.lu.solves import ftran, ftran_into
 from fastilp.sparse.native import routine
@@ -134,7 +134,7 @@ def dual_bound(lp: Simplex) -> float:
     return total
 
 
-@routine
+@part
 def _choose_leaving(lp: Simplex) -> int:
     """Return the position with the largest merit, or -1. Tightens the blocks that it opens."""
     merit, block_merit, m = lp.merit, lp.block_merit, lp.m
@@ -156,7 +156,7 @@ def _choose_leaving(lp: Simplex) -> int:
     return p
 
 
-@routine
+@part
 def _check_weight(lp: Simplex, p: int) -> bool:
     """Compute rho and its true weight. False if the row only looked good through a wrong one."""
     compute_row(lp, p)
@@ -168,7 +168,7 @@ def _check_weight(lp: Simplex, p: int) -> bool:
     return not assumed < 0.25 * weight
 
 
-@routine
+@part
 def _solve_columns(lp: Simplex, p: int, k: int) -> bool:
     """Solve for the entering column, tau and the flips. False if the pivot is not the row's."""
     clear(lp.flips)
@@ -190,7 +190,7 @@ def _solve_columns(lp: Simplex, p: int, k: int) -> bool:
     return error < (1e-3 if lp.fresh else _PIVOT_ERROR)
 
 
-@routine
+@part
 def _reject_row(lp: Simplex, p: int) -> None:
     """Row p gave neither a pivot nor a proof. Try new factors; failing that, pass over it."""
     if lp.fresh:
@@ -202,7 +202,7 @@ def _reject_row(lp: Simplex, p: int) -> None:
         rebuild_dual(lp)
 
 
-@routine
+@part
 def _proves_infeasible(lp: Simplex, sign: float) -> bool:
     """Whether sign * rho * (A x - r), which must be zero, is negative within all the bounds."""
     price_row(lp, False)
@@ -229,7 +229,7 @@ def apply_flips(lp: Simplex) -> None:
     lp.work += 3 * lp.flips.count
 
 
-@routine
+@part
 def _step(lp: Simplex, p: int, k: int, sign: float, target: float) -> None:
     """Flip the variables that the ratio test passed, and exchange k for the variable at p."""
     for t in range(lp.flip_count):
@@ -263,7 +263,7 @@ def _next_weight(weight: float, entry: float, tau: float, square: float, cross: 
     return weight if weight > _LEAST_WEIGHT else _LEAST_WEIGHT
 
 
-@routine
+@part
 def _update_basics(lp: Simplex, step: float, square: float, cross: float) -> None:
     index, column, tau, weight = lp.column.index, lp.column.value, lp.tau.value, lp.weight
     apply_flips(lp)
@@ -275,7 +275,7 @@ def _update_basics(lp: Simplex, step: float, square: float, cross: float) -> Non
     lp.work += 5 * lp.column.count
 
 
-@routine
+@part
 def _update_all_basics(lp: Simplex, step: float, square: float, cross: float) -> None:
     """The same after a joint solve, which leaves tau in rho, in loops that vectorise."""
     column, tau, flips, weight = lp.column.value, lp.rho.value, lp.flips.value, lp.weight

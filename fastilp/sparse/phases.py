@@ -8,7 +8,7 @@ them back and chooses the method that keeps what has been achieved.
 from math import inf
 
 from fastilp.sparse.basis import compute_duals, compute_primal, fresh_reduced_cost, refactor
-from fastilp.sparse.containers import add_line, clear
+from fastilp.sparse.containers import add_line, clear, part
 from fastilp.sparse.dual import (
     apply_flips,
     dual_bound,
@@ -117,7 +117,7 @@ def apply_bound_changes(lp: Simplex) -> None:
         apply_flips(lp)
 
 
-@routine
+@part
 def _start(lp: Simplex) -> None:
     """Return to the true costs and bounds, recompute the solution, and choose a method."""
     copy(lp.work_cost, lp.cost, lp.n + lp.m)
@@ -163,7 +163,7 @@ def _use_true_bounds(lp: Simplex) -> None:
     lp.work += 4 * (lp.n + lp.m)
 
 
-@routine
+@part
 def _use_phase_1_bounds(lp: Simplex) -> None:
     """Box every variable so that the objective is minus the sum of the dual infeasibilities."""
     for k in range(lp.n + lp.m):
@@ -175,7 +175,7 @@ def _use_phase_1_bounds(lp: Simplex) -> None:
     lp.phase, lp.movable_count = DUAL_PHASE_1, -1
 
 
-@routine
+@part
 def _after_dual(lp: Simplex, status: int) -> int:
     if lp.phase == DUAL_PHASE_1 and (status == OPTIMAL or status == INFEASIBLE):
         # If the dual is infeasible, shifted costs let phase 2 find a feasible point, or prove
@@ -203,7 +203,7 @@ def _after_dual(lp: Simplex, status: int) -> int:
     return OPTIMAL
 
 
-@routine
+@part
 def _after_primal(lp: Simplex, status: int) -> int:
     if status != OPTIMAL and status != UNBOUNDED:
         return status
@@ -214,7 +214,7 @@ def _after_primal(lp: Simplex, status: int) -> int:
     return UNBOUNDED
 
 
-@routine
+@part
 def _report(lp: Simplex, status: int) -> None:
     x, cost, objective = lp.x, lp.cost, 0.0
     for p in range(lp.m):

@@ -17,7 +17,7 @@ from fastilp.sparse.basis import (
     refactor_due,
     update_duals,
 )
-from fastilp.sparse.containers import inlined
+from fastilp.sparse.containers import inlined, part
 from fastilp.sparse.native import routine
 from fastilp.sparse.state import (
     BASIC,
@@ -104,7 +104,7 @@ def _widen(lp: Simplex, p: int, lower: float, upper: float) -> None:
     lp.widened = True
 
 
-@routine
+@part
 def _perturb_bounds(lp: Simplex) -> None:
     for p in range(lp.m):
         x = lp.basic_x[p]
@@ -113,7 +113,7 @@ def _perturb_bounds(lp: Simplex) -> None:
     lp.stalled = 0
 
 
-@routine
+@part
 def _choose_entering(lp: Simplex) -> int:
     d, move, devex, tolerance = lp.d, lp.move, lp.devex, lp.dual_tolerance
     best, chosen = 0.0, -1
@@ -135,7 +135,7 @@ def _room(lp: Simplex, p: int, fall: float) -> float:
     return lp.basic_x[p] - lp.basic_lower[p] if fall > 0.0 else lp.basic_upper[p] - lp.basic_x[p]
 
 
-@routine
+@part
 def _choose_leaving(lp: Simplex, k: int, direction: float) -> int:
     """Return the largest pivot among the positions that block first, _FLIP or _NO_LIMIT."""
     index, column, reach = lp.column.index, lp.column.value, inf
@@ -164,7 +164,7 @@ def _move(lp: Simplex, step: float) -> None:
         lp.basic_x[p] -= step * lp.column.value[p]
 
 
-@routine
+@part
 def _step(lp: Simplex, p: int, k: int, direction: float) -> bool:
     """Exchange k for the variable at p. False if the row and column disagree about the pivot."""
     alpha, leaving = lp.column.value[p], lp.basic[p]

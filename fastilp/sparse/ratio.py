@@ -8,7 +8,7 @@ positive, in groups that tie within the dual tolerance, and takes a large pivot 
 
 from math import copysign, inf
 
-from fastilp.sparse.containers import inlined
+from fastilp.sparse.containers import inlined, part
 from fastilp.sparse.native import bit, lowest_bit, routine
 from fastilp.sparse.state import FREE, ZERO_PIVOT, Simplex
 
@@ -42,7 +42,7 @@ def choose_entering(lp: Simplex, sign: float, slope: float) -> int:
     return lp.candidate[best]
 
 
-@routine
+@part
 def _breakpoints(lp: Simplex, sign: float, slope: float) -> int:
     """List the breakpoints, up to the first that would use up the slope by itself."""
     row, move, d, index, size = lp.row.value, lp.move, lp.d, lp.row.index, lp.n + lp.m
@@ -92,59 +92,52 @@ def _keep(lp: Simplex, place: int, k: int, sign: float, slope: float) -> float:
 
 
 @inlined
-def _pull_forward(lp: Simplex, t: int, place: int) -> float:
-    """Swap breakpoint t into a place, and return the slope that passing it costs."""
+def _pass_within(lp: Simplex, passed: int, count: int, step: float) -> tuple[int, float, float]:
+    """Move the breakpoints within a step up behind those already passed.
+
+    Returns how many are now passed, the slope that the new ones cost, and the next Harris step.
+    """
     candidate, pivots, slacks = lp.candidate, lp.candidate_pivot, lp.candidate_slack
-    k, pivot, slack = candidate[t], pivots[t], slacks[t]
-    candidate[t], pivots[t], slacks[t] = candidate[place], pivots[place], slacks[place]
-    candidate[place], pivots[place], slacks[place] = k, pivot, slack
-    return pivot * (lp.work_upper[k] - lp.work_lower[k])
+    tolerance, cost, following = lp.dual_tolerance, 0.0, inf
+    lp.work += 2 * (count - passed)
+    for t in range(passed, count):
+        k, pivot, slack = candidate[t], pivots[t], slacks[t]
+        if slack <= step * pivot:
+            candidate[t], pivots[t], slacks[t] = candidate[passed], pivots[passed], slacks[passed]
+            candidate[passed], pivots[passed], slacks[passed] = k, pivot, slack
+            cost += pivot * (lp.work_upper[k] - lp.work_lower[k])
+            passed += 1
+        elif slack + tolerance < following * pivot:
+            following = (slack + tolerance) / pivot
+    return passed, cost, max(following, 0.0) * (1.0 + 1e-14)
 
 
-@routine
+@part
 def _nearest(lp: Simplex, count: int, slope: float) -> int:
     """Keep the breakpoints within a step that grows geometrically until it uses up the slope."""
-    pivots, slacks, tolerance = lp.candidate_pivot, lp.candidate_slack, lp.dual_tolerance
     kept, step = 0, -inf
-    while kept < count and slope > 0.0:
-        following = inf
-        for t in range(kept, count):
-            if slacks[t] <= step * pivots[t]:
-                slope -= _pull_forward(lp, t, kept)
-                kept += 1
-            elif slacks[t] + tolerance < following * pivots[t]:
-                following = (slacks[t] + tolerance) / pivots[t]
-        lp.work += 2 * count
-        if following == inf:
+    while slope > 0.0:
+        kept, cost, following = _pass_within(lp, kept, count, 4.0 * step)
+        slope, step = slope - cost, following
+        if step == inf:
             return count
-        step = 4.0 * max(following, 0.0)
     return kept
 
 
-@routine
+@part
 def _group(lp: Simplex, count: int, slope: float) -> int:
     """Order the breakpoints into groups, and return how many it takes to use up the slope.
 
     Group g runs from ``lp.groups[g]`` to ``lp.groups[g + 1]``. Returns 0 if all are too few.
     """
-    pivots, slacks, tolerance = lp.candidate_pivot, lp.candidate_slack, lp.dual_tolerance
-    groups = passed = 0
-    step = -inf
+    groups = 0
+    passed, _, step = _pass_within(lp, 0, count, -inf)
     while passed < count:
-        following = inf
-        for t in range(passed, count):
-            if slacks[t] <= step * pivots[t]:
-                slope -= _pull_forward(lp, t, passed)
-                passed += 1
-            elif slacks[t] + tolerance < following * pivots[t]:
-                following = (slacks[t] + tolerance) / pivots[t]
-        lp.work += 2 * (count - passed)
-        if passed > lp.groups[groups]:
-            groups += 1
-            lp.groups[groups] = passed
-            if slope <= lp.primal_tolerance:
-                return groups
-        elif step > -inf:  # only numbers that are not finite get here
+        passed, cost, step = _pass_within(lp, passed, count, step)
+        if passed == lp.groups[groups]:  # only numbers that are not finite get here
             break
-        step = max(following, 0.0) * (1.0 + 1e-14)
+        groups += 1
+        lp.groups[groups], slope = passed, slope - cost
+        if slope <= lp.primal_tolerance:
+            return groups
     return 0

@@ -5,7 +5,7 @@ arithmetic, so three cost little more than one.
 """
 
 from fastilp._types import Floats
-from fastilp.sparse.containers import TINY, Matrix, Vector, inlined
+from fastilp.sparse.containers import TINY, Matrix, Vector, inlined, part
 from fastilp.sparse.lu.factor import Factor, count_solve
 from fastilp.sparse.native import bit, highest_bit, lowest_bit, routine
 from fastilp.sparse.native.lanes import (
@@ -61,7 +61,7 @@ def _apply(lanes: Floats, triangle: Matrix, s: int) -> int:
     return last - first + 6
 
 
-@routine
+@part
 def _apply_update_rows(f: Factor) -> None:
     lanes, start, index, value = (
         aligned(f.lanes),
@@ -81,7 +81,7 @@ def _apply_update_rows(f: Factor) -> None:
         set_lanes(lanes, s, minus_multiple(even, -1.0, odd))
 
 
-@routine
+@part
 def _stage_spike(f: Factor) -> None:
     lanes, index, value, slots = aligned(f.lanes), f.upper.index, f.upper.value, f.m + f.updates
     for t in range(f.updates):
@@ -94,7 +94,7 @@ def _stage_spike(f: Factor) -> None:
     f.spike_count = end - f.upper.start[slots]
 
 
-@routine
+@part
 def _gather(f: Factor, entering: Vector, second: Vector, third: Vector) -> int:
     """Move the solutions out, and return the number of nonzeros in the first."""
     lanes, slot, inverse_pivot = aligned(f.lanes), f.position_slot, f.inverse_pivot

@@ -1,7 +1,7 @@
 """Gaussian elimination of the nucleus, with Markowitz's rule and threshold pivoting."""
 
 from fastilp._types import Int32s
-from fastilp.sparse.containers import TINY, Matrix, inlined, reserve
+from fastilp.sparse.containers import TINY, Matrix, inlined, part, reserve
 from fastilp.sparse.lu.factor import SINGULAR, Factor, Pool, open_slot
 from fastilp.sparse.native import resized, routine
 
@@ -71,7 +71,7 @@ def eliminate_nucleus(f: Factor, matrix: Matrix, basic: Int32s) -> None:
         _eliminate(f, found // f.m, found % f.m)
 
 
-@routine
+@part
 def _load(f: Factor, matrix: Matrix, basic: Int32s) -> None:
     columns, rows, m = f.active_columns, f.active_rows, f.m
     room = f.basis_rows.start[m] + _SLACK * (m - f.pivots)
@@ -107,7 +107,7 @@ def _load(f: Factor, matrix: Matrix, basic: Int32s) -> None:
     columns.end = end
 
 
-@routine
+@part
 def _search(f: Factor) -> int:
     """Return ``row * m + position`` of a stable pivot that causes little fill, or -1."""
     columns, rows = f.active_columns, f.active_rows
@@ -148,7 +148,7 @@ def _search(f: Factor) -> int:
     return best
 
 
-@routine
+@part
 def _eliminate(f: Factor, i: int, p: int) -> None:
     """Move column p to L and row i to U, and subtract their product from the active submatrix."""
     columns, rows, lower, upper = f.active_columns, f.active_rows, f.lower, f.upper_rows
@@ -214,7 +214,7 @@ def _update_column(f: Factor, q: int, entry: float, first: int, last: int) -> No
     f.work += 2 * (columns.count[q] + last - first)
 
 
-@routine
+@part
 def _eliminate_dense(f: Factor) -> None:
     """Finish by partial pivoting on a dense block, stored by column with short columns first."""
     columns, lower, upper = f.active_columns, f.lower, f.upper_rows

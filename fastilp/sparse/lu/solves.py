@@ -29,12 +29,12 @@ def btran(f: Factor, vector: Vector) -> None:
 def ftran_into(f: Factor, source: Vector, target: Vector, entering: bool) -> None:
     """Solve B target = source. For the entering column, also stage the spike for ``update``."""
     sparse = _scatter(f, source, target, f.row_slot, f.original)
-    _forward(f, f.lower, sparse)
+    _substitute(f, f.lower, True, sparse)
     for s in range(f.m, f.m + f.updates):
         _set_slot(f, s, -long_dot(f.lower_rows, s, f.dense))
     if entering:
         f.spike_count = _stage(f, f.upper, sparse)
-    _backward(f, f.upper, sparse)
+    _substitute(f, f.upper, False, sparse)
     _gather(f, target, f.slot_position, f.inverse_pivot, sparse)
 
 
@@ -42,7 +42,7 @@ def ftran_into(f: Factor, source: Vector, target: Vector, entering: bool) -> Non
 def btran_into(f: Factor, source: Vector, target: Vector, leaving: bool) -> None:
     """Solve target B = source. For the leaving unit vector, also stage the row for ``update``."""
     sparse = _scatter(f, source, target, f.position_slot, f.inverse_pivot)
-    _forward(f, f.upper_rows, sparse)
+    _substitute(f, f.upper_rows, True, sparse)
     for t in range(f.updates):
         f.dense[f.killed[t]] = 0.0
     for s in range(f.m, f.m + f.updates):
@@ -50,7 +50,7 @@ def btran_into(f: Factor, source: Vector, target: Vector, leaving: bool) -> None
             _set_slot(f, s, f.dense[s] - long_dot(f.upper, s, f.dense))
     if leaving:
         f.eta_count = _stage(f, f.lower_rows, sparse)
-    _backward(f, f.lower_rows, sparse)
+    _substitute(f, f.lower_rows, False, sparse)
     _gather(f, target, f.slot_row, f.original, sparse)
 
 
@@ -102,24 +102,15 @@ def _apply(f: Factor, triangle: Matrix, s: int, sparse: bool) -> int:
 
 
 @routine
-def _forward(f: Factor, triangle: Matrix, sparse: bool) -> None:
-    bits, filled, work = f.bits, triangle.filled, 0
-    for w in range(_words(f)):
+def _substitute(f: Factor, triangle: Matrix, forward: bool, sparse: bool) -> None:
+    """Apply each line whose entry may be nonzero, in order of slot. Each may mark more."""
+    bits, filled, words, work = f.bits, triangle.filled, _words(f), 0
+    for t in range(words):
+        w = t if forward else words - 1 - t
         left = filled[w]
         while bits[w] & left:
-            s = 64 * w + lowest_bit(bits[w] & left)
-            left &= ~bit(s)
-            work += _apply(f, triangle, s, sparse)
-    f.work += work
-
-
-@routine
-def _backward(f: Factor, triangle: Matrix, sparse: bool) -> None:
-    bits, filled, work = f.bits, triangle.filled, 0
-    for w in range(_words(f) - 1, -1, -1):
-        left = filled[w]
-        while bits[w] & left:
-            s = 64 * w + highest_bit(bits[w] & left)
+            word = bits[w] & left
+            s = 64 * w + (lowest_bit(word) if forward else highest_bit(word))
             left &= ~bit(s)
             work += _apply(f, triangle, s, sparse)
     f.work += work
