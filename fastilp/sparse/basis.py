@@ -2,7 +2,6 @@
 
 from fastilp.sparse.containers import TINY, add_entry, add_line, clear, dot, inlined, part
 from fastilp.sparse.lu.build import factorize
-from fastilp.sparse.lu.factor import MAX_UPDATES
 from fastilp.sparse.lu.solves import btran, btran_into, ftran, ftran_into, update
 from fastilp.sparse.native import routine
 from fastilp.sparse.state import BASIC, FREE, START, Simplex, rate, rest
@@ -217,7 +216,7 @@ def pivot(lp: Simplex, p: int, k: int, upper_side: bool) -> None:
     """Put variable k at position p, given its column and row p of the inverse."""
     leaving = lp.basic[p]
     error = update(lp.factor, p, lp.column.value[p])
-    if not error < _UPDATE_ERROR or lp.factor.updates == MAX_UPDATES:
+    if not error < _UPDATE_ERROR or lp.factor.updates == lp.factor.most_updates:
         lp.factored = False
     lp.position[leaving] = -1
     rest(lp, leaving, upper_side)

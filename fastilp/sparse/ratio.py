@@ -133,6 +133,17 @@ def _group(lp: Simplex, count: int, slope: float) -> int:
     groups = 0
     passed, _, step = _pass_within(lp, 0, count, -inf)
     while passed < count:
+        if groups >= _FEW and count - passed > _FEW:  # bisect, or a long walk would be quadratic
+            t = (passed + count) // 2
+            middle = max(lp.candidate_slack[t] + lp.dual_tolerance, 0.0) / lp.candidate_pivot[t]
+            reached, cost, following = _pass_within(lp, passed, count, middle)
+            if cost > slope * (1.0 + 1e-9):
+                count = reached
+            elif cost < slope - lp.primal_tolerance and passed < reached < count:
+                for t in range(passed, reached):
+                    lp.candidate_pivot[t] = 0.0  # these do not tie, so they may only flip
+                groups += 1
+                lp.groups[groups], passed, slope, step = reached, reached, slope - cost, following
         passed, cost, step = _pass_within(lp, passed, count, step)
         if passed == lp.groups[groups]:  # only numbers that are not finite get here
             break

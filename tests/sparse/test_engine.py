@@ -6,10 +6,11 @@ import pytest
 
 import fastilp
 from fastilp import Basis, Problem
+from fastilp.sparse import simplex
 from fastilp.sparse.certificates import Checker
 from perf import suite
 from perf.transport import transport
-from tests.sparse.support import assert_proved, boxed_lp, dense, random_lp, rescaled
+from tests.sparse.support import assert_proved, boxed_lp, dense, load, random_lp, rescaled
 
 
 def solve(problem, **options):
@@ -64,6 +65,17 @@ def test_a_tiny_reduced_cost_with_a_long_way_to_go():
     problem = Problem([1, 1 - 5e-8], [[1, 1]], row_lower=0, lower=[-1e5, 0])
     slacks = Basis(np.array([1, 0], np.int8), np.zeros(1, np.int8))
     assert solve(problem, start=slacks).objective == pytest.approx(-5e-3)
+
+
+@pytest.mark.parametrize("digits", [1, 12])
+def test_one_pivot_can_pass_thousands_of_bounds(digits):
+    value, weight = 0.1 + np.random.default_rng(0).random((2, 20_000)).round(digits)
+    problem = Problem(value, [weight], row_upper=3000, upper=1, maximize=True)
+    order = np.argsort(-value / weight)
+    greedy = np.interp(3000, weight[order].cumsum(), value[order].cumsum())
+    lp = load(problem.replace(c=-value))
+    assert simplex.solve(lp, 10**6, 2e7 if digits == 12 else inf, inf) == simplex.OPTIMAL
+    assert -lp.objective == pytest.approx(greedy, rel=1e-9)
 
 
 def test_beale_s_cycling_example():

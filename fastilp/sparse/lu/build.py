@@ -6,7 +6,7 @@ While this runs, L's entries are indexed by row and U's by basis position, and a
 
 from fastilp._types import Int32s
 from fastilp.sparse.containers import Matrix, part, reserve, transpose
-from fastilp.sparse.lu.factor import MAX_UPDATES, SINGULAR, Factor, open_slot
+from fastilp.sparse.lu.factor import SINGULAR, Factor, open_slot
 from fastilp.sparse.lu.markowitz import eliminate_nucleus
 from fastilp.sparse.native import bit, routine
 
@@ -162,8 +162,8 @@ def _finish(f: Factor) -> None:
         value[t] *= inverse_pivot[s]
     transpose(f.lower, m, f.lower_rows, m)
     transpose(f.upper_rows, m, f.upper, m)
-    reserve(f.lower_rows, f.lower_rows.start[m] + m + MAX_UPDATES)
-    reserve(f.upper, f.upper.start[m] + m + MAX_UPDATES)
+    reserve(f.lower_rows, f.lower_rows.start[m] + m + f.most_updates)
+    reserve(f.upper, f.upper.start[m] + m + f.most_updates)
     _mark_filled(f.lower, m)
     _mark_filled(f.lower_rows, m)
     _mark_filled(f.upper, m)

@@ -10,7 +10,6 @@ from fastilp._types import Floats, Int32s, Ints
 from fastilp.sparse.containers import Matrix, Vector, inlined
 from fastilp.sparse.native import Struct, resized, routine
 
-MAX_UPDATES = 400
 # A column whose remaining entries are all below this depends on the others.
 SINGULAR = 1e-10
 
@@ -31,6 +30,7 @@ class Pool(Struct):
 class Factor(Struct):
     m: int
     updates: int
+    most_updates: int
     generation: int  # counts factorisations
     threshold: float  # a pivot is at least this fraction of the largest entry in its column
     lower: Matrix  # L by column
@@ -88,7 +88,8 @@ def size_factor(f: Factor, m: int) -> None:
     """Prepare for bases of m rows."""
     f.m = m
     f.threshold = max(f.threshold, 0.1)
-    slots = m + MAX_UPDATES
+    f.most_updates = min(400 + m // 40, 3000)
+    slots = m + f.most_updates
     _size_triangle(f.lower, slots)
     _size_triangle(f.lower_rows, slots)
     _size_triangle(f.upper, slots)
@@ -101,11 +102,11 @@ def size_factor(f: Factor, m: int) -> None:
     f.slot_row = resized(f.slot_row, slots)
     f.position_slot = resized(f.position_slot, m)
     f.slot_position = resized(f.slot_position, slots)
-    f.killed = resized(f.killed, MAX_UPDATES)
-    f.killed_inverse = resized(f.killed_inverse, MAX_UPDATES)
+    f.killed = resized(f.killed, f.most_updates)
+    f.killed_inverse = resized(f.killed_inverse, f.most_updates)
     f.dense = resized(f.dense, slots)
     f.lanes = resized(f.lanes, 4 * slots + 3)
-    f.bits = resized(f.bits, slots // 64 + 1)
+    f.bits = resized(f.bits, slots // 64 + 8)
     f.rejected = resized(f.rejected, m)
     f.basis_rows.start = resized(f.basis_rows.start, m + 2)
     f.largest = resized(f.largest, m)

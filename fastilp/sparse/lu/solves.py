@@ -4,9 +4,9 @@ A sparse solve keeps one bit for each slot that may be nonzero and visits only t
 costs m / 64 word tests on top of the arithmetic, and needs no symbolic pass.
 """
 
-from fastilp._types import Floats, Int32s
+from fastilp._types import Floats, Int32s, Ints
 from fastilp.sparse.containers import TINY, Matrix, Vector, clear, inlined, long_dot, reserve
-from fastilp.sparse.lu.factor import MAX_UPDATES, Factor, count_solve
+from fastilp.sparse.lu.factor import Factor, count_solve
 from fastilp.sparse.native import bit, highest_bit, lowest_bit, routine
 
 # A result that is expected to be denser than this is computed without the bits.
@@ -60,6 +60,26 @@ def _words(f: Factor) -> int:
 
 
 @inlined
+def _next_word(bits: Ints, w: int, words: int) -> int:
+    """Return the first nonzero word from w on, or a number that is at least ``words``."""
+    while w < words and bits[w] == 0:
+        w += 1
+        while w < words and bits[w] | bits[w + 1] | bits[w + 2] | bits[w + 3] == 0:
+            w += 4
+    return w
+
+
+@inlined
+def _previous_word(bits: Ints, w: int) -> int:
+    """Return the last nonzero word up to w, or -1."""
+    while w >= 0 and bits[w] == 0:
+        w -= 1
+        while w >= 3 and bits[w] | bits[w - 1] | bits[w - 2] | bits[w - 3] == 0:
+            w -= 4
+    return w
+
+
+@inlined
 def _set_slot(f: Factor, s: int, x: float) -> None:
     f.dense[s] = x
     f.bits[s >> 6] |= bit(s) if x != 0.0 else 0
@@ -105,8 +125,11 @@ def _apply(f: Factor, triangle: Matrix, s: int, sparse: bool) -> int:
 def _substitute(f: Factor, triangle: Matrix, forward: bool, sparse: bool) -> None:
     """Apply each line whose entry may be nonzero, in order of slot. Each may mark more."""
     bits, filled, words, work = f.bits, triangle.filled, _words(f), 0
-    for t in range(words):
-        w = t if forward else words - 1 - t
+    w = -1 if forward else words
+    while True:
+        w = _next_word(bits, w + 1, words) if forward else _previous_word(bits, w - 1)
+        if not 0 <= w < words:
+            break
         left = filled[w]
         while bits[w] & left:
             word = bits[w] & left
@@ -123,13 +146,15 @@ def _stage(f: Factor, triangle: Matrix, sparse: bool) -> int:
     slots = f.m + f.updates
     end = triangle.start[slots]
     if sparse:
-        for w in range(_words(f)):
+        w = _next_word(f.bits, 0, _words(f))
+        while w < _words(f):
             word = f.bits[w]
             while word:
                 s = 64 * w + lowest_bit(word)
                 word &= ~bit(s)
                 index[end], value[end] = s, dense[s]
                 end += (abs(dense[s]) > TINY) & (inverse_pivot[s] != 0.0)
+            w = _next_word(f.bits, w + 1, _words(f))
     else:
         for s in range(slots):
             index[end], value[end] = s, dense[s]
@@ -149,7 +174,9 @@ def _gather(f: Factor, target: Vector, place: Int32s, scale: Floats, sparse: boo
             index[count] = place[s]
             value[place[s]] = x if abs(x) > TINY else 0.0
             count += abs(x) > TINY
-    for w in range(_words(f)):
+    words = _words(f)
+    w = _next_word(bits, 0, words)
+    while w < words:
         word = bits[w] if sparse else 0
         bits[w] = 0
         while word:
@@ -160,8 +187,9 @@ def _gather(f: Factor, target: Vector, place: Int32s, scale: Floats, sparse: boo
             index[count] = place[s]
             value[place[s]] = x if abs(x) > TINY else 0.0
             count += abs(x) > TINY
+        w = _next_word(bits, w + 1, words)
     target.count = count
-    count_solve(f, target, 6 * count + slots / 20 if sparse else 4 * slots)
+    count_solve(f, target, 6 * count + slots / 50 if sparse else 4 * slots)
 
 
 @routine
@@ -198,8 +226,8 @@ def update(f: Factor, p: int, alpha: float) -> float:
     upper.filled[new >> 6] |= bit(new)
     rows.filled[new >> 6] |= bit(new)
     f.updates += 1
-    reserve(rows, rows.start[new + 1] + f.m + MAX_UPDATES)
-    reserve(upper, end + f.m + MAX_UPDATES)
+    reserve(rows, rows.start[new + 1] + f.m + f.most_updates)
+    reserve(upper, end + f.m + f.most_updates)
     return error
 
 
