@@ -11,7 +11,6 @@ class Component(IntFlag):
     PROBING = auto()
     GOMORY = auto()
     AGGREGATION = auto()
-    ZERO_HALF = auto()
     CLIQUES = auto()
     IMPLIED_BOUNDS = auto()
     TREE_CUTS = auto()

@@ -31,13 +31,13 @@ except ImportError:
     Reduced = Rule = presolve = object
 
 _RELIABILITY = 2
-_PROBE_ALLOWANCE = 50_000
+_PROBE_ALLOWANCE = 10_000
 _RESTRUCTURE_WORK = 1e8  # a tree that ends sooner is not worth a look for parts or symmetry
 _RIVAL_WORK = 5e7  # between two turns of a rival engine
 _PART_NODES = 20_000
 _IDLE_WORK = 1e6  # the least between two turns for cuts and heuristics
 _MAX_RESTARTS = 8
-_ROOT_RESTART = 0.85  # restart when no more than this share of the integers is still open
+_ROOT_RESTART = 0.7  # restart when no more than this share of the integers is still open
 _TREE_RESTART = 0.6
 _SETUP_WORK, _SETUP_WORK_PER_ENTRY = 4e6, 500.0  # what presolving and laying out a problem costs
 

@@ -17,7 +17,6 @@ from tests.mip.models import KINDS, solutions
 SEPARATORS = (
     Component.GOMORY,
     Component.AGGREGATION,
-    Component.ZERO_HALF,
     Component.CLIQUES,
     Component.IMPLIED_BOUNDS,
 )

@@ -15,7 +15,6 @@ from fastilp.mip.cuts.pool import (
 )
 from fastilp.mip.cuts.separator import make_room, new_separator
 from fastilp.mip.cuts.substitution import read_point
-from fastilp.mip.cuts.zero_half import Parities, separate_zero_half
 from fastilp.mip.implications import new_implications, probe
 from fastilp.mip.propagation import propagate
 from fastilp.mip.run import Run
@@ -28,8 +27,8 @@ _POOL_AGE = 10
 # The root's loop ends after some rounds in a row that add little to the progress so far, or that
 # close little of the gap for the work they take.
 _STALL_ROUNDS = 3
-_STALL_SHARE = 0.005
-_GAP_SHARE = 0.001
+_STALL_SHARE = 0.01
+_GAP_SHARE = 0.002
 _GAP_SHARE_PER_WORK = 0.05 / 1e9
 
 _TREE_SHARE = 0.1  # of all work
@@ -44,12 +43,11 @@ class Cutter:
         self._run, self._search, self._use = run, run.search, run.judge.components
         self._implications = new_implications(run.search.domain)
         self._separator = separator = new_separator(run.search.pool, self._implications)
-        graph, parities, work = new_graph(run.search.model.n), Parities(), _SEPARATOR_WORK
+        graph, work = new_graph(run.search.model.n), _SEPARATOR_WORK
         separators = {
             Component.IMPLIED_BOUNDS: lambda _: separate_implied_bounds(separator),
             Component.CLIQUES: lambda _: separate_cliques(graph, separator, work),
             Component.AGGREGATION: lambda turn: separate_aggregations(separator, turn, work),
-            Component.ZERO_HALF: lambda _: separate_zero_half(parities, separator, work),
             Component.GOMORY: lambda _: separate_gomory(separator, work),
         }
         self._separators = [call for part, call in separators.items() if part in self._use]
