@@ -16,6 +16,7 @@ from scipy.sparse import eye_array, kron, vstack
 import fastilp
 from perf import suite
 
+METHODS = ("simplex", "interior")
 SOLVERS = {
     "fastilp simplex": (suite.run_fastilp, {"method": "sparse"}),
     "fastilp interior": (suite.run_fastilp, {"method": "interior"}),
@@ -53,12 +54,14 @@ def measure(solver: str, size: int) -> tuple[suite.Run, float]:
 def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m perf.transport", description=__doc__)
     parser.add_argument("--size", type=int, default=500, help="sources, and as many sinks")
-    size = parser.parse_args().size
+    parser.add_argument("--methods", nargs="+", choices=METHODS, default=METHODS)
+    arguments = parser.parse_args()
+    size = arguments.size
     suite.print_heading("perf.transport")
     print(f"{2 * size:,} rows and {size * size:,} variables\n")
     suite.print_header("solver", "status", "objective", "iterations", "seconds", "peak MB")
     objectives = []
-    for solver in SOLVERS:
+    for solver in (name for name in SOLVERS if name.split()[1] in arguments.methods):
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
             run, peak = pool.submit(measure, solver, size).result()
         objectives.append(run.objective if run.status == "optimal" else np.nan)

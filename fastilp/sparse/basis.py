@@ -218,6 +218,7 @@ def pivot(lp: Simplex, p: int, k: int, upper_side: bool) -> None:
     error = update(lp.factor, p, lp.column.value[p])
     if not error < _UPDATE_ERROR or lp.factor.updates == lp.factor.most_updates:
         lp.factored = False
+        lp.troubles += lp.factor.updates == 1  # even new factors are too inaccurate here
     lp.position[leaving] = -1
     rest(lp, leaving, upper_side)
     lp.basic[p], lp.position[k], lp.status[k], lp.move[k] = k, p, BASIC, 0.0

@@ -38,6 +38,7 @@ _PERTURBATION = 1e-6
 _STALL = 40  # degenerate pivots in a row before the bounds are perturbed
 _LARGEST_WEIGHT = 1e6  # the reference framework starts again beyond this
 _PIVOT_ERROR = 1e-7
+_NOISE = 1e-12  # an entry this much smaller than its column's largest is rounding error
 _FLIP, _NO_LIMIT = -1, -2
 
 
@@ -140,6 +141,8 @@ def _choose_leaving(lp: Simplex, k: int, direction: float) -> int:
     """Return the largest pivot among the positions that block first, _FLIP or _NO_LIMIT."""
     index, column, reach = lp.column.index, lp.column.value, inf
     least = ZERO_PIVOT if lp.factor.updates < 10 else 1e-7
+    for t in range(lp.column.count):
+        least = max(least, _NOISE * abs(column[index[t]]))
     for t in range(lp.column.count):
         fall = direction * column[index[t]]
         if abs(fall) > least:

@@ -212,6 +212,12 @@ def test_infeasible_netlib_models(data):
     check_models(data / "netlib-infeas", bool)
 
 
+def test_an_ill_conditioned_ray_is_found_without_cycling(data):
+    for name in ("qual", "vol1", "pang"):
+        result = solve(fastilp.dual(fastilp.read(data / "netlib-infeas" / f"{name}.mps.gz")))
+        assert result.status == "unbounded" and result.iterations < 5000
+
+
 @pytest.mark.sweep
 @pytest.mark.parametrize("presolve", [False, True])
 @pytest.mark.parametrize("seed", range(3))
