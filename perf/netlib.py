@@ -48,6 +48,7 @@ def compare(models: list[suite.Model], method: str, arguments: argparse.Namespac
     """Print one table, and return its line of the summary."""
     ours, theirs = METHODS[method]
     limit = arguments.time_limit
+    options = {"time_limit": limit, "presolve": not arguments.no_presolve}
     clock = time.process_time if arguments.cpu_time else time.perf_counter
     suite.print_header(
         "model",
@@ -64,7 +65,7 @@ def compare(models: list[suite.Model], method: str, arguments: argparse.Namespac
     for model in models:
         problem = model.read()
         solvers = (
-            partial(suite.run_fastilp, problem, clock, method=ours, time_limit=limit),
+            partial(suite.run_fastilp, problem, clock, method=ours, **options),
             partial(suite.run_highs, problem, clock, solver=theirs, time_limit=limit),
         )
         runs = [best_of(solver, arguments.repeats) for solver in solvers]
@@ -94,6 +95,7 @@ def main() -> int:
     parser.add_argument("--time-limit", type=float, default=60.0, help="seconds for each solve")
     parser.add_argument("--repeats", type=int, default=3, help="runs of each short solve")
     parser.add_argument("--cpu-time", action="store_true", help="for a busy machine")
+    parser.add_argument("--no-presolve", action="store_true", help="for fastilp; not for HiGHS")
     suite.add_data_argument(parser)
     arguments = parser.parse_args()
     chosen = select(arguments)
