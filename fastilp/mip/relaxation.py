@@ -15,7 +15,9 @@ from fastilp.sparse.simplex import (
     AT_LOWER,
     AT_UPPER,
     CUTOFF,
+    FAILED,
     INFEASIBLE,
+    LIMIT,
     OPTIMAL,
     reduced_cost_of,
     set_bounds,
@@ -64,8 +66,14 @@ def solve_relaxation(search: Search, max_iterations: int) -> int:
     if not propagate(search.domain):
         learn_from_domain(search.conflicts)
         return INFEASIBLE
+    if search.domain.stale_count:
+        search.solve_began = search.lp.iterations
     pass_bounds(search)
     status = solve(search.lp, max_iterations, SLICE, search.cutoff)
+    if status == LIMIT and search.lp.iterations - search.solve_began > search.patience:
+        status, search.patience = FAILED, 1.2 * search.patience
+    if status != LIMIT:
+        search.solve_began = search.lp.iterations
     search.own_work += 500.0 + 4.0 * search.model.n
     if status == CUTOFF or (status == OPTIMAL and search.lp.objective > search.cutoff):
         learn_from_lp(search.conflicts, search.cutoff)

@@ -209,6 +209,7 @@ class Solver:
             heuristics.before_lp()
         if (status := run.settle_root()) != simplex.OPTIMAL:
             return status
+        search.patience = 2000.0 + 3 * (search.lp.m + search.lp.iterations)
         run.remember_root()
         run.poll()
         heuristics.before_cuts()

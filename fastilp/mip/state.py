@@ -64,6 +64,8 @@ class Search(Struct):
     root_x: Floats
     reliability: int  # how many samples make a pseudocost trusted
     node_iterations: int
+    patience: float  # an LP that takes more iterations than this has failed
+    solve_began: int  # the LP's iteration count when it last finished or had its bounds changed
     probe_iterations: int  # spent on strong branching
     probe_allowance: int  # on top of a share of ``node_iterations``
     probed_at: Ints  # by column: the node at which it was last strong-branched
@@ -99,6 +101,7 @@ def new_search(problem: Problem, seed: int) -> Search:
         x=np.zeros(n),
         fractional=np.zeros(n, np.int32),
         lost_bound=inf,
+        patience=inf,
         random=seed % 2**31,
         root_x=np.zeros(n),
         probed_at=np.full(n, -1, np.int64),

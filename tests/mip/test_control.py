@@ -13,6 +13,9 @@ from fastilp.mip import recovery, state
 from fastilp.mip import solver as solver_module
 from fastilp.mip.components import Component
 from fastilp.mip.engine import solve_mip
+from fastilp.mip.relaxation import solve_relaxation
+from fastilp.mip.semi import expand
+from fastilp.sparse import simplex
 from tests.mip.helpers import assert_optimum, branch_and_cut
 from tests.mip.models import fixed_charge, general_integers, knapsacks, mixed, optimum, solutions
 
@@ -103,6 +106,13 @@ def test_a_rival_shares_incumbents_and_can_finish_first(solved, monkeypatch):
     helped = solve_mip(problem, options, monitor, Component(0), lambda _: monitor.offer(solved.x))
     assert_optimum(helped, solved.objective)
     assert helped.nodes < alone.nodes
+
+
+def test_an_endless_lp_counts_as_failed():
+    search = state.new_search(expand(multi_knapsack()).problem, 0)
+    assert solve_relaxation(search, 1) == simplex.LIMIT
+    search.patience = 1
+    assert solve_relaxation(search, 1) == simplex.FAILED
 
 
 def test_log(capsys):
