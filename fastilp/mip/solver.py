@@ -23,12 +23,8 @@ from fastilp.mip.restart import inherit
 from fastilp.mip.run import Reductions, Run, restore
 from fastilp.mip.symmetry import break_symmetry
 from fastilp.mip.tree import advance, least_bound
+from fastilp.presolve import Reduced, Rule, presolve
 from fastilp.sparse import simplex
-
-try:
-    from fastilp.presolve import Reduced, Rule, presolve
-except ImportError:
-    Reduced = Rule = presolve = object
 
 _RELIABILITY = 2
 _PROBE_ALLOWANCE = 10_000
@@ -103,7 +99,7 @@ class Solver:
     def _presolve(self, problem: Problem) -> Reduced | None:
         judge = self.judge
         self.work += _SETUP_WORK + _SETUP_WORK_PER_ENTRY * problem.A.nnz
-        if Component.PRESOLVE not in judge.components or presolve is object:
+        if Component.PRESOLVE not in judge.components:
             return None
         # Rows that are yet to come may involve any column, so then all stay as they are.
         keep = np.ones(len(problem.c), bool) if self._takes_lazy_rows else None
@@ -145,9 +141,7 @@ class Solver:
     def _restart_at(self, run: Run, share: float) -> int:
         """Return how few open integers call for a restart, or -1 if none should happen."""
         wanted = Component.RESTARTS | Component.PRESOLVE
-        allowed = (
-            wanted in self.judge.components and presolve is not object and not self._takes_lazy_rows
-        )
+        allowed = wanted in self.judge.components and not self._takes_lazy_rows
         if not allowed or self.restarts >= (1 if self._is_heuristic else _MAX_RESTARTS):
             return -1
         return min(int(share * run.integer.sum()), int(run.integer.sum()) - 5)

@@ -1,6 +1,5 @@
 """Solve a linear program: presolve, find an optimal basis, and confirm it on the original."""
 
-from importlib.util import find_spec
 from math import inf
 from typing import NamedTuple
 
@@ -11,6 +10,7 @@ from fastilp._options import Options
 from fastilp._problem import Problem
 from fastilp._result import Basis, Result, Status
 from fastilp._types import Floats, Int8s
+from fastilp.presolve import presolve
 from fastilp.sparse import simplex
 from fastilp.sparse.certificates import Checker
 from fastilp.sparse.queries import is_within_tolerances
@@ -70,10 +70,8 @@ def _has_empty_range(lower: Floats, upper: Floats) -> bool:
 
 def _find_basis(problem: Problem, options: Options, monitor: Monitor) -> Int8s | None:
     """Return statuses that should be final, or None to solve the original from the start."""
-    if not options.presolve or not find_spec("fastilp.presolve"):
+    if not options.presolve:
         return _interior_basis(problem, monitor)
-    from fastilp.presolve import presolve
-
     reduced = presolve(problem, monitor=monitor)
     if reduced.status is Status.INFEASIBLE:  # the certificate must come from the original
         return None

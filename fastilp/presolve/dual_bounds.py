@@ -1,0 +1,82 @@
+"""Fix columns whose reduced cost has one sign for every dual solution.
+
+A real column with no upper bound needs c_j - sum_i a_ij y_i >= 0 (and <= 0 with no lower bound),
+which bounds the duals y. Columns that supplied a bound are never fixed, so no argument is circular.
+"""
+
+from math import inf
+
+from fastilp._kernel import kernel
+from fastilp._types import Bools, Floats
+from fastilp.presolve.activity import scaled, step
+from fastilp.presolve.journal import fix_column
+from fastilp.presolve.matrix import net
+from fastilp.presolve.model import Model, Record
+
+_ROUNDS = 3
+_WORTHWHILE = 1e-6  # least relative gain of a new dual bound
+_LARGEST_DUAL = 1e9
+
+
+@kernel(refcount=False)
+def fix_by_dual_bounds(model: Model, duals: Floats, is_source: Bools) -> bool:
+    """Scratch: duals[i] gets an interval for y_i; is_source, all false, marks the columns used."""
+    for i in range(len(model.rows)):
+        duals[i, 0] = -inf if model.rows[i].upper < inf else 0.0
+        duals[i, 1] = inf if model.rows[i].lower > -inf else 0.0
+    for turn in range(_ROUNDS + 1):
+        for j in range(len(model.columns)):
+            column = model.columns[j]
+            if not column.alive or column.integer or column.kept:
+                continue
+            if (column.length == 1) == (turn == 0):
+                if column.upper == inf:
+                    is_source[j] |= _propagate(model, column, 1.0, duals)
+                if column.lower == -inf:
+                    is_source[j] |= _propagate(model, column, -1.0, duals)
+    for j in range(len(model.columns)):
+        column = model.columns[j]
+        if column.alive and not column.kept and not is_source[j]:
+            for sign, bound in ((-1.0, column.lower), (1.0, column.upper)):
+                least, infinite = _least_price(model, column, sign, duals)
+                if infinite == 0 and net(least, -sign * column.cost) >= 0 and abs(bound) < inf:
+                    fix_column(model, column, bound)
+                    break
+    return True
+
+
+@step
+def _least_price(model: Model, column: Record, sign: float, duals: Floats) -> tuple[float, int]:
+    """Return the finite part of min sign * sum_i a_ij y_i, and how many terms are infinite."""
+    least, infinite = 0.0, 0
+    k = column.head
+    while k >= 0 and infinite < 2:
+        entry = model.entries[k]
+        k = entry.down
+        low = scaled(sign * entry.value, duals[entry.row, 0], duals[entry.row, 1])[0]
+        if low == -inf:
+            infinite += 1
+        else:
+            least += low
+    model.state[0].work += column.length
+    return least, infinite
+
+
+@step
+def _propagate(model: Model, column: Record, sign: float, duals: Floats) -> bool:
+    """Tighten the duals by sign * sum_i a_ij y_i <= sign * c_j. Return whether any moved."""
+    least, infinite = _least_price(model, column, sign, duals)
+    moved = False
+    k = column.head
+    while k >= 0 and infinite < 2:
+        entry = model.entries[k]
+        k = entry.down
+        a, i = sign * entry.value, entry.row
+        low, high = scaled(a, duals[i, 0], duals[i, 1])
+        if infinite == (low == -inf):
+            most = net(sign * column.cost, -(least if infinite else net(least, -low)))
+            useful = low <= most < high - _WORTHWHILE * (abs(most) + abs(a))
+            if useful and abs(most) < _LARGEST_DUAL * abs(a):
+                duals[i, 1 if a > 0 else 0] = most / a
+                moved = True
+    return moved

@@ -1,0 +1,30 @@
+"""Run the single-row and single-column rules on whatever has changed."""
+
+from fastilp._kernel import kernel
+from fastilp.presolve.columns import reduce_column
+from fastilp.presolve.matrix import must_pause
+from fastilp.presolve.model import Model
+from fastilp.presolve.rows import reduce_row
+
+
+@kernel(refcount=False)
+def sweep(model: Model) -> bool:
+    """Empty the queue. Like every pass, return True when done and False to be called again."""
+    state = model.state[0]
+    while state.queue_length:
+        if must_pause(state):
+            return False
+        item = model.queue[state.queue_first]
+        state.queue_first = (state.queue_first + 1) % len(model.queue)
+        state.queue_length -= 1
+        if item >= 0:
+            row = model.rows[item]
+            row.queued = False
+            if row.alive:
+                reduce_row(model, row)
+        else:
+            column = model.columns[~item]
+            column.queued = False
+            if column.alive and not column.kept:
+                reduce_column(model, column)
+    return True

@@ -1,0 +1,119 @@
+"""Copy a Problem into a Model, and what is left of it back out."""
+
+from math import inf
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from fastilp._kernel import kernel
+from fastilp._problem import INTEGER, SEMI_CONTINUOUS, SOS, Problem
+from fastilp._tolerances import FEASIBILITY
+from fastilp._types import Bools, Floats, Int32s, Ints
+from fastilp.presolve.matrix import link, queue_column, queue_row
+from fastilp.presolve.model import COLUMN, ENTRY, ROW, STATE, STEP, TERM, Model
+
+
+def load(problem: Problem, keep: Bools | None) -> Model:
+    """Return the model of a problem, with every row and column queued."""
+    m, n = problem.shape
+    matrix = problem.A if isinstance(problem.A, csr_array) else csr_array(problem.A)
+    capacity = 2 * matrix.nnz + 1000
+    model = Model(
+        entries=np.empty(capacity, ENTRY),
+        rows=np.zeros(m + 1, ROW),
+        columns=np.zeros(n, COLUMN),
+        queue=np.empty(m + n + 1, np.int32),
+        # A step removes a row or a column, or comes just before one that removes both.
+        steps=np.empty(2 * (m + n) + 1, STEP),
+        terms=np.empty(2 * capacity, TERM),
+        state=np.zeros(1, STATE),
+    )
+    rows, columns, state = model.rows, model.columns, model.state[0]
+    sign = -1.0 if problem.maximize else 1.0
+    semi = problem.integrality >= SEMI_CONTINUOUS
+    integer = problem.integrality & INTEGER != 0
+    lower = np.where(semi, np.minimum(problem.lower, 0), problem.lower)
+    upper = np.where(semi, np.maximum(problem.upper, 0), problem.upper)
+    lower = np.where(integer, np.ceil(lower - FEASIBILITY), lower)
+    upper = np.where(integer, np.floor(upper + FEASIBILITY), upper)
+    kept = semi if keep is None else semi | keep
+    for members in problem.sos:
+        kept[list(members.columns)] = True
+    rows["lower"][:m], rows["upper"][:m] = problem.row_lower, problem.row_upper
+    columns["lower"], columns["upper"], columns["cost"] = lower, upper, sign * problem.c
+    columns["integer"], columns["kept"] = integer, kept
+    state["offset"], state["free"], state["wants_duals"] = sign * problem.offset, -1, problem.is_lp
+    state["infeasible"] = _is_empty(lower, upper) or _is_empty(problem.row_lower, problem.row_upper)
+    if not state["infeasible"]:
+        starts, indices = matrix.indptr.astype(np.int64), matrix.indices.astype(np.int32)
+        _link_all(model, starts, indices, matrix.data.copy())
+    return model
+
+
+def _is_empty(lower: Floats, upper: Floats) -> bool:
+    return bool(((lower > upper) | (lower == inf) | (upper == -inf)).any())
+
+
+@kernel(refcount=False)
+def _link_all(model: Model, starts: Ints, indices: Int32s, values: Floats) -> None:
+    for i in range(len(model.rows)):
+        row = model.rows[i]
+        row.index, row.head, row.alive = i, -1, i < len(starts) - 1
+        queue_row(model, row)
+    for j in range(len(model.columns)):
+        column = model.columns[j]
+        column.index, column.head, column.alive = j, -1, True
+        queue_column(model, column)
+    for i in range(len(starts) - 1):
+        row = model.rows[i]
+        for k in range(starts[i], starts[i + 1]):
+            link(model, row, model.columns[indices[k]], values[k])
+            row.largest = max(row.largest, abs(values[k]))
+        row.scale = min(1.0, row.largest) if row.length else 1.0
+
+
+def unload(model: Model, problem: Problem, rows: Ints, columns: Ints) -> Problem:
+    """Return the given rows and columns, the living ones, in the original's objective sense."""
+    state = model.state[0]
+    starts = np.zeros(len(rows) + 1, np.int32)
+    np.cumsum(model.rows["length"][rows], out=starts[1:])
+    places = np.zeros(len(model.rows), np.int32)
+    places[rows] = starts[:-1]
+    indices, values = np.empty(starts[-1], np.int32), np.empty(starts[-1])
+    _gather(model, places, indices, values)
+
+    def field(name: str, original: Any) -> Any:
+        return np.where(kept, original[columns], model.columns[name][columns])
+
+    kept = model.columns["kept"][columns]
+    sign = -1.0 if problem.maximize else 1.0
+    return Problem(
+        sign * model.columns["cost"][columns],
+        csr_array((values, indices, starts), shape=(len(rows), len(columns))),
+        row_lower=model.rows["lower"][rows],
+        row_upper=model.rows["upper"][rows],
+        lower=field("lower", problem.lower),
+        upper=field("upper", problem.upper),
+        integrality=field("integer", problem.integrality),
+        maximize=problem.maximize,
+        offset=sign * float(state["offset"]),
+        sos=tuple(
+            SOS(s.kind, np.searchsorted(columns, s.columns).tolist(), s.weights, s.name)
+            for s in problem.sos
+        ),
+    )
+
+
+@kernel(refcount=False)
+def _gather(model: Model, places: Int32s, indices: Int32s, values: Floats) -> None:
+    """Write the entries row-wise from places[i] on, with the living columns renumbered."""
+    number = 0
+    for j in range(len(model.columns)):
+        k = model.columns[j].head
+        while k >= 0:
+            entry = model.entries[k]
+            k = entry.down
+            indices[places[entry.row]], values[places[entry.row]] = number, entry.value
+            places[entry.row] += 1
+        number += model.columns[j].alive
