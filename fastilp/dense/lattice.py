@@ -23,9 +23,9 @@ from fastilp.dense.vectors import fill, set_multiple
 
 # Measured on random dense problems: the best first pass is one whose ellipsoid has about this
 # log volume per integer variable. The region then holds an integer point about half of the time.
-_LOG_VOLUME = -1.2
+_LOG_VOLUME = -1.24
 _NEWTON_STEPS = 14
-_CENTRED = 0.7  # the squared Newton decrement at which the ellipsoid is good enough
+_CENTRED = 0.3  # the squared Newton decrement at which the ellipsoid is good enough
 _LEAST_GAIN = 0.03  # the log of the factor by which directions must get thinner, on average
 
 

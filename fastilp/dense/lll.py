@@ -12,7 +12,7 @@ from fastilp.dense.kernels import inline_kernel, inner_kernel
 from fastilp.dense.state import Lattice
 from fastilp.dense.vectors import add_multiple, dot, fill, largest_size, swap
 
-LOVASZ = 0.95
+LOVASZ = 0.99
 LARGEST_ENTRY = 2.0**26  # beyond this, y = Ux is too inaccurate to branch on
 _EXACT = 2.0**51
 

@@ -29,7 +29,7 @@ from fastilp.dense.tolerances import NO_CUTOFF, STEP_MARGIN
 
 NEVER = 2**62
 
-_FIRST_REACH = 1.0  # times the cost of rounding the root's fractional variables
+_FIRST_REACH = 0.6  # times the cost of rounding the root's fractional variables
 _GROWTH = 1.45
 _LAST_GROWTH = 300.0  # beyond this factor, search with no target
 _WIDE = 4.0  # an integer variable with this much room is not binary-like
