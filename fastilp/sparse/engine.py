@@ -1,5 +1,6 @@
 """Solve a linear program: presolve, find an optimal basis, and confirm it on the original."""
 
+from functools import partial
 from math import inf
 from typing import NamedTuple
 
@@ -70,8 +71,9 @@ def _has_empty_range(lower: Floats, upper: Floats) -> bool:
 
 def _find_basis(problem: Problem, options: Options, monitor: Monitor) -> Int8s | None:
     """Return statuses that should be final, or None to solve the original from the start."""
+    interior = options.method == "interior"
     if not options.presolve:
-        return _interior_basis(problem, monitor)
+        return _solve_roughly(problem, monitor)[0].status if interior else None
     reduced = presolve(problem, monitor=monitor)
     if reduced.status is Status.INFEASIBLE:  # the certificate must come from the original
         return None
@@ -79,33 +81,37 @@ def _find_basis(problem: Problem, options: Options, monitor: Monitor) -> Int8s |
         raise _Stopped(reduced.status)
     small = reduced.problem
     monitor.note(f"Presolve leaves {small.shape[0]:,} rows and {small.shape[1]:,} columns.")
-    lp = _load(small, _interior_basis(small, monitor), _ATTEMPTS[0], monitor)
-    lp.careful = False
-    if _run(lp, small, monitor) == simplex.FAILED:
-        monitor.method = "sparse"
+    lp, status = _solve_roughly(small, monitor)
+    if status == simplex.FAILED:
         return None
     x, d, basis = _solution(lp)
     duals = _sense(problem) * d[lp.n :]
     return _statuses(reduced.restore_lp(x, duals, basis)[3], problem)
 
 
-def _interior_basis(problem: Problem, monitor: Monitor) -> Int8s | None:
-    if monitor.options.method != "interior":
-        return None
-    if 0 in problem.shape:  # nothing is left for either method
-        monitor.method = "interior"
-        return None
-    from fastilp.sparse.interior import find_basis
+def _solve_roughly(problem: Problem, monitor: Monitor) -> tuple[Simplex, int]:
+    """Solve by the method that was asked for, and leave the checks to ``_finish``."""
+    lp = _load(problem, None, _ATTEMPTS[0], monitor)
+    lp.careful = False
+    if monitor.options.method == "interior":
+        from fastilp.sparse.interior import find_vertex
 
-    monitor.method = "interior"
-    outcome = find_basis(problem, monitor)
-    if outcome.stop is not None:
-        raise _Stopped(outcome.stop)
-    if outcome.basis is None:
+        monitor.method = "interior"
+        if not find_vertex(lp, monitor, partial(_poll, monitor)):
+            monitor.method = "sparse"
+            monitor.note("The interior point did not converge; the simplex method takes over.")
+    before = lp.iterations
+    status = _run(lp, problem, monitor)
+    if status != simplex.OPTIMAL:
         monitor.method = "sparse"
-        monitor.note("The interior point did not converge; the simplex method takes over.")
-        return None
-    return _statuses(outcome.basis, problem)
+    elif monitor.method == "interior":
+        monitor.note(f"Cleaning up takes {lp.iterations - before:,} pivots.")
+    return lp, status
+
+
+def _poll(monitor: Monitor) -> None:
+    if stop := monitor.poll():
+        raise _Stopped(stop)
 
 
 def _finish(problem: Problem, start: Int8s | None, monitor: Monitor) -> Result:
@@ -114,6 +120,8 @@ def _finish(problem: Problem, start: Int8s | None, monitor: Monitor) -> Result:
     for attempt in _ATTEMPTS:
         lp = _load(problem, start, attempt, monitor)
         status = _run(lp, problem, monitor)
+        if status != simplex.OPTIMAL:
+            monitor.method = "sparse"
         if result := _certified(lp, status, checker, monitor):
             return _polished(lp, result, checker, monitor) if result.basis else result
         monitor.note("The answer failed its check; solving again with other settings.")
@@ -199,8 +207,7 @@ def _run(lp: Simplex, problem: Problem, monitor: Monitor, patience: int = 0) -> 
     last = lp.iterations + (patience or 100_000 + 200 * (lp.m + lp.n))
     status = simplex.LIMIT
     while status == simplex.LIMIT and lp.iterations < last:
-        if stop := monitor.poll():
-            raise _Stopped(stop)
+        _poll(monitor)
         before = lp.iterations
         status = simplex.solve(lp, last - before, _SLICE, inf)
         monitor.iterations += lp.iterations - before

@@ -1,0 +1,126 @@
+"""The structure of a Cholesky factor, as panels: runs of columns that share their rows."""
+
+import numpy as np
+
+from fastilp._types import Int32s, Ints
+from fastilp.sparse.containers import part
+from fastilp.sparse.interior.ordering import Graph
+from fastilp.sparse.native import Struct, resized, routine
+
+WIDEST = 96  # columns in a panel, so that a packed square of them stays in the cache
+_ZEROS = 0.1  # the share of a panel that may be padding, since wide panels are faster
+
+
+class Panels(Struct):
+    """Panel s is columns ``first[s]`` to ``first[s + 1]``, numbered in the order of elimination.
+
+    Its rows are ``rows[start[s] : start[s + 1]]``, ascending, so its own columns come first.
+    """
+
+    count: int
+    order: Int32s  # by column: the graph's node
+    place: Int32s  # by node: its column
+    owner: Int32s  # by column: its panel
+    first: Int32s
+    start: Ints
+    rows: Int32s
+
+
+def find_panels(graph: Graph, order: Int32s) -> Panels:
+    """Analyse the elimination in this order, or in an equivalent one with wider panels."""
+    n = len(order)
+    panels = Panels(order=order, place=order, owner=order, first=np.zeros(n + 1))
+    panels.start = np.zeros(n + 1, np.int64)
+    parent, *spare = np.zeros((4, n + 1), np.int32)
+    _elimination_tree(panels, graph, parent, spare[0])
+    _postorder(panels, parent, spare[0], spare[1])
+    _elimination_tree(panels, graph, parent, spare[0])
+    _merge_columns(panels, graph, parent, *np.full((3, n + 1), -1, np.int32))
+    start = panels.start[: panels.count + 1]
+    offset = np.repeat(n * np.arange(panels.count), np.diff(start))
+    panels.rows = np.sort(panels.rows[: start[-1]] + offset) - offset
+    return panels
+
+
+@routine
+def _elimination_tree(panels: Panels, graph: Graph, parent: Int32s, ancestor: Int32s) -> None:
+    """Set ``place``, and each column's parent, or n for a root (Liu's algorithm)."""
+    n = len(panels.order)
+    for j in range(n):
+        panels.place[panels.order[j]] = j
+    for j in range(n):
+        parent[j] = ancestor[j] = n
+        for t in range(graph.start[panels.order[j]], graph.start[panels.order[j] + 1]):
+            i = panels.place[graph.index[t]]
+            while i < j:
+                above, ancestor[i] = ancestor[i], j
+                if above == n:
+                    parent[i] = j
+                i = above
+
+
+@routine
+def _postorder(panels: Panels, parent: Int32s, size: Int32s, end: Int32s) -> None:
+    """Reorder so that each subtree is contiguous. Siblings keep their order."""
+    n = len(panels.order)
+    for j in range(n + 1):
+        size[j] = 1
+    for j in range(n):
+        size[parent[j]] += size[j]
+    end[n] = n
+    for j in range(n - 1, -1, -1):
+        end[j] = end[parent[j]] - 1
+        end[parent[j]] -= size[j]
+        panels.place[panels.order[j]] = end[j]
+    for node in range(n):
+        panels.order[panels.place[node]] = node
+
+
+@part
+def _add_row(panels: Panels, mark: Int32s, end: int, i: int) -> int:
+    """Append row i to the open panel unless it is there, and return the new end."""
+    panels.rows[end] = i
+    end += mark[i] != panels.count
+    mark[i] = panels.count
+    return end
+
+
+@routine
+def _merge_columns(
+    panels: Panels, graph: Graph, parent: Int32s, mark: Int32s, child: Int32s, sibling: Int32s
+) -> None:
+    """Find each column's rows from its children's. It joins the open panel if few are new.
+
+    ``child`` and ``sibling`` list the closed panels below each column. Rows are left unsorted.
+    """
+    n, end, zeros = len(panels.order), 0, 0
+    for j in range(n + 1):
+        if end + 2 * n + 2 > len(panels.rows):
+            panels.rows = resized(panels.rows, 2 * (end + n + 1))
+        s, before = panels.count, end
+        width = j - panels.first[s]
+        if j < n and (width == 0 or (parent[j - 1] == j and width < WIDEST)):
+            end = _add_column(panels, graph, mark, child, sibling, end, j)
+            zeros += (end - before) * width
+            if zeros <= _ZEROS * width * (end - panels.start[s]):
+                continue
+        if width:
+            sibling[s], child[parent[j - 1]] = child[parent[j - 1]], s
+            panels.first[s + 1], panels.start[s + 1], panels.count = j, before, s + 1
+        if j < n:
+            end, zeros = _add_column(panels, graph, mark, child, sibling, before, j), 0
+
+
+@routine
+def _add_column(
+    panels: Panels, graph: Graph, mark: Int32s, child: Int32s, sibling: Int32s, end: int, j: int
+) -> int:
+    panels.owner[j], node, s = panels.count, panels.order[j], child[j]
+    end = _add_row(panels, mark, end, j)
+    for t in range(graph.start[node], graph.start[node + 1]):
+        end = _add_row(panels, mark, end, max(j, panels.place[graph.index[t]]))
+    while s >= 0:
+        for t in range(panels.start[s], panels.start[s + 1]):
+            end = _add_row(panels, mark, end, max(j, panels.rows[t]))
+        s = sibling[s]
+    return end

@@ -1,0 +1,191 @@
+"""The iterate of the interior point, and the vector arithmetic of one step.
+
+The model is the simplex method's: minimise c x subject to M x = 0 and bounds. Each finite bound of
+a variable that is not fixed is a *side*, with a sign, a slack s > 0 and a multiplier z > 0::
+
+    M x = 0        sign (x - bound) = s        M' y + sum(sign z) = c        s z = mu
+
+None of these need hold before the end.
+"""
+
+from math import inf
+
+import numpy as np
+
+from fastilp._types import Floats, Int32s
+from fastilp.sparse.containers import dot
+from fastilp.sparse.interior.normal import Normal, solve_newton
+from fastilp.sparse.interior.products import add_multiple
+from fastilp.sparse.native import Struct, resized, routine
+
+_LOW, _HIGH = 0.1, 10.0  # Gondzio's corrector aims to bring products within these times the target
+
+
+class Direction(Struct):
+    x: Floats
+    y: Floats
+    s: Floats
+    z: Floats
+    change: Floats  # by side: what it adds to s z, to first order
+    primal: float  # the longest steps, up to a little over 1, that keep s and z nonnegative
+    dual: float
+    error: float
+
+
+class Point(Struct):
+    normal: Normal
+    variable: Int32s  # by side, as are the next four
+    sign: Floats
+    bound: Floats
+    s: Floats
+    z: Floats
+    x: Floats
+    y: Floats
+    d: Floats  # c - M' y
+
+    row_residual: Floats
+    side_residual: Floats
+    cost_residual: Floats
+    g: Floats
+    mu: float  # the mean of s z
+    primal_error: float  # the largest residuals
+    dual_error: float
+    primal_objective: float
+    dual_objective: float
+    ambiguity: float  # the largest min(s, z): what crossover must round away
+    tolerance: float  # for the Newton equations
+
+
+def create(normal: Normal) -> Point:
+    """Return a point with x as near 0 as its bounds allow, and all else 0."""
+    lower, upper = normal.lp.lower, normal.lp.upper
+    bound = np.concatenate([lower, upper])
+    sides = np.flatnonzero(np.isfinite(bound) & np.tile(lower < upper, 2))
+    sign = np.where(sides < len(lower), 1.0, -1.0)
+    point = Point(normal=normal, variable=sides % len(lower), sign=sign, bound=bound[sides])
+    point.x = np.clip(0.0, lower, upper)
+    _allocate(point, normal.lp.m, len(lower), len(sides))
+    return point
+
+
+@routine
+def _allocate(p: Point, m: int, size: int, sides: int) -> None:
+    p.s, p.z, p.y, p.d = (
+        resized(p.s, sides),
+        resized(p.z, sides),
+        resized(p.y, m),
+        resized(p.d, size),
+    )
+    p.row_residual, p.side_residual = resized(p.row_residual, m), resized(p.side_residual, sides)
+    p.cost_residual, p.g = resized(p.cost_residual, size), resized(p.g, size)
+
+
+@routine
+def fit_direction(p: Point, d: Direction) -> None:
+    """Give a new direction its arrays."""
+    d.x, d.y = resized(d.x, len(p.x)), resized(d.y, len(p.y))
+    d.s, d.z, d.change = resized(d.s, len(p.s)), resized(d.z, len(p.s)), resized(d.change, len(p.s))
+
+
+@routine
+def measure(p: Point) -> None:
+    """Compute the residuals, the objectives and mu."""
+    lp, x, s, z, residual = p.normal.lp, p.x, p.s, p.z, p.cost_residual
+    primal_error = dual_error = primal = dual = products = ambiguity = 0.0
+    for i in range(lp.m):
+        p.row_residual[i] = x[lp.n + i] - dot(lp.rows, i, x)
+        primal_error = max(primal_error, abs(p.row_residual[i]))
+    for j in range(len(x)):
+        d = p.d[j] = lp.cost[j] - dot(lp.columns, j, p.y)
+        fixed = lp.lower[j] == lp.upper[j]
+        residual[j] = 0.0 if fixed else d
+        primal += lp.cost[j] * x[j]
+        dual += d * x[j] if fixed else 0.0
+    for k in range(len(s)):
+        j, sign = p.variable[k], p.sign[k]
+        p.side_residual[k] = sign * (x[j] - p.bound[k]) - s[k]
+        primal_error = max(primal_error, abs(p.side_residual[k]))
+        residual[j] -= sign * z[k]
+        dual += sign * z[k] * p.bound[k]
+        products += s[k] * z[k]
+        ambiguity = max(ambiguity, min(s[k], z[k]))
+    for j in range(len(x)):
+        dual_error = max(dual_error, abs(residual[j]))
+    p.primal_error, p.dual_error, p.ambiguity = primal_error, dual_error, ambiguity
+    p.primal_objective, p.dual_objective, p.mu = primal, dual, products / max(len(s), 1)
+
+
+@routine
+def weigh(p: Point, free: float, floor: float) -> None:
+    """Set each weight to 1 / sum(z / s).
+
+    A free variable has no such term, so it is weighed as if it had a distant bound. That only
+    damps its step, and leaves the solution where it is.
+    """
+    lp, weight = p.normal.lp, p.normal.weight
+    for j in range(len(weight)):
+        weight[j] = 0.0
+    for k in range(len(p.s)):
+        weight[p.variable[k]] += p.z[k] / p.s[k]
+    for j in range(len(weight)):
+        if lp.lower[j] == -inf and lp.upper[j] == inf:
+            weight[j] = free * p.mu / (1.0 + p.x[j] ** 2)
+        weight[j] = 1.0 / (weight[j] + floor) if lp.lower[j] < lp.upper[j] else 0.0
+
+
+@routine
+def aim(p: Point, d: Direction, guess: Direction, target: float, second_order: float) -> None:
+    """Aim d at products equal to the target, less a multiple of the guess's own ds dz."""
+    change, s, z, ds, dz = d.change, p.s, p.z, guess.s, guess.z
+    for k in range(len(s)):
+        change[k] = target - s[k] * z[k] - second_order * ds[k] * dz[k]
+
+
+@routine
+def aim_centrally(
+    p: Point, d: Direction, guess: Direction, target: float, primal: float, dual: float
+) -> None:
+    """Aim d as the guess, and also at the products that steps this long would leave outlying."""
+    change, s, z, ds, dz, old = d.change, p.s, p.z, guess.s, guess.z, guess.change
+    low, high = _LOW * target, _HIGH * target
+    for k in range(len(s)):
+        product = (s[k] + primal * ds[k]) * (z[k] + dual * dz[k])
+        change[k] = old[k] + max(min(max(product, low), high) - product, -high)
+
+
+@routine
+def find_direction(p: Point, d: Direction) -> None:
+    """Solve the Newton equations for ``d.change``, and find the longest steps."""
+    s, z, g, variable, sign, residual = p.s, p.z, p.g, p.variable, p.sign, p.side_residual
+    for j in range(len(g)):
+        g[j] = p.cost_residual[j]
+    for k in range(len(s)):
+        g[variable[k]] -= sign[k] * (d.change[k] - z[k] * residual[k]) / s[k]
+    d.error = solve_newton(p.normal, p.row_residual, g, d.x, d.y, p.tolerance)
+    primal = dual = 2.0
+    for k in range(len(s)):
+        ds = d.s[k] = sign[k] * d.x[variable[k]] + residual[k]
+        dz = d.z[k] = (d.change[k] - z[k] * ds) / s[k]
+        if s[k] + primal * ds < 0.0:
+            primal = -s[k] / ds
+        if z[k] + dual * dz < 0.0:
+            dual = -z[k] / dz
+    d.primal, d.dual = primal, dual
+
+
+@routine
+def mu_after(p: Point, d: Direction, primal: float, dual: float) -> float:
+    """Return the mean of s z after steps of these lengths."""
+    total = 0.0
+    for k in range(len(p.s)):
+        total += (p.s[k] + primal * d.s[k]) * (p.z[k] + dual * d.z[k])
+    return total / max(len(p.s), 1)
+
+
+@routine
+def advance(p: Point, d: Direction, primal: float, dual: float) -> None:
+    """Take steps of these lengths."""
+    add_multiple(p.x, 0, primal, d.x, 0, len(p.x))
+    add_multiple(p.s, 0, primal, d.s, 0, len(p.s))
+    add_multiple(p.y, 0, dual, d.y, 0, len(p.y))
+    add_multiple(p.z, 0, dual, d.z, 0, len(p.z))
