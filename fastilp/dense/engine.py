@@ -51,8 +51,7 @@ class DenseSearch:
         self._slice = FIRST_SLICE
         self._nodes = self._iterations = 0
         if options.start is not None and not problem.is_lp:
-            w = workspace_in(self._memory)
-            w.candidate[: w.n], w.has_start = options.start, True
+            self.offer(options.start)
         if options.basis is not None:
             self._load_basis(options.basis)
 
@@ -61,6 +60,11 @@ class DenseSearch:
         """Whether lattice branching has been judged to pay."""
         w = workspace_in(self._memory)
         return bool(w.rows > w.m)
+
+    def offer(self, x: Floats) -> None:
+        """Hand the search a point. It is checked when the search next runs."""
+        w = workspace_in(self._memory)
+        w.candidate[: w.n], w.has_start = x, True
 
     def resume(self, work: float = inf) -> Result | None:
         """Search until the solve ends, or return None after about that much work."""

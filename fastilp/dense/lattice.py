@@ -56,8 +56,8 @@ def _log_determinant(w: Workspace, lattice: Lattice) -> float:
     return result
 
 
-@inline_kernel
-def _fit_ellipsoid(w: Workspace, t: Tableau, lattice: Lattice, reach: float, free: bool) -> float:
+@inner_kernel
+def fit_ellipsoid(w: Workspace, t: Tableau, lattice: Lattice, reach: float, free: bool) -> float:
     """Newton's method for the analytic centre. Returns the reach, which changes if ``free``.
 
     The reach is then steered to where the region should hold about one integer point.
@@ -119,7 +119,7 @@ def adopt_lattice(w: Workspace, free_reach: bool, forced: bool) -> bool:
         lattice.position[j] = count
         count += w.step[j] > 0.0
     describe_region(w, t, lattice)
-    reach = _fit_ellipsoid(w, t, lattice, min(w.reach, t.objective - w.wanted), free_reach)
+    reach = fit_ellipsoid(w, t, lattice, min(w.reach, t.objective - w.wanted), free_reach)
     if not _integer_directions(w, t, lattice):
         return False
     before = log_length_product(lattice, count)

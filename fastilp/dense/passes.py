@@ -1,4 +1,4 @@
-"""The search strategy: passes under a falling target, lattice branching, and scouts.
+"""The search strategy: passes under a falling target, and when to branch on the lattice.
 
 Integer variables often have no upper bounds, so a blind dive can run away. A pass therefore looks
 only for solutions within a *reach* of the root's bound. If it finds one, it goes on to the optimum;
@@ -34,12 +34,11 @@ _GROWTH = 1.45
 _LAST_GROWTH = 300.0  # beyond this factor, search with no target
 _WIDE = 4.0  # an integer variable with this much room is not binary-like
 _WIDE_FOR_LATTICE = 5  # with this many of them fractional, plain branching is not worth a try
-_FIRST_SCOUT = 10_000  # nodes
-_SCOUT_SHARE = 16  # a scout gets one node for this many of the main search
+_FIRST_SCOUT = 1000  # nodes
 
 
 @inner_kernel
-def _push_root(w: Workspace, reach: float) -> None:
+def push_root(w: Workspace, reach: float) -> None:
     """Put a copy of the root on the stack, and aim at the solutions within reach of it."""
     target = tableau_at(w, 0).objective - reach
     if w.cost_step > 0.0:
@@ -56,7 +55,7 @@ def begin_pass(w: Workspace) -> None:
     """Start a pass from the root, abandoning any that is under way."""
     w.top, w.scout_base, w.pass_start = 0, 0, w.nodes
     w.deferred = w.unresolved = -inf
-    _push_root(w, w.reach if w.growth < _LAST_GROWTH else inf)
+    push_root(w, w.reach if w.growth < _LAST_GROWTH else inf)
 
 
 @inline_kernel
@@ -76,7 +75,7 @@ def plan(w: Workspace) -> None:
     w.reach = max(reach, w.gap * abs(root.objective + w.cost_scale * w.offset))
     w.growth = _GROWTH if w.has_objective and fractional > 0 else inf
     w.depth_limit = 64 + 8 * w.integers
-    w.scout_at, w.scout_reach = _FIRST_SCOUT, 0.0
+    w.scout_at = _FIRST_SCOUT
 
     # Otherwise try plain branching first, for about as long as the reduction would take if there
     # are wide variables, and for many times as long if not.
@@ -97,28 +96,6 @@ def try_lattice(w: Workspace) -> None:
         w.rooted, w.last_pass = False, 0
     else:
         w.lattice_reach = w.reach
-
-
-@inline_kernel
-def begin_scout(w: Workspace) -> None:
-    """Interrupt a long pass that has no solution yet with a short, less demanding search."""
-    w.scout_at = 2 * w.nodes
-    if w.target <= w.wanted or w.top + 2 >= w.capacity:
-        return
-    w.scout_base, w.main_target = w.top, w.target
-    w.scout_at = w.nodes + w.nodes // _SCOUT_SHARE + w.depth_limit
-    w.scout_reach = 3.0 * max(w.scout_reach, w.reach)
-    if w.best > -inf:
-        w.scout_reach = tableau_at(w, 0).objective - (0.85 * w.best + 0.15 * w.target)
-    _push_root(w, w.scout_reach)
-
-
-@inline_kernel
-def end_scout(w: Workspace) -> None:
-    """Go back to the pass that the scout interrupted."""
-    w.top, w.scout_base, w.target = w.scout_base, 0, w.main_target
-    w.cutoff = max(w.target, w.wanted)
-    w.scout_at = w.nodes + (w.nodes // 2 if w.best > -inf else w.nodes // 8)
 
 
 @inline_kernel

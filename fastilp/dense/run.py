@@ -6,9 +6,10 @@ from fastilp._types import Floats
 from fastilp.dense.incumbent import offer_candidate
 from fastilp.dense.kernels import entry_kernel, inline_kernel
 from fastilp.dense.lattice import remove_lattice
-from fastilp.dense.passes import begin_pass, begin_scout, end_pass, end_scout, plan, try_lattice
+from fastilp.dense.passes import begin_pass, end_pass, plan, try_lattice
 from fastilp.dense.prepare import prepare
 from fastilp.dense.relaxation import solve_relaxation
+from fastilp.dense.scouts import begin_scout, end_scout
 from fastilp.dense.search import search
 from fastilp.dense.state import (
     CHECKPOINT,
@@ -53,10 +54,6 @@ def _solve_root(w: Workspace) -> int:
         if not w.planned:
             plan(w)
             w.bound = tableau_at(w, 0).objective
-            if w.has_start:
-                for j in range(w.n):
-                    w.candidate[j] /= w.scale[j]
-                offer_candidate(w)
         w.rooted = w.planned = True
         begin_pass(w)
     elif outcome != PAUSED and w.rows > w.m:
@@ -86,6 +83,11 @@ def run(memory: Floats, work: int, node_limit: int, shared: bool) -> int:
             if outcome != OPTIMAL:
                 return outcome
             continue
+        if w.has_start:
+            for j in range(w.n):
+                w.candidate[j] /= w.scale[j]
+            offer_candidate(w)
+            w.has_start = False
         w.checkpoint = node_limit if shared else min(node_limit, w.lattice_at, w.scout_at)
         outcome = search(w)
         if outcome == CHECKPOINT and w.nodes >= node_limit:

@@ -78,7 +78,7 @@ class Workspace(Record, dimensions=("height", "width", "places", "spare")):
     tableau_height: int
     tableau_size: int
     warm: bool  # whether the saved node holds a basis to start from
-    has_start: bool  # whether `candidate` holds a point to start from, in the user's units
+    has_start: bool  # whether `candidate` holds a point from outside, in the user's units
     prepared: bool
     tame: bool  # whether the coefficients are close enough in size for the fast path
     has_objective: bool
@@ -116,7 +116,8 @@ class Workspace(Record, dimensions=("height", "width", "places", "spare")):
     lattice_reach: float  # the reach that the lattice basis was reduced for
     scout_at: int
     scout_base: int  # the tableau on which a running scout stands, or 0
-    scout_reach: float
+    scouts: int  # how many there have been
+    scout_start: int  # the node count when the latest began
     main_target: float  # the target to go back to after the scout
 
     matrix: Floats = floats("width", "height")  # A and U, by columns
