@@ -1,5 +1,7 @@
-"""A clock that stands still while Numba compiles, so that a first solve gets its full time."""
+"""A clock that stands still while kernels load or compile, so a first solve gets its full time."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from threading import local
 from time import perf_counter
 
@@ -29,3 +31,13 @@ def resume() -> None:
     _pauses.depth -= 1
     if _pauses.depth == 0:
         _pauses.seconds += perf_counter()
+
+
+@contextmanager
+def paused() -> Iterator[None]:
+    """Stop this thread's clock for the length of a ``with`` block."""
+    pause()
+    try:
+        yield
+    finally:
+        resume()

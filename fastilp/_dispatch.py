@@ -1,11 +1,13 @@
 """Choose the engine for a problem, and move between engines when one stalls."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cache
+from math import inf
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from fastilp import _clock
 from fastilp._monitor import Monitor
 from fastilp._options import Options
 from fastilp._problem import SEMI_CONTINUOUS, Problem
@@ -22,12 +24,11 @@ if TYPE_CHECKING:
 SMALL = 20_000
 DENSE_ENOUGH = 0.1
 
-# The dense search's first turn, in its units of work: about 0.4 s, or 4 s with a lattice basis,
-# which branch and cut has nothing to match.
-_FIRST_TURN = 2e9
-_LATTICE_TURN = 2e10
-_FIRST_NODES = 20_000  # branch and cut's first turn
-_TURN_GROWTH = 4
+# The dense search's first turn in its units of work, five billion to a second, and the work it gets
+# for each unit of branch and cut's (a billion to a second). Both grow with the signs in its favour:
+# a full matrix, on which cuts do little, and a lattice basis, which branch and cut cannot match.
+_TURNS = ((1e9, 1.0), (1.5e9, 5.0), (2e10, 40.0))
+_FULL = 0.5
 
 
 def run_engines(
@@ -54,8 +55,8 @@ def run_engines(
 
 @cache
 def _dense_engine() -> type["DenseSearch"]:
-    from fastilp.dense.engine import DenseSearch
-
+    with _clock.paused():
+        from fastilp.dense.engine import DenseSearch
     return DenseSearch
 
 
@@ -79,53 +80,70 @@ def _suits_dense(problem: Problem, options: Options) -> bool:
     if _obstacle_to_dense(problem, options):
         return False
     m, n = problem.shape
-    if m * n <= SMALL:
-        return True
+    return m * n <= SMALL or _density(problem) >= DENSE_ENOUGH
+
+
+def _density(problem: Problem) -> float:
+    m, n = problem.shape
     nonzeros = np.count_nonzero(problem.A) if type(problem.A) is np.ndarray else problem.A.nnz
-    return bool(nonzeros >= DENSE_ENOUGH * m * n)
+    return float(nonzeros / max(m * n, 1))
 
 
 def _take_turns(
     search: "DenseSearch", problem: Problem, options: Options, monitor: Monitor
 ) -> Result:
-    """Alternate ever longer turns of the dense search and of branch and cut.
+    """Run the dense search alone at first, and then in turns with branch and cut.
 
     Either can be thousands of times faster than the other on a small hard problem, and nothing
     cheap tells which. Taking turns loses only a constant factor against the better one.
     """
-    result = search.resume(_FIRST_TURN)
-    if result is None and problem.is_lp:
-        result = search.resume()
-    work, nodes = _FIRST_TURN, _FIRST_NODES
-    if result is None and search.uses_lattice:
-        work, nodes = _LATTICE_TURN, _FIRST_NODES // 16
-        result = search.resume(work)
-    while result is None:
-        monitor.note("The dense search has stalled; branch and cut takes a turn.")
-        turn = replace(options, node_limit=min(options.node_limit, monitor.nodes + nodes))
-        result = _run_sparse(problem, turn, monitor)
-        unfinished = result.status is Status.NODE_LIMIT and turn.node_limit < options.node_limit
-        if unfinished or result.status is Status.NUMERICAL_ERROR:
-            monitor.note("The dense search takes a turn.")
-            work, nodes = _TURN_GROWTH * work, _TURN_GROWTH * nodes
-            result = search.resume(work if unfinished else np.inf)
-    if result.status is Status.NUMERICAL_ERROR and result.method == "dense":
+    result = search.resume(_TURNS[0][0])
+    if result is None:
+        first, share = _TURNS[search.uses_lattice + (_density(problem) >= _FULL)]
+        result = search.resume(inf if problem.is_lp else first - _TURNS[0][0])
+    if result is None:
+        monitor.note("The dense search has stalled; it now takes turns with branch and cut.")
+        rival = _DenseRival(search, monitor, share)
+        result = _run_sparse(problem, options, monitor, rival)
+        return (rival(inf) or result) if result.status is Status.NUMERICAL_ERROR else result
+    if result.status is Status.NUMERICAL_ERROR:
         monitor.note("The dense engine cannot vouch for an answer; trying the sparse one.")
         return _run_sparse(problem, options, monitor)
     return result
 
 
-def _run_sparse(problem: Problem, options: Options, monitor: Monitor) -> Result:
-    if problem.is_lp and options.lazy is None:
-        from fastilp.sparse.engine import solve_lp
+@dataclass
+class _DenseRival:
+    """The dense search's turns inside branch and cut. It retires if it runs into trouble."""
 
+    search: "DenseSearch"
+    monitor: Monitor
+    share: float
+    retired: bool = False
+
+    def __call__(self, work: float) -> Result | None:
+        if self.retired:
+            return None
+        if self.monitor.x is not None:
+            self.search.offer(self.monitor.x)
+        result = self.search.resume(self.share * work)
+        self.retired = result is not None
+        return None if result is None or result.status is Status.NUMERICAL_ERROR else result
+
+
+def _run_sparse(
+    problem: Problem, options: Options, monitor: Monitor, rival: _DenseRival | None = None
+) -> Result:
+    if problem.is_lp and options.lazy is None:
+        with _clock.paused():
+            from fastilp.sparse.engine import solve_lp
         result = solve_lp(problem, options, monitor)
     else:
-        from fastilp.mip.engine import solve_mip
-
+        with _clock.paused():
+            from fastilp.mip.engine import solve_mip
         if monitor.x is not None:
             options = replace(options, start=monitor.x)
-        result = solve_mip(problem, options, monitor)
+        result = solve_mip(problem, options, monitor, rival=rival)
     # The dense engine makes this check in its own kernels.
     if result.x is not None and not is_feasible(problem, result.x):
         result = Result(Status.NUMERICAL_ERROR, None, None, monitor.no_bound, method=result.method)
