@@ -13,14 +13,14 @@ def generated(n: int, count: int) -> list[Arrays]:
     return [course_problem(n, seed) for seed in range(count)]
 
 
-def from_course(data: Path) -> dict[int, list[Arrays]]:
-    """Return the problems of course.tar.gz by n, in the order of their names."""
-    with tarfile.open(data / "course.tar.gz") as archive:
-        files = {m.name: archive.extractfile(m).read() for m in archive if m.name.endswith("/i")}
-    problems: dict[int, list[Arrays]] = {}
-    for _, text in sorted(files.items()):
+def from_course(archive: Path) -> dict[str, Arrays]:
+    """Return the problems in a tar archive in the course's layout, by folder, in order."""
+    with tarfile.open(archive) as files:
+        texts = {m.name: files.extractfile(m).read() for m in files if m.name.endswith("/i")}
+    problems = {}
+    for name, text in sorted(texts.items()):
         numbers = np.array(text.split(), float)
         m, n = map(int, numbers[:2])
         c, a, b = (part.copy() for part in np.split(numbers[2:], [n, n + m * n]))
-        problems.setdefault(n, []).append(Arrays(a.reshape(m, n), b, c))
+        problems[name.removesuffix("/i")] = Arrays(a.reshape(m, n), b, c)
     return problems
