@@ -10,7 +10,7 @@ from fastilp._monitor import Monitor
 from fastilp._options import Options
 from fastilp._problem import Problem
 from fastilp._result import Result, Status
-from fastilp._tolerances import ABSOLUTE_GAP, FEASIBILITY, RELATIVE_GAP
+from fastilp._tolerances import ABSOLUTE_GAP, FEASIBILITY, INFINITE_BOUND, RELATIVE_GAP
 from fastilp._types import Floats
 from fastilp._verify import is_feasible
 from fastilp.mip.components import Component
@@ -159,6 +159,8 @@ class Judge:
         if not free.any():
             return simplex.INFEASIBLE
         used = problem.A @ np.where(free, 0.0, x)
+        if not (np.abs(used) < INFINITE_BOUND).all():
+            return simplex.FAILED
         A = problem.A[:, np.flatnonzero(free)]
         slack = np.where(np.diff(A.indptr), 0.0, FEASIBILITY)
         status, lp = self.solve_lp(

@@ -135,11 +135,11 @@ def locks(row: Record, a: float) -> tuple[bool, bool]:
 @step
 def is_whole_multiple(model: Model, row: Record, pivot: Record) -> bool:
     """Whether the row's other terms and its limits are integers once divided by the pivot."""
-    model.state[0].work += row.length
     k = row.head
     while k >= 0:
         entry = model.entries[k]
         k = entry.right
+        model.state[0].work += 1
         if entry.column != pivot.column and not (
             model.columns[entry.column].integer and is_whole(entry.value / pivot.value)
         ):

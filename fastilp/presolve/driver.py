@@ -1,27 +1,36 @@
 """The order of the reductions, and how much work each may do."""
 
 from collections.abc import Callable
+from math import inf
 from typing import Any, Protocol
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from fastilp._problem import Problem
 from fastilp._result import Status
-from fastilp._types import Bools
+from fastilp._types import Bools, Floats
 from fastilp.presolve.aggregate import aggregate
-from fastilp.presolve.dual_bounds import fix_by_dual_bounds
-from fastilp.presolve.duplicates import candidates, merge_duplicates
+from fastilp.presolve.dominated_columns import fix_dominated_columns
+from fastilp.presolve.dominated_rows import drop_dominated_rows
+from fastilp.presolve.dual_bounds import dual_signs, fix_by_dual_bounds
+from fastilp.presolve.duplicates import candidates, fingerprint, merge_duplicates
+from fastilp.presolve.integrality import mark_implied_integers
 from fastilp.presolve.model import TERM
+from fastilp.presolve.probing import new_trail, probe
 from fastilp.presolve.reduced import Reduced
 from fastilp.presolve.rules import Rule
+from fastilp.presolve.strengthen import strengthen
 from fastilp.presolve.sweep import sweep
-from fastilp.presolve.transfer import load
+from fastilp.presolve.transfer import is_representable, link_rows, load
 
 # Work counts entries visited, at some 5 ns each.
 _SLICE = 2_000_000
 _BASE_WORK = 20_000_000
 _WORK_PER_NONZERO = 400
-_MOST_ROUNDS = 25
+_COSTLY_WORK, _COSTLY_WORK_PER_NONZERO = 1_000_000, 20  # for one pass of a costly rule
+_MOST_ROUNDS, _MOST_COSTLY_ROUNDS = 25, 4
+_WILD = 1e40
 _WORTH_A_ROUND = 0.002  # changes in the last round, over rows plus columns
 
 
@@ -44,14 +53,17 @@ def presolve(
     effort: scales the bounds on work, which are counts and not times.
     """
     run = _Run(problem, rules, keep, effort, monitor)
-    try:
-        run.apply(sweep)
-        run.repeat(run.linear_round)
-        if not problem.is_lp:
-            run.integer_phase()
-    except _Stop as stop:
-        return Reduced(problem, run.model, stop.status)
-    return Reduced(problem, run.model, None)
+    status = run.finish(reduce=_is_tame(problem.c) and _is_tame(run.matrix.data))
+    if status is None and not is_representable(run.model):
+        run = _Run(problem, rules, keep, effort, monitor)
+        status = run.finish(reduce=False)
+    return Reduced(problem, run.model, status)
+
+
+def _is_tame(values: Floats) -> bool:
+    """Whether products of a few such numbers are sure to neither overflow nor vanish."""
+    sizes = np.abs(values)
+    return not ((sizes > _WILD) | ((sizes < 1 / _WILD) & (sizes > 0))).any()
 
 
 class _Stop(Exception):
@@ -70,24 +82,41 @@ class _Run:
         effort: float,
         monitor: Pollable | None,
     ) -> None:
-        self.model = load(problem, keep)
+        self.matrix = problem.A if isinstance(problem.A, csr_array) else csr_array(problem.A)
+        self.model, self.is_lp = load(problem, self.matrix, keep), problem.is_lp
         self.state = self.model.state[0]
         self.state["rules"], self.state["pause_at"] = rules, _SLICE
         self.rules, self.effort, self.monitor = rules, effort, monitor
         self.size = sum(problem.shape)
-        self.most_work = max(1.0, effort) * (
-            _BASE_WORK + _WORK_PER_NONZERO * self.state["nonzeros"]
-        )
+        self.most_work = inf
+
+    def finish(self, reduce: bool) -> Status | None:
+        """Enter the matrix, reduce it if asked to, and return the status if that settles it."""
+        A = self.matrix
+        try:
+            self._run(link_rows, A.indptr.astype(np.int64), A.indices.astype(np.int32), +A.data)
+            if reduce:
+                self.most_work = max(1.0, self.effort) * (_BASE_WORK + _WORK_PER_NONZERO * A.nnz)
+                self.apply(sweep)
+                self.repeat(self.linear_round)
+                if not self.is_lp:
+                    self.integer_phase()
+        except _Stop as stop:
+            return stop.status
+        return None
 
     def apply(self, reduction: Callable[..., bool], *arguments: Any) -> None:
-        """Run one pass to its end in slices, then the cheap rules on whatever it changed."""
+        """Run one pass, then the cheap rules on whatever it changed."""
+        self._run(reduction, *arguments)
+        if self.state["queue_length"]:
+            self._run(sweep)
+
+    def _run(self, reduction: Callable[..., bool], *arguments: Any) -> None:
         self.state["cursor"] = 0
         self._between_slices()
         while not reduction(self.model, *arguments):
             self._between_slices()
         self._between_slices()
-        if self.state["queue_length"]:
-            self.apply(sweep)
 
     def _between_slices(self) -> None:
         state, model = self.state, self.model
@@ -105,9 +134,9 @@ class _Run:
             self.model = model._replace(terms=terms)
         state["term_limit"] = len(self.model.terms) - len(model.entries)
 
-    def repeat(self, one_round: Callable[[], None]) -> None:
+    def repeat(self, one_round: Callable[[], None], most: int = _MOST_ROUNDS) -> None:
         """Run rounds for as long as they pay."""
-        for _ in range(_MOST_ROUNDS):
+        for _ in range(most):
             before = self.state["changes"]
             one_round()
             if self.state["changes"] - before <= _WORTH_A_ROUND * self.size:
@@ -116,11 +145,47 @@ class _Run:
     def linear_round(self) -> None:
         rows, columns = self.model.rows, self.model.columns
         if self.rules & (Rule.DUPLICATE_ROW | Rule.DUPLICATE_COLUMN):
-            self.apply(merge_duplicates, *candidates(self.model))
+            self._run(fingerprint, sums := np.zeros((2, len(rows) + len(columns))))
+            self.apply(merge_duplicates, *candidates(self.model, sums))
         if self.rules & Rule.AGGREGATE:
             self.apply(aggregate, np.argsort(columns["length"], kind="stable"))
         if self.rules & Rule.DUAL_BOUNDS:
-            self.apply(fix_by_dual_bounds, np.empty((len(rows), 2)), np.zeros(len(columns), bool))
+            self.apply(fix_by_dual_bounds, dual_signs(self.model), np.zeros(len(columns), bool))
 
     def integer_phase(self) -> None:
-        pass
+        self._settle()
+        if self.rules & ~Rule.QUICK:
+            self.repeat(self._costly_round, _MOST_COSTLY_ROUNDS)
+
+    def _settle(self) -> None:
+        """Run the integer rules that cost one look at the matrix, and follow up what they find."""
+        before = self.state["changes"]
+        self.repeat(self._quick_round)
+        if self.state["changes"] > before:
+            self.repeat(self.linear_round)
+
+    def _quick_round(self) -> None:
+        if self.rules & (Rule.BOUNDS | Rule.COEFFICIENTS | Rule.GCD):
+            self.apply(strengthen)
+        if self.rules & Rule.IMPLIED_INTEGER:
+            self.apply(mark_implied_integers)
+
+    def _costly_round(self) -> None:
+        before, columns = self.state["changes"], self.model.columns
+        if self._allow(Rule.DOMINATED_ROW):
+            self.apply(drop_dominated_rows)
+        if self._allow(Rule.DOMINATED_COLUMN):
+            self.apply(fix_dominated_columns)
+        if self._allow(Rule.PROBING):
+            order = np.flatnonzero(columns["integer"] & ~columns["kept"])
+            order = order[np.argsort(-columns["length"][order], kind="stable")]
+            self.apply(probe, order, new_trail(self.model))
+        if self.state["changes"] > before:
+            self.repeat(self.linear_round)
+            self._settle()
+
+    def _allow(self, rule: Rule) -> bool:
+        """Return whether a costly rule is on, and set the work at which its pass gives up."""
+        share = _COSTLY_WORK + _COSTLY_WORK_PER_NONZERO * self.state["nonzeros"]
+        self.state["give_up_at"] = self.state["work"] + int(self.effort * share)
+        return rule in self.rules

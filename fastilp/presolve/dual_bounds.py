@@ -6,11 +6,13 @@ which bounds the duals y. Columns that supplied a bound are never fixed, so no a
 
 from math import inf
 
+import numpy as np
+
 from fastilp._kernel import kernel
 from fastilp._types import Bools, Floats
 from fastilp.presolve.activity import scaled, step
 from fastilp.presolve.journal import fix_column
-from fastilp.presolve.matrix import net
+from fastilp.presolve.matrix import must_pause, net
 from fastilp.presolve.model import Model, Record
 
 _ROUNDS = 3
@@ -18,30 +20,35 @@ _WORTHWHILE = 1e-6  # least relative gain of a new dual bound
 _LARGEST_DUAL = 1e9
 
 
+def dual_signs(model: Model) -> Floats:
+    """Return an interval for each row's dual, from which of its limits are finite."""
+    capped, floored = model.rows["upper"] < inf, model.rows["lower"] > -inf
+    return np.column_stack([np.where(capped, -inf, 0.0), np.where(floored, inf, 0.0)])
+
+
 @kernel(refcount=False)
 def fix_by_dual_bounds(model: Model, duals: Floats, is_source: Bools) -> bool:
-    """Scratch: duals[i] gets an interval for y_i; is_source, all false, marks the columns used."""
-    for i in range(len(model.rows)):
-        duals[i, 0] = -inf if model.rows[i].upper < inf else 0.0
-        duals[i, 1] = inf if model.rows[i].lower > -inf else 0.0
-    for turn in range(_ROUNDS + 1):
-        for j in range(len(model.columns)):
-            column = model.columns[j]
-            if not column.alive or column.integer or column.kept:
-                continue
-            if (column.length == 1) == (turn == 0):
-                if column.upper == inf:
-                    is_source[j] |= _propagate(model, column, 1.0, duals)
-                if column.lower == -inf:
-                    is_source[j] |= _propagate(model, column, -1.0, duals)
-    for j in range(len(model.columns)):
+    """Narrow ``duals`` by singleton columns, then by the others, and in a last turn fix columns.
+
+    is_source, all false at first, marks the columns that supplied a bound.
+    """
+    state, n = model.state[0], len(model.columns)
+    while state.cursor < (_ROUNDS + 2) * n:
+        if must_pause(state):
+            return False
+        turn, j = divmod(state.cursor, n)
+        state.cursor += 1
         column = model.columns[j]
-        if column.alive and not column.kept and not is_source[j]:
-            for sign, bound in ((-1.0, column.lower), (1.0, column.upper)):
+        if not column.alive or column.kept:
+            continue
+        for sign, bound in ((-1.0, column.lower), (1.0, column.upper)):
+            if abs(bound) == inf:
+                if turn <= _ROUNDS and not column.integer and (column.length == 1) == (turn == 0):
+                    is_source[j] |= _propagate(model, column, sign, duals)
+            elif turn > _ROUNDS and column.alive and not is_source[j]:
                 least, infinite = _least_price(model, column, sign, duals)
-                if infinite == 0 and net(least, -sign * column.cost) >= 0 and abs(bound) < inf:
+                if infinite == 0 and net(least, -sign * column.cost) >= 0:
                     fix_column(model, column, bound)
-                    break
     return True
 
 

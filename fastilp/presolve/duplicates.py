@@ -32,29 +32,33 @@ def _weight(index: int) -> float:
 
 
 @kernel(refcount=False)
-def fingerprint(model: Model, sums: Floats) -> None:
+def fingerprint(model: Model, sums: Floats) -> bool:
     """Add up two weighted sums, of a and of |a|, for each row and then each column.
 
     Multiples of one vector agree in |first sum| / second sum.
     """
-    for i in range(len(model.rows)):
+    state = model.state[0]
+    while state.cursor < len(model.rows):
+        if must_pause(state):
+            return False
+        i = state.cursor
+        state.cursor += 1
+        state.work += 2 * model.rows[i].length
         weight = _weight(i)
         k = model.rows[i].head
         while k >= 0:
             entry = model.entries[k]
             k = entry.right
-            across, j = _weight(np.int64(entry.column)), len(model.rows) + entry.column
+            across, j = _weight(entry.column), len(model.rows) + entry.column
             sums[0, i] += entry.value * across
             sums[1, i] += abs(entry.value) / across
             sums[0, j] += entry.value * weight
             sums[1, j] += abs(entry.value) / weight
-    model.state[0].work += model.state[0].nonzeros
+    return True
 
 
-def candidates(model: Model) -> tuple[Ints, Floats]:
+def candidates(model: Model, sums: Floats) -> tuple[Ints, Floats]:
     """Return the nonempty rows (i) and columns (rows + j) by fingerprint, and the fingerprints."""
-    sums = np.zeros((2, len(model.rows) + len(model.columns)))
-    fingerprint(model, sums)
     items = np.flatnonzero(sums[1])
     keys = np.abs(sums[0, items]) / sums[1, items] + 8.0 * (items >= len(model.rows))
     order = np.argsort(keys, kind="stable")
@@ -116,7 +120,7 @@ def _merge_rows(model: Model, row: Record, twin: Record) -> None:
     """Keep the row with the larger coefficients, whose tolerance is the stricter."""
     if row.length != twin.length:
         return
-    ratio = _ratio(model, row.head, twin.head, np.bool_(True))
+    ratio = _ratio(model, row.head, twin.head, True)
     if ratio == 0:
         return
     if abs(ratio) > 1:
@@ -140,7 +144,7 @@ def _merge_rows(model: Model, row: Record, twin: Record) -> None:
 def _pair_columns(model: Model, column: Record, twin: Record) -> None:
     if column.length != twin.length or column.length == 0 or column.kept or twin.kept:
         return
-    ratio = _ratio(model, column.head, twin.head, np.bool_(False))
+    ratio = _ratio(model, column.head, twin.head, False)
     if (
         ratio == 0
         or _displace(model, column, twin, ratio)

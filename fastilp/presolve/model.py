@@ -33,12 +33,13 @@ ENTRY = _record({_REAL: "value", _INDEX: "row column left right up down"})
 # least_open, most_open: how many terms are infinite. *_noise: a bound on rounding error.
 # scale: min(1, largest original coefficient), which shrinks tolerances for tiny rows.
 # reach: the widest range of one term. scatter: scratch, zero between uses.
+# changed: since it was last strengthened. saved, pending: set only during a probe.
 ROW = _record(
     {
         _REAL: "lower upper least most least_open most_open least_noise most_noise limit_noise "
         "scale reach largest smallest scatter",
         _INDEX: "index head length",
-        _FLAG: "alive queued changed",
+        _FLAG: "alive queued changed saved pending",
     }
 )
 
@@ -47,7 +48,7 @@ COLUMN = _record(
     {
         _REAL: "lower upper cost scatter",
         _INDEX: "index head length",
-        _FLAG: "alive queued integer implied_integer kept",
+        _FLAG: "alive queued integer implied_integer kept saved",
     }
 )
 
@@ -73,7 +74,7 @@ STATE = _record(
     {
         _REAL: "offset",
         _COUNT: "rules work pause_at give_up_at cursor changes nonzeros fresh free queue_first "
-        "queue_length steps terms term_limit",
+        "queue_length steps terms term_limit saved_rows saved_columns lined_up",
         _FLAG: "infeasible wants_duals",
     }
 )

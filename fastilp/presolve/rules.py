@@ -46,4 +46,11 @@ class Rule(IntFlag):
     LINEAR = BOUNDS - 1
     QUICK = ALL & ~(DOMINATED_ROW | DOMINATED_COLUMN | PROBING)
     # These keep an optimum but may lose other feasible points.
-    DUAL = DUAL_FIX | SLACK_COLUMN | DUAL_BOUNDS | DUPLICATE_COLUMN | DOMINATED_COLUMN
+    DUAL = (
+        DUAL_FIX
+        | SLACK_COLUMN
+        | DUAL_BOUNDS
+        | DUPLICATE_COLUMN
+        | IMPLIED_INTEGER
+        | DOMINATED_COLUMN
+    )

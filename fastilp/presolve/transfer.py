@@ -8,16 +8,15 @@ from scipy.sparse import csr_array
 
 from fastilp._kernel import kernel
 from fastilp._problem import INTEGER, SEMI_CONTINUOUS, SOS, Problem
-from fastilp._tolerances import FEASIBILITY
+from fastilp._tolerances import FEASIBILITY, INFINITE_BOUND
 from fastilp._types import Bools, Floats, Int32s, Ints
-from fastilp.presolve.matrix import link, queue_column, queue_row
+from fastilp.presolve.matrix import link, must_pause
 from fastilp.presolve.model import COLUMN, ENTRY, ROW, STATE, STEP, TERM, Model
 
 
-def load(problem: Problem, keep: Bools | None) -> Model:
-    """Return the model of a problem, with every row and column queued."""
+def load(problem: Problem, matrix: csr_array, keep: Bools | None) -> Model:
+    """Return the model of a problem, with every row and column queued but no entries yet."""
     m, n = problem.shape
-    matrix = problem.A if isinstance(problem.A, csr_array) else csr_array(problem.A)
     capacity = 2 * matrix.nnz + 1000
     model = Model(
         entries=np.empty(capacity, ENTRY),
@@ -45,9 +44,10 @@ def load(problem: Problem, keep: Bools | None) -> Model:
     columns["integer"], columns["kept"] = integer, kept
     state["offset"], state["free"], state["wants_duals"] = sign * problem.offset, -1, problem.is_lp
     state["infeasible"] = _is_empty(lower, upper) or _is_empty(problem.row_lower, problem.row_upper)
-    if not state["infeasible"]:
-        starts, indices = matrix.indptr.astype(np.int64), matrix.indices.astype(np.int32)
-        _link_all(model, starts, indices, matrix.data.copy())
+    rows["index"], rows["head"], rows["alive"][:m] = np.arange(m + 1), -1, True
+    columns["index"], columns["head"], columns["alive"] = np.arange(n), -1, True
+    rows["queued"][:m] = rows["changed"] = columns["queued"] = True
+    model.queue[:m], model.queue[m:-1], state["queue_length"] = np.arange(m), ~np.arange(n), m + n
     return model
 
 
@@ -56,21 +56,30 @@ def _is_empty(lower: Floats, upper: Floats) -> bool:
 
 
 @kernel(refcount=False)
-def _link_all(model: Model, starts: Ints, indices: Int32s, values: Floats) -> None:
-    for i in range(len(model.rows)):
-        row = model.rows[i]
-        row.index, row.head, row.alive = i, -1, i < len(starts) - 1
-        queue_row(model, row)
-    for j in range(len(model.columns)):
-        column = model.columns[j]
-        column.index, column.head, column.alive = j, -1, True
-        queue_column(model, column)
-    for i in range(len(starts) - 1):
-        row = model.rows[i]
-        for k in range(starts[i], starts[i + 1]):
+def link_rows(model: Model, starts: Ints, indices: Int32s, values: Floats) -> bool:
+    """The first pass: enter a matrix that is stored by rows."""
+    state = model.state[0]
+    while state.cursor < len(starts) - 1:
+        if must_pause(state):
+            return False
+        row = model.rows[state.cursor]
+        state.cursor += 1
+        for k in range(starts[row.index], starts[row.index + 1]):
             link(model, row, model.columns[indices[k]], values[k])
             row.largest = max(row.largest, abs(values[k]))
         row.scale = min(1.0, row.largest) if row.length else 1.0
+        state.work += 4 * row.length
+    return True
+
+
+def is_representable(model: Model) -> bool:
+    """Whether no number has overflowed, or grown to the size that stands for infinity."""
+    rows, columns = model.rows[model.rows["alive"]], model.columns[model.columns["alive"]]
+    lower = np.append(rows["lower"], columns["lower"])
+    upper = np.append(rows["upper"], columns["upper"])
+    limits = np.append(lower[lower != -inf], upper[upper != inf])
+    sums = columns["cost"], rows["least"], rows["most"], model.state["offset"]
+    return bool((np.abs(limits) < INFINITE_BOUND).all() and np.isfinite(np.concatenate(sums)).all())
 
 
 def unload(model: Model, problem: Problem, rows: Ints, columns: Ints) -> Problem:

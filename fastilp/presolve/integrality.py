@@ -1,0 +1,45 @@
+"""Find real columns that are whole in every solution, or in some optimal one."""
+
+from math import inf
+
+from fastilp._kernel import kernel
+from fastilp.presolve.activity import is_whole, is_whole_multiple, rounded_inward, step
+from fastilp.presolve.matrix import must_pause, set_bounds
+from fastilp.presolve.model import Model, Record
+
+
+@kernel(refcount=False)
+def mark_implied_integers(model: Model) -> bool:
+    """Make such columns integers. Unbounded ones stay real, as branching on them may not end."""
+    state = model.state[0]
+    while state.cursor < len(model.columns):
+        if must_pause(state):
+            return False
+        column = model.columns[state.cursor]
+        state.cursor += 1
+        if not column.alive or column.integer or column.kept or column.upper - column.lower == inf:
+            continue
+        if _is_implied(model, column):
+            lower, upper = rounded_inward(column.lower, column.upper, 1.0)
+            if lower <= upper:
+                column.integer = column.implied_integer = True
+                set_bounds(model, column, lower, upper)
+    return True
+
+
+@step
+def _is_implied(model: Model, column: Record) -> bool:
+    """One equation can make the column whole. Otherwise all that can stop it must be whole."""
+    all_whole = is_whole(column.lower) and is_whole(column.upper)
+    k = column.head
+    while k >= 0:
+        entry = model.entries[k]
+        k = entry.down
+        row = model.rows[entry.row]
+        if all_whole or row.lower == row.upper:
+            whole = is_whole_multiple(model, row, entry)
+            if whole and row.lower == row.upper:
+                return True
+            all_whole &= whole
+    model.state[0].work += column.length
+    return all_whole

@@ -1,0 +1,220 @@
+"""Set a binary column to 0 and to 1, propagate, and keep what follows.
+
+A value that fails is ruled out. If neither fails, bounds that hold in both cases are kept, a column
+that is fixed in both is substituted, and a row that one case makes slack is strengthened.
+"""
+
+from math import inf, nan
+from typing import NamedTuple
+
+import numpy as np
+
+from fastilp._kernel import kernel
+from fastilp._tolerances import FEASIBILITY
+from fastilp._types import Floats, Int32s, Ints
+from fastilp.presolve.activity import account, is_violated, leaf, refresh, step
+from fastilp.presolve.journal import substitute
+from fastilp.presolve.matrix import link, must_pause, tighten
+from fastilp.presolve.model import COLUMN, ROW, Model, Record, Records
+from fastilp.presolve.strengthen import deduce, far_activity, may_tighten, turn_about
+
+_WORK_PER_PROBE = 50_000
+_REWARD = 20_000  # the extra work that each success earns the pass
+_LEAST_GAIN = 1e-2  # of a coefficient
+_SMALLEST_SLOPE, _LARGEST_SLOPE = 1e-3, 1e6
+
+
+class Trail(NamedTuple):
+    """A probe changes the model in place, after copying here each record that it touches."""
+
+    rows: Records
+    columns: Records
+    ring: Int32s  # the rows that are yet to be propagated
+    reached: (
+        Records  # [value, t]: the columns that a probe changed, as it left them
+    )
+    turns: Floats  # [row]: the probed column's stronger coefficient, or nan, and its anchor
+
+
+def new_trail(model: Model) -> Trail:
+    m, n = len(model.rows), len(model.columns)
+    rows, columns, reached = np.empty(m, ROW), np.empty(n, COLUMN), np.empty((2, n), COLUMN)
+    return Trail(rows, columns, np.empty(m, np.int32), reached, np.full((m, 2), nan))
+
+
+@kernel(refcount=False)
+def probe(model: Model, order: Ints, trail: Trail) -> bool:
+    """Probe the columns of ``order`` that are still binary."""
+    state = model.state[0]
+    while state.cursor < len(order) and state.work < state.give_up_at:
+        if must_pause(state):
+            return False
+        column = model.columns[order[state.cursor]]
+        state.cursor += 1
+        if column.alive and column.lower == 0 and column.upper == 1:
+            before = state.changes
+            zero, one = _try(model, trail, column, 0), _try(model, trail, column, 1)
+            _strengthen_rows(model, trail, column)
+            if zero < 0 and one < 0:
+                state.infeasible = True
+            elif zero < 0 or one < 0:
+                _adopt(model, trail, 1 if zero < 0 else 0, max(zero, one))
+            else:
+                _combine(model, trail, column, zero, one)
+            state.give_up_at += _REWARD * (state.changes > before)
+    return True
+
+
+@step
+def _assume(model: Model, trail: Trail, column: Record, lower: float, upper: float) -> None:
+    """Change a column's bounds until the probe ends, and line up its rows."""
+    state = model.state[0]
+    if not column.saved:
+        trail.columns[state.saved_columns] = column
+        state.saved_columns += 1
+        column.saved = True
+    old_lower, old_upper = column.lower, column.upper
+    k = column.head
+    while k >= 0:
+        entry = model.entries[k]
+        k = entry.down
+        row = model.rows[entry.row]
+        if not row.saved:
+            trail.rows[state.saved_rows] = row
+            state.saved_rows += 1
+            row.saved = True
+        column.lower, column.upper = old_lower, old_upper
+        account(row, entry.value, column, -1.0)
+        column.lower, column.upper = lower, upper
+        account(row, entry.value, column, 1.0)
+        if not row.pending:
+            row.pending = True
+            trail.ring[state.lined_up % len(trail.ring)] = row.index
+            state.lined_up += 1
+    column.lower, column.upper = lower, upper
+    state.work += 3 * column.length
+
+
+@step
+def _propagate(model: Model, trail: Trail) -> bool:
+    """Tighten bounds by the rows that are lined up. Return False on a contradiction."""
+    state = model.state[0]
+    done, stop = 0, state.work + _WORK_PER_PROBE
+    while done < state.lined_up and state.work < stop:
+        row = model.rows[trail.ring[done % len(trail.ring)]]
+        done += 1
+        k = -1
+        if may_tighten(row):
+            refresh(model, row)
+            k = row.head if may_tighten(row) else -1
+        if is_violated(row):
+            return False
+        while k >= 0 and state.work < stop:
+            entry = model.entries[k]
+            k = entry.right
+            column = model.columns[entry.column]
+            if column.lower < column.upper:
+                state.work += 2
+                lower, upper = deduce(row, entry.value, column)
+                if lower > upper:
+                    return False
+                if lower > column.lower or upper < column.upper:
+                    _assume(model, trail, column, lower, upper)
+        row.pending = False
+    return True
+
+
+@step
+def _try(model: Model, trail: Trail, column: Record, value: int) -> int:
+    """Probe one value. Return how many columns it reached, or -1 if it is infeasible."""
+    state = model.state[0]
+    state.saved_rows = state.saved_columns = state.lined_up = 0
+    _assume(model, trail, column, float(value), float(value))
+    feasible = _propagate(model, trail)
+    for t in range(state.saved_columns):
+        trail.reached[value, t] = model.columns[trail.columns[t].index]
+    if feasible:
+        _find_slack_rows(model, trail, column, float(value))
+    for t in range(state.saved_columns):
+        model.columns[trail.columns[t].index] = trail.columns[t]
+    for t in range(state.saved_rows):
+        model.rows[trail.rows[t].index] = trail.rows[t]
+    return state.saved_columns if feasible else -1
+
+
+@leaf
+def _slack(row: Record) -> float:
+    return row.upper - far_activity(row) if row.upper < inf else far_activity(row) - row.lower
+
+
+@step
+def _find_slack_rows(model: Model, trail: Trail, column: Record, value: float) -> None:
+    """Note the coefficient with which each row that this value leaves slack could just be tight."""
+    k = column.head
+    while k >= 0:
+        entry = model.entries[k]
+        k = entry.down
+        row, a = model.rows[entry.row], entry.value
+        if (row.lower == -inf) == (row.upper == inf):
+            continue
+        if _slack(row) > max(_LEAST_GAIN * abs(a), 1e3 * FEASIBILITY * row.scale):
+            column.lower = column.upper = 0.0  # so that a big M adds no error to the rest
+            refresh(model, row)
+            column.lower = column.upper = value
+            limit, rest = (row.upper if row.upper < inf else row.lower), far_activity(row)
+            stronger = limit - rest if value else rest - (limit - a)
+            if stronger == 0 or 1e3 * FEASIBILITY * row.scale < abs(stronger) < abs(a):
+                trail.turns[row.index, 0], trail.turns[row.index, 1] = stronger, 1 - value
+
+
+@step
+def _strengthen_rows(model: Model, trail: Trail, column: Record) -> None:
+    k = column.head
+    while k >= 0:
+        entry = model.entries[k]
+        k = entry.down
+        value, anchor = trail.turns[entry.row, 0], trail.turns[entry.row, 1]
+        if not np.isnan(value):
+            trail.turns[entry.row, 0] = nan
+            turn_about(model, entry, value, anchor)
+
+
+@step
+def _adopt(model: Model, trail: Trail, value: int, count: int) -> None:
+    """Keep the integers' bounds from the only feasible value."""
+    for t in range(count):
+        reached = trail.reached[value, t]
+        if reached.integer and not reached.kept:
+            tighten(model, model.columns[reached.index], reached.lower, reached.upper)
+
+
+@step
+def _combine(model: Model, trail: Trail, binary: Record, zeros: int, ones: int) -> None:
+    """Act on the columns that both values reached. The first of each list is the binary."""
+    for t in range(1, zeros):
+        model.columns[trail.reached[0, t].index].scatter = t
+    for t in range(1, ones):
+        one = trail.reached[1, t]
+        column = model.columns[one.index]
+        if column.scatter == 0 or column.kept:
+            continue
+        zero = trail.reached[0, int(column.scatter)]
+        slope = one.lower - zero.lower
+        fixed = zero.lower == zero.upper and one.lower == one.upper
+        if fixed and _SMALLEST_SLOPE <= abs(slope) <= _LARGEST_SLOPE:
+            _tie(model, column, binary, zero.lower, slope)
+        else:
+            tighten(model, column, min(zero.lower, one.lower), max(zero.upper, one.upper))
+    for t in range(1, zeros):
+        model.columns[trail.reached[0, t].index].scatter = 0.0
+
+
+@step
+def _tie(model: Model, column: Record, binary: Record, start: float, slope: float) -> None:
+    """Substitute column = start + slope * binary, by way of the spare row."""
+    row = model.rows[-1]
+    if model.state[0].nonzeros + column.length + 2 <= len(model.entries):
+        row.lower = row.upper = start
+        link(model, row, binary, -slope)
+        link(model, row, column, 1.0)
+        substitute(model, model.entries[row.head])
