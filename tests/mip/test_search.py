@@ -14,6 +14,7 @@ from fastilp.mip.components import ALL, Component
 from fastilp.mip.symmetry import break_symmetry
 from tests.mip.helpers import assert_optimum, branch_and_cut
 from tests.mip.models import optimum, solutions
+from tests.mip.structured import sets
 
 
 def tangled(rng, m=14, n=26):
@@ -35,6 +36,14 @@ def test_conflicts_save_nodes_and_lose_nothing():
         assert_optimum(branch_and_cut(problem), plain.objective)
         saved += plain.nodes - learning.nodes
     assert saved > 0
+
+
+def test_restarts_lose_nothing(capsys):
+    for seed in range(12):
+        problem = sets(np.random.default_rng(seed))
+        plain = branch_and_cut(problem, ALL & ~Component.RESTARTS)
+        assert_optimum(branch_and_cut(problem, log=True), plain.objective)
+    assert "restart:" in capsys.readouterr().out
 
 
 def bins(rng, count, items):
@@ -82,7 +91,7 @@ def test_symmetry_restart(monkeypatch, capsys):
 
 def test_independent_parts_are_solved_apart(monkeypatch, capsys):
     monkeypatch.setattr(solver, "_RESTRUCTURE_WORK", 0)
-    parts = [tangled(np.random.default_rng(seed), 8, 16) for seed in range(8)]
+    parts = [tangled(np.random.default_rng(seed), 8, 22) for seed in range(8)]
     names = "c", "row_lower", "row_upper", "upper", "integrality"
     joined = {name: np.concatenate([getattr(part, name) for part in parts]) for name in names}
     use = Component.PRESOLVE | Component.RESTARTS | Component.DECOMPOSITION
