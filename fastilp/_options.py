@@ -35,9 +35,11 @@ class Options:
     lazy: LazyRows | None = None
     log: bool = False
     presolve: bool = True
+    # Points with a worse objective may be passed over, so that "infeasible" means none is better.
+    cutoff: float | None = None
 
 
-_ARGUMENTS = {field.name for field in fields(Options)} - {"basis"}
+_ARGUMENTS = {field.name for field in fields(Options)} - {"basis", "cutoff"}
 
 
 def checked_options(problem: Problem, **given: Any) -> Options:

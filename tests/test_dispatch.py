@@ -5,10 +5,12 @@ import pytest
 from scipy import sparse
 
 from fastilp import SOS, Problem, Status, _dispatch, solve
+from fastilp._monitor import Monitor
+from fastilp._options import Options
 from fastilp.dense.engine import DenseSearch
 from fastilp.mip import solver
 from tests.checks import assert_answer, assert_feasible
-from tests.families import course, market_split
+from tests.families import course, general, market_split
 from tests.processes import python
 
 
@@ -106,3 +108,24 @@ def test_branch_and_cut_finishes_when_the_dense_engine_fails(
     monkeypatch.setattr(DenseSearch, "resume", resume)
     assert_answer(problem, solve(problem), "optimal", expected)
     assert len(turns) == failing_turn
+
+
+@pytest.mark.parametrize("method", ["dense", "sparse"])
+def test_a_cutoff_hides_only_worse_points(method):
+    for seed in range(150):
+        problem, _ = general(np.random.default_rng(seed))
+        expected = solve(problem, method="dense", node_limit=1000)
+        if problem.is_lp or expected.status not in ("optimal", "unbounded"):
+            continue
+        sign = -1 if problem.maximize else 1
+        options = Options(method=method, cutoff=expected.objective + sign * 0.01)
+        result = _dispatch.run_engines(problem, options, Monitor(problem, options))
+        assert_answer(problem, result, expected.status, expected.objective)
+
+
+@pytest.mark.parametrize("method", ["dense", "sparse"])
+def test_a_cutoff_saves_the_search_for_worse_points(method):
+    problem = course(14, 0)
+    options = Options(method=method, cutoff=solve(problem.relaxed()).objective + 1)
+    result = _dispatch.run_engines(problem, options, Monitor(problem, options))
+    assert result.nodes <= 1 < solve(problem, method=method).nodes

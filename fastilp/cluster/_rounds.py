@@ -124,15 +124,16 @@ class _Search:
                 time_limit=max(self.monitor.remaining, 0),
                 node_limit=max(nodes, 0),
                 start=start,
+                cutoff=cutoff,
                 basis=None,
                 callback=None,
                 log=False,
             )
-            job = Job(self.problem, options, subtree, cutoff, effort, parts, self.abandoned)
+            job = Job(self.problem, options, subtree, effort, parts, self.abandoned)
             yield partial(search_subtree, job)
 
     def _cutoff(self) -> float | None:
-        """Return the worst ``c @ x`` worth finding. Whole costs must improve by a whole step."""
+        """Return the worst objective worth finding. Whole costs must improve by a whole step."""
         if self.monitor.objective is None:
             return None
         problem, worst = self.problem, self.target
@@ -140,8 +141,8 @@ class _Search:
         whole = (costs == np.rint(costs)).all() and abs(costs).max(initial=0) < 2**53
         if whole and (problem.integrality[problem.c != 0] & INTEGER).all():
             step = float(np.gcd.reduce(costs.astype(np.int64)))
-            worst = min(worst, self.sign * self.monitor.objective - step)
-        return self.sign * max(worst, -1e19) - problem.offset
+            worst = min(worst, self.sign * self.monitor.objective - 0.99 * step)
+        return self.sign * max(worst, -1e19)
 
     def _record(self, subtree: Subtree, outcome: Outcome, target: float) -> None:
         result, rest = outcome

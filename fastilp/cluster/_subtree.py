@@ -1,10 +1,7 @@
 """A worker's job: search one part of an integer program for a while, and split it if need be."""
 
 from dataclasses import replace
-from math import inf
 from typing import NamedTuple
-
-import numpy as np
 
 from fastilp._dispatch import run_engines
 from fastilp._monitor import Monitor
@@ -21,12 +18,11 @@ class Flag:
 
 
 class Job(NamedTuple):
-    """Look for points with ``c @ x`` no worse than ``cutoff``, which is None before the first."""
+    """Search a subtree. The best point from elsewhere is no start there, but sets the cutoff."""
 
     problem: Problem
     options: Options
     subtree: Subtree
-    cutoff: float | None
     effort: float  # in the seconds that _Budget estimates
     parts: int
     abandoned: Flag
@@ -42,32 +38,20 @@ class Outcome(NamedTuple):
 def search_subtree(job: Job) -> Outcome:
     """Do a job. It has no effect but its outcome, so a lost one can simply be done again."""
     part = restricted(job.problem, job.subtree)
-    narrowed = _with_cutoff(part, job.cutoff)
-    budget = _Budget(narrowed, job)
-    result = run_engines(narrowed, budget.options, budget.monitor)
-    if result.status is Status.NUMERICAL_ERROR and job.cutoff is not None:
-        return search_subtree(job._replace(cutoff=None))  # the extra row may be to blame
+    budget = _Budget(part, job)
+    result = run_engines(part, budget.options, budget.monitor)
+    if result.status is Status.OPTIMAL and _misses_cutoff(result, job):
+        result = budget.monitor.result(Status.INFEASIBLE)  # nothing of interest is left here
     if result.status is not Status.INTERRUPTED or job.abandoned.raised:
         return Outcome(result, None)
     return Outcome(result, split(job.problem, job.subtree, job.parts, budget.monitor))
 
 
-def _with_cutoff(problem: Problem, cutoff: float | None) -> Problem:
-    """An incumbent from another subtree is no start for this one, so its value becomes a row."""
-    if cutoff is None:
-        return problem
-    if isinstance(problem.A, np.ndarray):
-        matrix = np.vstack([problem.A, problem.c])
-    else:
-        from scipy import sparse
-
-        matrix = sparse.vstack([problem.A, sparse.csr_array(problem.c[np.newaxis])])
-    return problem.replace(
-        A=matrix,
-        row_lower=np.append(problem.row_lower, cutoff if problem.maximize else -inf),
-        row_upper=np.append(problem.row_upper, inf if problem.maximize else cutoff),
-        row_names=None,
-    )
+def _misses_cutoff(result: Result, job: Job) -> bool:
+    cutoff, objective = job.options.cutoff, result.objective
+    if cutoff is None or objective is None:
+        return False
+    return objective < cutoff if job.problem.maximize else objective > cutoff
 
 
 class _Budget:

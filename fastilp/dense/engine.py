@@ -52,6 +52,9 @@ class DenseSearch:
         self._nodes = self._iterations = 0
         if options.start is not None and not problem.is_lp:
             self.offer(options.start)
+        if options.cutoff is not None:
+            w = workspace_in(self._memory)
+            w.wanted, w.has_cutoff = options.cutoff - problem.offset, True
         if options.basis is not None:
             self._load_basis(options.basis)
 

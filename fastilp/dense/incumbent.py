@@ -29,6 +29,6 @@ def offer_candidate(w: Workspace) -> bool:
     if objective > w.best:
         set_multiple(w.incumbent, 1.0, w.candidate, w.width)
         w.best = objective
-        w.wanted = inf if w.unbounded else objective + _least_gain(w)
+        w.wanted = inf if w.unbounded else max(w.wanted, objective + _least_gain(w))
         w.cutoff = max(w.target, w.wanted)
     return abs(objective) < inf

@@ -140,7 +140,6 @@ def prepare(w: Workspace) -> bool:
     """Prepare a loaded workspace, and save the root node. Return False if two bounds cross."""
     w.prepared = True
     w.best = w.deferred = w.unresolved = -inf
-    w.wanted = w.target = w.cutoff = NO_CUTOFF
     w.bound = inf
     set_rows(w, w.m)
     fill(w.scale, 1.0, w.places)
@@ -154,6 +153,8 @@ def prepare(w: Workspace) -> bool:
         _scale_matrix(w)
         least, greatest = _matrix_range(w)
     w.tame = max(_scale_costs(w), greatest / least) <= TAME_RANGE
+    w.wanted = max(w.cost_scale * w.wanted, NO_CUTOFF) if w.has_cutoff else NO_CUTOFF
+    w.target = w.cutoff = NO_CUTOFF
 
     root = tableau_at(w, 0)
     root.depth, root.wear, root.stalled, root.strict = 0, 0.0, 0, False

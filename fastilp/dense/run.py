@@ -24,6 +24,7 @@ from fastilp.dense.state import (
     open_workspace,
     tableau_at,
 )
+from fastilp.dense.tolerances import NO_CUTOFF
 from fastilp.dense.vectors import fill
 
 # In units of work, of which a core does some five billion a second.
@@ -44,6 +45,7 @@ def _seek_any_solution(w: Workspace) -> None:
                 coefficient = w.matrix[j][v - w.n] if v >= w.n else 1.0 if v == j else 0.0
                 w.costs[j] -= root.sign[k] * coefficient
     w.unbounded, w.cost_step, w.gap, w.cost_floor = True, 0.0, 0.0, 1e-12
+    w.wanted = NO_CUTOFF
 
 
 @inline_kernel

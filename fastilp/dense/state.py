@@ -79,6 +79,7 @@ class Workspace(Record, dimensions=("height", "width", "places", "spare")):
     tableau_size: int
     warm: bool  # whether the saved node holds a basis to start from
     has_start: bool  # whether `candidate` holds a point from outside, in the user's units
+    has_cutoff: bool  # whether `wanted` holds the worst c @ x of interest, in the user's units
     prepared: bool
     tame: bool  # whether the coefficients are close enough in size for the fast path
     has_objective: bool

@@ -62,15 +62,18 @@ class Judge:
         self.rival: Rival | None = None
         self._seen: Floats | None = None
         self.objective = inf
-        self.good_enough = inf  # options.gap makes points above this of no interest
+        # options.cutoff and options.gap make points above this of no interest.
+        self.good_enough = inf if options.cutoff is None else self._sign * options.cutoff
         self.any_point_will_do = False  # if so, the first solution ends the search
         self.last_accepted = np.empty(0)  # in the user's variables
 
     @property
     def cutoff(self) -> float:
         """The objective that a point must beat to be worth searching for."""
-        if self.x is None or self.any_point_will_do:
+        if self.any_point_will_do:
             return inf
+        if self.x is None:
+            return self.good_enough
         margin = 0.9 * (ABSOLUTE_GAP + RELATIVE_GAP * abs(self.objective))
         return min(self.objective - margin, self.good_enough)
 
