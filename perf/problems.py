@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from fastilp import Problem
 from grader.generator import Arrays, course_problem
 
 
@@ -24,3 +25,33 @@ def from_course(archive: Path) -> dict[str, Arrays]:
         c, a, b = (part.copy() for part in np.split(numbers[2:], [n, n + m * n]))
         problems[name.removesuffix("/i")] = Arrays(a.reshape(m, n), b, c)
     return problems
+
+
+def equality_knapsack(n: int, seed: int) -> Problem:
+    """Aardal and Lenstra's kind: nearly parallel weights, and a capacity that few sums can hit."""
+    rng = np.random.default_rng([n, seed])
+    a = 10_007 * rng.integers(1, 11, n) + rng.integers(-10, 11, n)
+    b = int(rng.integers(5_000_000, 10_000_000)) // 10_007 * 10_007 + 5_003
+    return Problem(rng.integers(1, 50, n), [a], row_lower=b, row_upper=b, integrality=1)
+
+
+def market_split(m: int, seed: int, slack: bool = False) -> Problem:
+    """Cornuejols and Dawande's m equations in 10 (m - 1) binaries. Slacks make it feasible."""
+    a = np.random.default_rng(seed).integers(0, 100, (m, 10 * (m - 1)))
+    n, b, extra = a.shape[1], a.sum(axis=1) // 2, 2 * m * slack
+    return Problem(
+        np.append(np.zeros(n), np.ones(extra)),
+        np.hstack([a, np.eye(m), -np.eye(m)])[:, : n + extra],
+        row_lower=b,
+        row_upper=b,
+        upper=np.append(np.ones(n), np.full(extra, np.inf)),
+        integrality=np.arange(n + extra) < n,
+    )
+
+
+def binary_knapsack(n: int, seed: int) -> Problem:
+    """Chu and Beasley's kind, with five rows: values follow the weights."""
+    rng = np.random.default_rng([n, seed])
+    a = rng.integers(1, 1000, (5, n))
+    c = a.sum(axis=0) // 5 + rng.integers(0, 500, n)
+    return Problem(c, a, row_upper=a.sum(axis=1) // 2, upper=1, integrality=1, maximize=True)

@@ -126,17 +126,3 @@ FAMILIES = [general, course_like, degenerate, big_m, badly_scaled, wide_range]
 def course(n, seed):
     """A square problem like the course's, with a finite optimum: hard from about n = 45 on."""
     return course_problem(n, seed).problem()
-
-
-def market_split(m, seed, slack=False):
-    """Cornuejols and Dawande's family. With slacks it is feasible; from m = 7 on, too hard."""
-    a = np.random.default_rng(seed).integers(0, 100, (m, 10 * (m - 1)))
-    n, b, extra = a.shape[1], a.sum(axis=1) // 2, 2 * m * slack
-    return Problem(
-        np.append(np.zeros(n), np.ones(extra)),
-        np.hstack([a, np.eye(m), -np.eye(m)])[:, : n + extra],
-        row_lower=b,
-        row_upper=b,
-        upper=np.append(np.ones(n), np.full(extra, inf)),
-        integrality=np.arange(n + extra) < n,
-    )

@@ -9,8 +9,9 @@ from fastilp._monitor import Monitor
 from fastilp._options import Options
 from fastilp.dense.engine import DenseSearch
 from fastilp.mip import solver
+from perf.problems import market_split
 from tests.checks import assert_answer, assert_feasible
-from tests.families import course, general, market_split
+from tests.families import course, general
 from tests.processes import python
 
 

@@ -30,9 +30,7 @@ class Trail(NamedTuple):
     rows: Records
     columns: Records
     ring: Int32s  # the rows that are yet to be propagated
-    reached: (
-        Records  # [value, t]: the columns that a probe changed, as it left them
-    )
+    reached: Records  # [value, t]: the columns that a probe changed, as it left them
     turns: Floats  # [row]: the probed column's stronger coefficient, or nan, and its anchor
 
 

@@ -7,8 +7,9 @@ import pytest
 
 from fastilp import Problem, solve
 from fastilp.dense import memory
+from perf.problems import market_split
 from tests.checks import assert_answer
-from tests.families import course, market_split
+from tests.families import course
 from tests.processes import python
 
 

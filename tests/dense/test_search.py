@@ -12,8 +12,9 @@ import fastilp
 from fastilp import solve
 from fastilp.dense import memory
 from fastilp.dense.state import MIN_TABLEAUS, memory_needed
+from perf.problems import market_split
 from tests.checks import assert_feasible
-from tests.families import course, market_split
+from tests.families import course
 from tests.processes import ROOT, python
 
 
