@@ -4,16 +4,20 @@ The matrix is positive semidefinite, or quasi-definite: each pivot's sign is kno
 the order is fixed once. Each panel is a dense block, stored by row.
 """
 
+from collections.abc import Callable
+from itertools import pairwise
+
 import numpy as np
 
 from fastilp._types import Floats, Int32s, Ints
 from fastilp.sparse.containers import inlined, part
-from fastilp.sparse.interior.panels import WIDEST, Panels
+from fastilp.sparse.interior.panels import WIDEST, Panels, sort_rows
 from fastilp.sparse.interior.products import STRIP, add_multiple, inner, multiply_rows
 from fastilp.sparse.native import Struct, resized, routine
 from fastilp.sparse.native.lanes import aligned
 
-_MOST_ENTRIES = 10**9
+_MOST_ENTRIES = 5e8  # 4 GB
+_SLICE = 10_000_000  # entries between polls
 _NARROW = 3  # panels up to this wide are not worth packing
 _CANCELLED = 1e-15  # a pivot this much smaller than its diagonal entry is rounding error
 
@@ -25,7 +29,6 @@ class Cholesky(Struct):
     pivot: Floats  # D; until a column is eliminated, the matrix's diagonal entry
     inverse: Floats  # 1 / D
     substitute: Floats  # by column: the pivot, of the right sign, for one lost to cancellation
-    flops: float  # multiplications in one factorisation
 
     current: int  # the panel being computed
     waiting: Int32s  # by panel: the first earlier panel that must update it, or -1
@@ -36,22 +39,49 @@ class Cholesky(Struct):
     tile: Floats
 
 
-def allocate(panels: Panels) -> Cholesky:
-    """Make room for a factor. Load every column, then call ``factorize`` until it is true."""
-    count, n = panels.count, len(panels.order)
-    width, height = np.diff(panels.first[: count + 1]), np.diff(panels.start[: count + 1])
-    offset = np.concatenate([[0], np.cumsum(width * height)])
-    if offset[-1] > _MOST_ENTRIES:
-        raise MemoryError(f"the Cholesky factor would have {offset[-1]:,} entries")
-    f = Cholesky(panels=panels, offset=offset, waiting=np.full(count, -1))
-    f.flops = float(width @ (height - width / 2) ** 2 / 2)
-    _allocate(f, n, count, int(width.max(initial=0)))
-    return f
+def allocate(f: Cholesky, poll: Callable[[], None]) -> None:
+    """Make room for the panels. Then load every column, and call ``factorize`` until it is true."""
+    panels = f.panels
+    if panels.entries > _MOST_ENTRIES:
+        raise MemoryError("the Cholesky factor would be too large")
+    sort_rows(panels)
+    width, height = np.diff(panels.first), np.diff(panels.start)
+    f.offset, f.waiting = np.append(0, np.cumsum(width * height)), np.full(panels.count, -1)
+    _allocate(f, len(panels.order), panels.count, int(width.max(initial=0)))
+    for end in _slices(f)[1:]:  # even clearing this much memory takes a while
+        poll()
+        _grow(f, end)
+
+
+def _slices(f: Cholesky) -> list[int]:
+    """Return the panels at which to pause in a pass over the factor, from 0 to their count."""
+    pauses = np.searchsorted(f.offset, np.arange(0, f.offset[-1], _SLICE))
+    return [*pauses.tolist(), f.panels.count]
+
+
+class Substitution:
+    """Solves with a factor, and polls on the way if it is large."""
+
+    def __init__(self, f: Cholesky, poll: Callable[[], None]) -> None:
+        runs = list(pairwise(_slices(f)))
+        self._f, self._poll = f, poll
+        self._steps = [(_forward, run) for run in runs] + [(_backward, run) for run in runs[::-1]]
+
+    def solve(self, x: Floats) -> None:
+        """Replace b, in the order of elimination, with the x of L D L' x = b."""
+        for substitute, run in self._steps:
+            substitute(self._f, x, *run)
+            if len(self._steps) > 2:
+                self._poll()
+
+
+@routine
+def _grow(f: Cholesky, panels: int) -> None:
+    f.value = resized(f.value, f.offset[panels])
 
 
 @routine
 def _allocate(f: Cholesky, n: int, count: int, width: int) -> None:
-    f.value = resized(f.value, f.offset[count])
     f.pivot, f.inverse = resized(f.pivot, n), resized(f.inverse, n)
     f.substitute, f.local = resized(f.substitute, n), resized(f.local, n)
     f.next, f.cursor = resized(f.next, count), resized(f.cursor, count)
@@ -181,10 +211,10 @@ def _eliminate(f: Cholesky, s: int) -> int:
 
 
 @routine
-def solve(f: Cholesky, x: Floats) -> None:
-    """Replace x, in the order of elimination, with the solution of L D L' x = x."""
+def _forward(f: Cholesky, x: Floats, begin: int, stop: int) -> None:
+    """Apply the inverses of L and D, for panels ``begin`` to ``stop``."""
     panels, value, rows = f.panels, f.value, f.panels.rows
-    for s in range(panels.count):
+    for s in range(begin, stop):
         first, width, at = panels.first[s], panels.first[s + 1] - panels.first[s], f.offset[s]
         top, end = panels.start[s], panels.start[s + 1]
         if width == 1:
@@ -194,9 +224,15 @@ def solve(f: Cholesky, x: Floats) -> None:
         else:
             for t in range(1, end - top):
                 x[rows[top + t]] -= inner(value, at + t * width, x, first, min(t, width))
-    for j in range(len(f.inverse)):
+    for j in range(panels.first[begin], panels.first[stop]):
         x[j] *= f.inverse[j]
-    for s in range(panels.count - 1, -1, -1):
+
+
+@routine
+def _backward(f: Cholesky, x: Floats, begin: int, stop: int) -> None:
+    """Apply the inverse of L', for panels ``stop`` down to ``begin``."""
+    panels, value, rows = f.panels, f.value, f.panels.rows
+    for s in range(stop - 1, begin - 1, -1):
         first, width, at = panels.first[s], panels.first[s + 1] - panels.first[s], f.offset[s]
         top, end = panels.start[s], panels.start[s + 1]
         if width == 1:

@@ -1,18 +1,18 @@
-"""The Newton equations of the interior point, solved through the normal equations.
+"""The normal matrix M W M', where M = [A, -I] and W is a diagonal of weights.
 
-With M = [A, -I] and a diagonal of weights W, they are M dx = r and M' dy - dx / W = g. Eliminating
-dx leaves M W M' dy = r + M W g. A dense column would fill that matrix, so it is not eliminated:
-it borders the matrix as one more unknown, with a negative pivot. Fixed variables have weight 0.
+A dense column would fill that matrix, so it borders it instead, as one more unknown whose diagonal
+entry is -1 / weight. Fixed variables have weight 0, and are left out.
 """
 
 from collections.abc import Callable
+from math import inf
 
 import numpy as np
 
-from fastilp._types import Floats, Int8s, Int32s
-from fastilp.sparse.containers import Matrix, dot, part, reserve, transpose
+from fastilp._types import Floats, Int8s, Int32s, Ints
+from fastilp.sparse.containers import Matrix, part, reserve, transpose
 from fastilp.sparse.interior import cholesky
-from fastilp.sparse.interior.cholesky import Cholesky, load_column, solve
+from fastilp.sparse.interior.cholesky import Cholesky, load_column
 from fastilp.sparse.interior.ordering import Graph, minimum_fill
 from fastilp.sparse.interior.panels import find_panels
 from fastilp.sparse.interior.products import add_multiple
@@ -21,10 +21,12 @@ from fastilp.sparse.state import Simplex
 
 _SPARSE_SLICE = 10_000_000  # scattered operations between polls
 _DENSE_SLICE = 400_000_000  # multiplications in blocks between polls
-_MOST_EDGES = 10**9
+_MOST_EDGES = 10**8
 _SHORT = 100  # no column up to this length counts as dense
 _DENSE_GAIN = 10.0  # bordering is less stable, so it must promise to be this much faster
-_REFINEMENTS = 4
+_CHEAP, _UNAFFORDABLE = 1e7, 1e13  # multiplications in a factorisation
+_SHIFT = 2e-15  # raising the diagonal by this share keeps rounding from making pivots of noise
+_SMALL, _HUGE = 1e-10, 1e100  # stand-ins for a lost pivot
 
 _FIXED, _SPARSE, _DENSE = range(3)
 
@@ -45,41 +47,61 @@ class Normal(Struct):
     by_place: Floats  # zero between uses
     by_row: Floats
     by_variable: Floats
-    residual: Floats
-    image: Floats
-    step_x: Floats
-    step_y: Floats
 
 
 def analyse(lp: Simplex, poll: Callable[[], None]) -> Normal:
     """Choose the dense columns and the order of elimination, and allocate the factor."""
-    m, size = lp.m, lp.n + lp.m
-    kind = np.where(lp.lower < lp.upper, _SPARSE, _FIXED)
-    dense = dense_columns(np.diff(lp.columns.start[: size + 1]) * (kind == _SPARSE), m)
-    nodes, node = m + len(dense), np.zeros(size)
-    kind[dense], node[dense] = _DENSE, np.arange(m, nodes)
-    normal = Normal(lp=lp, kind=kind, dense=dense, node=node)
-    graph, mark = Graph(start=np.zeros(nodes + 1)), np.full(nodes, -1, np.int32)
-    while not _link_some(normal, graph, mark, _SPARSE_SLICE):
-        poll()
-    order = minimum_fill(graph, m, poll)
-    poll()
-    panels = find_panels(graph, order)
-    poll()
-    normal.factor = cholesky.allocate(panels)
+    length = np.diff(lp.columns.start[: lp.n + 1]) * (lp.lower < lp.upper)[: lp.n]
+    longest = np.flatnonzero(length > 2)
+    longest = longest[np.argsort(-length[longest], kind="stable")]
+    length = length[longest].astype(float)
+    count = _plainly_dense(length, lp.m)
+    normal = _bordered(lp, longest[:count], poll)
+    wider = _perhaps_dense(length, count, lp.m, normal.factor.panels.flops)
+    if wider > count:
+        other = _bordered(lp, longest[:wider], poll)
+        if _DENSE_GAIN * other.factor.panels.flops < normal.factor.panels.flops:
+            normal = other
+    cholesky.allocate(normal.factor, poll)
     _permute(normal)
     return normal
 
 
-def dense_columns(length: Int32s, m: int) -> Int32s:
-    """Weigh the clique of the longest column left in against a border of k columns."""
-    long = np.flatnonzero(length > _SHORT)
-    long = long[np.argsort(-length[long], kind="stable")]
-    clique = np.append(length[long], _SHORT).astype(float)
+def _plainly_dense(length: Floats, m: int) -> int:
+    """Weigh a border of k columns against the clique of the next. Lengths are descending."""
+    clique = np.append(length[length > _SHORT], _SHORT)
     k = np.arange(len(clique), dtype=float)
     cost = clique**3 / 3 + (m + k / 3) * k**2
-    best = int(cost.argmin())
-    return long[: best if _DENSE_GAIN * cost[best] < cost[0] else 0].astype(np.int32)
+    return int(cost.argmin()) if _DENSE_GAIN * cost.min() < cost[0] else 0
+
+
+def _perhaps_dense(length: Floats, count: int, m: int, flops: float) -> int:
+    """Return a wider border to try, if an affordable one would remove most edges of the graph.
+
+    Columns of modest length can fill the factor between them, as in a tall problem.
+    """
+    if flops < _CHEAP or count == len(length):
+        return count
+    edges = np.cumsum(length[count:] ** 2)
+    affordable = int(np.sqrt(2 * min(flops, _UNAFFORDABLE) / (_DENSE_GAIN * m)))
+    wider = min(affordable, len(length))
+    return wider if wider > count and edges[wider - count - 1] > 0.5 * edges[-1] else count
+
+
+def _bordered(lp: Simplex, dense: Ints, poll: Callable[[], None]) -> Normal:
+    """Find the factor's structure. If even the matrix is too large, the flops are infinite."""
+    kind, node = np.where(lp.lower < lp.upper, _SPARSE, _FIXED), np.zeros(lp.n)
+    nodes = lp.m + len(dense)
+    kind[dense], node[dense] = _DENSE, np.arange(lp.m, nodes)
+    normal = Normal(lp=lp, kind=kind, dense=dense, node=node)
+    graph, mark = Graph(start=np.zeros(nodes + 1)), np.full(nodes, -1, np.int32)
+    while not _link_some(normal, graph, mark, _SPARSE_SLICE):
+        if graph.start[normal.done] > _MOST_EDGES:
+            normal.factor.panels.flops = normal.factor.panels.entries = inf
+            return normal
+        poll()
+    normal.factor.panels = find_panels(graph, minimum_fill(graph, lp.m, poll), poll)
+    return normal
 
 
 def factorize(normal: Normal, poll: Callable[[], None]) -> None:
@@ -112,8 +134,6 @@ def _link_some(normal: Normal, graph: Graph, mark: Int32s, budget: int) -> bool:
         if budget < 0:
             return False
         if end + nodes > len(graph.index):
-            if end > _MOST_EDGES:
-                raise MemoryError("the normal equations have too many entries")
             graph.index = resized(graph.index, end + end // 2 + nodes)
         if v >= lp.m:
             end = _link_column(normal, graph, mark, normal.dense[v - lp.m], end)
@@ -137,12 +157,9 @@ def _permute(normal: Normal) -> None:
     m, size, nodes, end = lp.m, lp.n + lp.m, len(order), 0
     normal.weight, normal.cursor = resized(normal.weight, size), resized(normal.cursor, size)
     normal.by_place, normal.by_row = resized(normal.by_place, nodes), resized(normal.by_row, m)
-    normal.residual, normal.image = resized(normal.residual, nodes), resized(normal.image, nodes)
-    normal.step_x, normal.step_y = resized(normal.step_x, size), resized(normal.step_y, m)
-    rows.start, normal.columns.start = (
-        resized(rows.start, nodes + 1),
-        resized(normal.columns.start, size + 2),
-    )
+    normal.by_variable = resized(normal.by_variable, size)
+    rows.start = resized(rows.start, nodes + 1)
+    normal.columns.start = resized(normal.columns.start, size + 2)
     reserve(rows, lp.rows.start[m] + m)
     for p in range(nodes):
         i = order[p]
@@ -180,54 +197,11 @@ def _assemble_some(normal: Normal, budget: int) -> bool:
             else:
                 for t in range(first, end):
                     column[index[t]] += multiple * value[t]
+        column[p] *= 1.0 + _SHIFT
+        substitute = _HUGE  # drops a row that depends on the others
         if panels.order[p] >= m:
-            column[p] = -1.0 / normal.weight[normal.dense[panels.order[p] - m]]
-            substitute = -1e100
-        elif len(normal.dense):
-            substitute = 1e-10 * column[p] if column[p] > 0.0 else 1e-10
-        else:
-            substitute = 1e100
+            column[p], substitute = -1.0 / normal.weight[normal.dense[panels.order[p] - m]], -_HUGE
+        elif len(normal.dense):  # the border may be all that makes this row independent
+            substitute = _SMALL * (column[p] if column[p] > 0.0 else 1.0)
         budget -= 2 * load_column(normal.factor, p, column, substitute)
     return True
-
-
-@routine
-def solve_newton(
-    normal: Normal, r: Floats, g: Floats, dx: Floats, dy: Floats, tolerance: float
-) -> float:
-    """Solve for dx and dy, refining until M dx - r is within the tolerance. Returns its size."""
-    lp, weight, place, v = normal.lp, normal.weight, normal.factor.panels.place, normal.by_place
-    residual, step_x, step_y, error = normal.residual, normal.step_x, normal.step_y, 0.0
-    for j in range(len(dx)):
-        dx[j] = -weight[j] * g[j]
-    for i in range(lp.m):
-        dy[i] = 0.0
-    for j in range(len(normal.dense)):
-        dx[normal.dense[j]] = 0.0
-    for i in range(lp.m):
-        residual[i] = r[i] - dot(lp.rows, i, dx) + dx[lp.n + i]
-    for attempt in range(1 + _REFINEMENTS):
-        for i in range(lp.m):
-            v[place[i]] = residual[i]
-        for t in range(len(normal.dense)):
-            j = normal.dense[t]
-            v[place[lp.m + t]] = g[j] + dx[j] / weight[j] - dot(lp.columns, j, dy)
-        solve(normal.factor, v)
-        for i in range(lp.m):
-            step_y[i], v[place[i]] = v[place[i]], 0.0
-        for j in range(len(dx)):
-            step_x[j] = dx[j] + weight[j] * dot(lp.columns, j, step_y)
-        for t in range(len(normal.dense)):
-            j = normal.dense[t]
-            step_x[j], v[place[lp.m + t]] = dx[j] + v[place[lp.m + t]], 0.0
-        before, error = error, 0.0
-        for i in range(lp.m):
-            residual[i] = r[i] - dot(lp.rows, i, step_x) + step_x[lp.n + i]
-            error = max(error, abs(residual[i]))
-        if attempt and not error < before:
-            return before
-        copy(dx, step_x, len(dx))
-        add_multiple(dy, 0, 1.0, step_y, 0, lp.m)
-        if error <= tolerance or (attempt and error > 0.5 * before):
-            break
-    return error

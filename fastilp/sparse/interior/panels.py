@@ -1,5 +1,7 @@
 """The structure of a Cholesky factor, as panels: runs of columns that share their rows."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from fastilp._types import Int32s, Ints
@@ -14,7 +16,7 @@ _ZEROS = 0.1  # the share of a panel that may be padding, since wide panels are 
 class Panels(Struct):
     """Panel s is columns ``first[s]`` to ``first[s + 1]``, numbered in the order of elimination.
 
-    Its rows are ``rows[start[s] : start[s + 1]]``, ascending, so its own columns come first.
+    Its rows are ``rows[start[s] : start[s + 1]]``. Once sorted, its own columns come first.
     """
 
     count: int
@@ -24,22 +26,34 @@ class Panels(Struct):
     first: Int32s
     start: Ints
     rows: Int32s
+    entries: float
+    flops: float  # multiplications in one factorisation
 
 
-def find_panels(graph: Graph, order: Int32s) -> Panels:
+def find_panels(graph: Graph, order: Int32s, poll: Callable[[], None]) -> Panels:
     """Analyse the elimination in this order, or in an equivalent one with wider panels."""
     n = len(order)
     panels = Panels(order=order, place=order, owner=order, first=np.zeros(n + 1))
     panels.start = np.zeros(n + 1, np.int64)
-    parent, *spare = np.zeros((4, n + 1), np.int32)
+    parent, *spare = np.zeros((3, n + 1), np.int32)
     _elimination_tree(panels, graph, parent, spare[0])
-    _postorder(panels, parent, spare[0], spare[1])
+    _postorder(panels, parent, *spare)
+    poll()
     _elimination_tree(panels, graph, parent, spare[0])
+    poll()
     _merge_columns(panels, graph, parent, *np.full((3, n + 1), -1, np.int32))
-    start = panels.start[: panels.count + 1]
-    offset = np.repeat(n * np.arange(panels.count), np.diff(start))
-    panels.rows = np.sort(panels.rows[: start[-1]] + offset) - offset
+    poll()
+    panels.first, panels.start = panels.first[: panels.count + 1], panels.start[: panels.count + 1]
+    width, height = np.diff(panels.first), np.diff(panels.start)
+    panels.entries = float((width * height).sum())
+    panels.flops = float((width * (height - width / 2) ** 2).sum() / 2)
     return panels
+
+
+def sort_rows(panels: Panels) -> None:
+    """Finish the panels, once it is known that they will be used."""
+    offset = np.repeat(len(panels.order) * np.arange(panels.count), np.diff(panels.start))
+    panels.rows = np.sort(panels.rows[: len(offset)] + offset) - offset
 
 
 @routine

@@ -13,12 +13,14 @@ from math import inf
 import numpy as np
 
 from fastilp._types import Floats, Int32s
-from fastilp.sparse.containers import dot
-from fastilp.sparse.interior.normal import Normal, solve_newton
+from fastilp.sparse.interior.newton import multiply, multiply_transposed
 from fastilp.sparse.interior.products import add_multiple
 from fastilp.sparse.native import Struct, resized, routine
+from fastilp.sparse.state import Simplex
 
 _LOW, _HIGH = 0.1, 10.0  # Gondzio's corrector aims to bring products within these times the target
+_FREE_BARRIER = 1e-6
+_FREE_DAMPING = 1e4
 
 
 class Direction(Struct):
@@ -27,13 +29,13 @@ class Direction(Struct):
     s: Floats
     z: Floats
     change: Floats  # by side: what it adds to s z, to first order
-    primal: float  # the longest steps, up to a little over 1, that keep s and z nonnegative
+    primal: float  # the longest steps, up to 2, that keep s and z nonnegative
     dual: float
-    error: float
+    error: float  # left in the Newton equations
 
 
 class Point(Struct):
-    normal: Normal
+    lp: Simplex
     variable: Int32s  # by side, as are the next four
     sign: Floats
     bound: Floats
@@ -46,25 +48,25 @@ class Point(Struct):
     row_residual: Floats
     side_residual: Floats
     cost_residual: Floats
-    g: Floats
+    g: Floats  # the right side that ``reduce_equations`` leaves
     mu: float  # the mean of s z
     primal_error: float  # the largest residuals
     dual_error: float
     primal_objective: float
     dual_objective: float
     ambiguity: float  # the largest min(s, z): what crossover must round away
-    tolerance: float  # for the Newton equations
+    largest_x: float
 
 
-def create(normal: Normal) -> Point:
+def create(lp: Simplex) -> Point:
     """Return a point with x as near 0 as its bounds allow, and all else 0."""
-    lower, upper = normal.lp.lower, normal.lp.upper
+    lower, upper = lp.lower, lp.upper
     bound = np.concatenate([lower, upper])
     sides = np.flatnonzero(np.isfinite(bound) & np.tile(lower < upper, 2))
     sign = np.where(sides < len(lower), 1.0, -1.0)
-    point = Point(normal=normal, variable=sides % len(lower), sign=sign, bound=bound[sides])
+    point = Point(lp=lp, variable=sides % len(lower), sign=sign, bound=bound[sides])
     point.x = np.clip(0.0, lower, upper)
-    _allocate(point, normal.lp.m, len(lower), len(sides))
+    _allocate(point, lp.m, len(lower), len(sides))
     return point
 
 
@@ -90,13 +92,15 @@ def fit_direction(p: Point, d: Direction) -> None:
 @routine
 def measure(p: Point) -> None:
     """Compute the residuals, the objectives and mu."""
-    lp, x, s, z, residual = p.normal.lp, p.x, p.s, p.z, p.cost_residual
-    primal_error = dual_error = primal = dual = products = ambiguity = 0.0
+    lp, x, s, z, residual = p.lp, p.x, p.s, p.z, p.cost_residual
+    primal_error = dual_error = primal = dual = products = ambiguity = largest = 0.0
+    multiply(lp, x, p.row_residual)
+    multiply_transposed(lp, p.y, p.d)
     for i in range(lp.m):
-        p.row_residual[i] = x[lp.n + i] - dot(lp.rows, i, x)
+        p.row_residual[i] = -p.row_residual[i]
         primal_error = max(primal_error, abs(p.row_residual[i]))
     for j in range(len(x)):
-        d = p.d[j] = lp.cost[j] - dot(lp.columns, j, p.y)
+        d = p.d[j] = lp.cost[j] - p.d[j]
         fixed = lp.lower[j] == lp.upper[j]
         residual[j] = 0.0 if fixed else d
         primal += lp.cost[j] * x[j]
@@ -110,27 +114,30 @@ def measure(p: Point) -> None:
         products += s[k] * z[k]
         ambiguity = max(ambiguity, min(s[k], z[k]))
     for j in range(len(x)):
-        dual_error = max(dual_error, abs(residual[j]))
+        dual_error, largest = max(dual_error, abs(residual[j])), max(largest, abs(x[j]))
+    p.largest_x = largest
     p.primal_error, p.dual_error, p.ambiguity = primal_error, dual_error, ambiguity
     p.primal_objective, p.dual_objective, p.mu = primal, dual, products / max(len(s), 1)
 
 
 @routine
-def weigh(p: Point, free: float, floor: float) -> None:
-    """Set each weight to 1 / sum(z / s).
+def weigh(p: Point, weight: Floats, damping: float) -> None:
+    """Set each weight to 1 / (sum(z / s) + a proximal term), or 0 for a fixed variable.
 
-    A free variable has no such term, so it is weighed as if it had a distant bound. That only
-    damps its step, and leaves the solution where it is.
+    The proximal term shortens a variable's step but does not move the solution. A free variable
+    has nothing else, so its term is larger, and starts as that of a distant bound.
     """
-    lp, weight = p.normal.lp, p.normal.weight
+    lower, upper = p.lp.lower, p.lp.upper
     for j in range(len(weight)):
-        weight[j] = 0.0
+        size = 1.0 + abs(p.x[j])
+        free = lower[j] == -inf and upper[j] == inf
+        weight[j] = (
+            _FREE_BARRIER * p.mu / size + _FREE_DAMPING * damping if free else damping
+        ) / size
     for k in range(len(p.s)):
         weight[p.variable[k]] += p.z[k] / p.s[k]
     for j in range(len(weight)):
-        if lp.lower[j] == -inf and lp.upper[j] == inf:
-            weight[j] = free * p.mu / (1.0 + p.x[j] ** 2)
-        weight[j] = 1.0 / (weight[j] + floor) if lp.lower[j] < lp.upper[j] else 0.0
+        weight[j] = 1.0 / weight[j] if lower[j] < upper[j] else 0.0
 
 
 @routine
@@ -154,14 +161,19 @@ def aim_centrally(
 
 
 @routine
-def find_direction(p: Point, d: Direction) -> None:
-    """Solve the Newton equations for ``d.change``, and find the longest steps."""
+def reduce_equations(p: Point, d: Direction) -> None:
+    """Eliminate ds and dz from the Newton equations for ``d.change``, which gives ``p.g``."""
     s, z, g, variable, sign, residual = p.s, p.z, p.g, p.variable, p.sign, p.side_residual
     for j in range(len(g)):
         g[j] = p.cost_residual[j]
     for k in range(len(s)):
         g[variable[k]] -= sign[k] * (d.change[k] - z[k] * residual[k]) / s[k]
-    d.error = solve_newton(p.normal, p.row_residual, g, d.x, d.y, p.tolerance)
+
+
+@routine
+def complete_direction(p: Point, d: Direction) -> None:
+    """Find ds and dz from dx, and the longest steps."""
+    s, z, variable, sign, residual = p.s, p.z, p.variable, p.sign, p.side_residual
     primal = dual = 2.0
     for k in range(len(s)):
         ds = d.s[k] = sign[k] * d.x[variable[k]] + residual[k]

@@ -1,0 +1,142 @@
+"""The Newton equations M dx = r and M' dy - dx / W = g, by way of the normal matrix.
+
+Eliminating dx leaves M W M' dy = r + M W g. The factor is of a slightly shifted matrix, so it
+serves as the preconditioner of conjugate gradients. Each step updates dx along with dy, rather than
+computing it at the end, which keeps M dx accurate however large the weights are.
+"""
+
+from collections.abc import Callable
+from math import inf
+
+import numpy as np
+
+from fastilp._types import Floats
+from fastilp.sparse.containers import dot, long_dot
+from fastilp.sparse.interior.cholesky import Substitution
+from fastilp.sparse.interior.normal import Normal
+from fastilp.sparse.native import routine
+from fastilp.sparse.state import Simplex
+
+_MOST_STEPS = 12
+_PATIENCE = 3  # steps that hardly lower the residual
+
+
+class NewtonSolver:
+    """Solves with whatever weights and factor ``normal`` holds at the time."""
+
+    def __init__(self, normal: Normal, poll: Callable[[], None]) -> None:
+        self._normal, self._lp, self._poll = normal, normal.lp, poll
+        self._substitution = Substitution(normal.factor, poll)
+        self._bordered = len(normal.dense) > 0
+        self._residual, self._border = np.zeros(self._lp.m), np.zeros(len(normal.dense))
+        self._by_place = np.zeros(len(normal.by_place))
+
+    def solve(self, r: Floats, g: Floats, dx: Floats, dy: Floats, tolerance: float) -> float:
+        """Fill dx and dy, until M dx - r is within the tolerance. Returns its largest entry."""
+        _begin(self._normal, g, dx, dy)
+        error = _set_residual(self._lp, r, dx, self._residual)
+        for _ in range(1 + self._bordered):  # conjugate gradients cannot mend the border
+            _set_border(self._normal, g, dx, dy, self._border)
+            self._add_correction(dx, dy)
+            error = _set_residual(self._lp, r, dx, self._residual)
+            if error <= tolerance:
+                return error
+        return self._improve(r, dx, dy, error, tolerance)
+
+    def _add_correction(self, dx: Floats, dy: Floats) -> None:
+        self._poll()
+        _scatter(self._normal, self._residual, self._border, self._by_place)
+        self._substitution.solve(self._by_place)
+        _gather(self._normal, self._by_place, dx, dy)
+
+    def _improve(self, r: Floats, dx: Floats, dy: Floats, best: float, tolerance: float) -> float:
+        """Run conjugate gradients from dx and dy, and leave the best solution in them."""
+        size, old, failures = len(dx), inf, 0
+        both, image = np.concatenate([dx, dy]), np.empty(len(dy))
+        search = np.zeros(len(both))
+        self._border[:] = 0.0
+        for _ in range(_MOST_STEPS):
+            solved = np.zeros(len(both))
+            self._add_correction(solved[:size], solved[size:])
+            new = (self._residual * solved[size:]).sum()
+            search, old = solved + new / old * search, new
+            multiply(self._lp, search[:size], image)
+            both += new / (image * search[size:]).sum() * search
+            error = _set_residual(self._lp, r, both[:size], self._residual)
+            failures += not error < 0.9 * best
+            if error < best:
+                best, dx[:], dy[:] = error, both[:size], both[size:]
+            if best <= tolerance or failures == _PATIENCE:
+                break
+        return best
+
+
+@routine
+def multiply(lp: Simplex, x: Floats, out: Floats) -> None:
+    """``out = M x``."""
+    for i in range(lp.m):
+        out[i] = long_dot(lp.rows, i, x) - x[lp.n + i]
+
+
+@routine
+def multiply_transposed(lp: Simplex, y: Floats, out: Floats) -> None:
+    """``out = M' y``."""
+    start, index, value = lp.rows.start, lp.rows.index, lp.rows.value
+    for j in range(lp.n):
+        out[j] = 0.0
+    for i in range(lp.m):
+        multiple, out[lp.n + i] = y[i], -y[i]
+        for t in range(start[i], start[i + 1]):
+            out[index[t]] += multiple * value[t]
+
+
+@routine
+def _begin(normal: Normal, g: Floats, dx: Floats, dy: Floats) -> None:
+    """Start from dy = 0, with the dx that goes with it outside the border."""
+    for j in range(len(dx)):
+        dx[j] = -normal.weight[j] * g[j]
+    for t in range(len(normal.dense)):
+        dx[normal.dense[t]] = 0.0
+    for i in range(len(dy)):
+        dy[i] = 0.0
+
+
+@routine
+def _set_residual(lp: Simplex, r: Floats, dx: Floats, out: Floats) -> float:
+    """Set ``out = r - M dx``, and return its largest entry, or inf for a nan."""
+    multiply(lp, dx, out)
+    largest = 0.0
+    for i in range(len(r)):
+        out[i] = r[i] - out[i]
+        largest = max(largest, abs(out[i]) if out[i] == out[i] else inf)
+    return largest
+
+
+@routine
+def _set_border(normal: Normal, g: Floats, dx: Floats, dy: Floats, out: Floats) -> None:
+    """Store the residuals of the dense columns' own equations."""
+    for t in range(len(out)):
+        j = normal.dense[t]
+        out[t] = g[j] + dx[j] / normal.weight[j] - dot(normal.lp.columns, j, dy)
+
+
+@routine
+def _scatter(normal: Normal, residual: Floats, border: Floats, by_place: Floats) -> None:
+    place, m = normal.factor.panels.place, len(residual)
+    for v in range(len(place)):
+        by_place[place[v]] = residual[v] if v < m else border[v - m]
+
+
+@routine
+def _gather(normal: Normal, by_place: Floats, dx: Floats, dy: Floats) -> None:
+    """Add a solution of the bordered matrix to dy, and what follows from it to dx."""
+    place, m, y, x = normal.factor.panels.place, len(dy), normal.by_row, normal.by_variable
+    for i in range(m):
+        y[i] = by_place[place[i]]
+        dy[i] += y[i]
+    multiply_transposed(normal.lp, y, x)
+    for t in range(len(normal.dense)):
+        x[normal.dense[t]] = 0.0
+        dx[normal.dense[t]] += by_place[place[m + t]]
+    for j in range(len(dx)):
+        dx[j] += normal.weight[j] * x[j]
