@@ -9,17 +9,16 @@ from numpy.typing import ArrayLike
 from fastilp._arguments import standard_form
 from fastilp._dispatch import SMALL, run_engines
 from fastilp._monitor import Monitor
-from fastilp._options import NO_NODE_LIMIT, Callback, Options
+from fastilp._options import Callback, Options
 from fastilp._problem import Problem
 from fastilp._result import Status
 from fastilp._types import Floats
-from fastilp.dense.load import load_standard
 from fastilp.dense.memory import borrow, give_back
-from fastilp.dense.report import report
-from fastilp.dense.run import FIRST_SLICE, run
-from fastilp.dense.state import INFEASIBLE, OPTIMAL, PAUSED, UNBOUNDED
+from fastilp.dense.one_call import compiled
+from fastilp.dense.state import OUTCOME, PAUSED
 
 _FLOAT64 = np.dtype(np.float64)
+_NO_ANSWER = -inf
 
 
 def intopt(a: ArrayLike, b: ArrayLike, c: ArrayLike) -> tuple[float, Floats]:
@@ -39,7 +38,7 @@ def simplex(a: ArrayLike, b: ArrayLike, c: ArrayLike) -> tuple[float, Floats]:
 def solve_standard(
     a: ArrayLike, b: ArrayLike, c: ArrayLike, integer: bool, callback: Callback | None = None
 ) -> tuple[float, Floats]:
-    """Solve a small problem with three kernel calls, and hand anything else to the dispatcher."""
+    """Solve a small problem with one kernel call, and hand anything else to the dispatcher."""
     if not (
         type(a) is ndarray
         and type(b) is ndarray
@@ -52,22 +51,16 @@ def solve_standard(
         and c.flags.carray
     ):
         a, b, c = standard_form(a, b, c)
-    memory = borrow()
-    if a.size > SMALL or load_standard(memory, a, b, c, integer) != PAUSED:
-        give_back(memory)
-        return _solve_in_full(a, b, c, integer, Options(callback=callback), None)
-    outcome = run(memory, FIRST_SLICE, NO_NODE_LIMIT, False)
-    if outcome == OPTIMAL:
-        x = empty(len(c))
-        z = report(memory, x)[0]
-        give_back(memory)
-        return z, x
-    if outcome in (INFEASIBLE, UNBOUNDED):
-        give_back(memory)
-        return nan if outcome == INFEASIBLE else inf, np.full(len(c), nan)
-    return _solve_in_full(
-        a, b, c, integer, Options(callback=callback), memory if outcome == PAUSED else None
-    )
+    begun = None
+    if a.size <= SMALL:
+        solve, run_address = compiled()
+        memory, x = borrow(), empty(len(c))
+        z = solve(memory, a, b, c, x, integer, run_address)
+        if z != _NO_ANSWER:
+            give_back(memory)
+            return z, x
+        begun = memory if memory[OUTCOME] == PAUSED else None
+    return _solve_in_full(a, b, c, integer, Options(callback=callback), begun)
 
 
 def _solve_in_full(

@@ -8,8 +8,6 @@ infeasible, inf if it is unbounded, and -inf if there is no answer: ``status`` t
 A workspace serves one thread at a time. All of this can be called from Python too.
 """
 
-from math import inf, nan
-
 import numpy as np
 
 from fastilp._kernel import kernel
@@ -18,7 +16,7 @@ from fastilp._types import Floats
 from fastilp.dense import state
 from fastilp.dense.load import load_standard
 from fastilp.dense.lowlevel.records import CACHE_LINE
-from fastilp.dense.report import report
+from fastilp.dense.one_call import answer
 from fastilp.dense.run import run
 from fastilp.dense.state import MIN_TABLEAUS, OUTCOME, SHAPE, memory_needed
 
@@ -73,13 +71,7 @@ def _solve(
         outcome = load_standard(workspace, a, b, c, integer)
     if outcome == _PAUSED:
         outcome = run(workspace, _UNLIMITED_WORK, node_limit, False)
-    if len(workspace) > OUTCOME:
-        workspace[OUTCOME] = outcome
-    if outcome == OPTIMAL:
-        return report(workspace, x)[0]
-    for j in range(min(len(c), len(x))):
-        x[j] = nan
-    return nan if outcome == INFEASIBLE else inf if outcome == UNBOUNDED else -inf
+    return answer(workspace, outcome, x, len(c))
 
 
 @kernel(refcount=False, inline=True)

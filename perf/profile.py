@@ -78,7 +78,7 @@ def main() -> None:
         from fastilp.dense.run import run
         from perf.problems import generated
 
-        problems = generated(args.size, 200)
+        problems = generated(args.size, 20_000 // args.size)
         fastilp.intopt(*problems[0])
         symbols, samples = write_symbol_map(run), f"{folder}/perf.data"
         recorder = subprocess.Popen(["perf", "record", "-q", "-o", samples, "-p", str(os.getpid())])

@@ -20,7 +20,7 @@ from typing import NamedTuple
 import numpy as np
 
 import fastilp
-from grader.generator import Arrays
+from grader.generator import Arrays, course_problem
 from grader.peers import PEERS
 from perf import problems as families
 from perf.suite import print_header, print_heading, print_row
@@ -39,6 +39,16 @@ class Lap(NamedTuple):
     seconds: float
     z: float | None = None
     x: np.ndarray | None = None
+
+
+def warm_up_problems() -> list[Arrays]:
+    """Every solver gets these just before its turn, so that none starts with cold caches."""
+    return [course_problem(n, f"warm-up {seed}") for seed in range(10) for n in (6, 4, 3)]
+
+
+def fastilp_laps(problems: list, limit: float | None) -> list[Lap]:
+    warm_up = warm_up_problems()
+    return [fastilp_lap(problem, limit) for problem in warm_up + problems][len(warm_up) :]
 
 
 def fastilp_lap(problem: Arrays | fastilp.Problem, limit: float | None) -> Lap:
@@ -64,13 +74,13 @@ def peer_lap(name: str, problem: fastilp.Problem) -> Lap:
 
 def peer_laps(name: str, problems: list[fastilp.Problem], limit: float | None) -> list[Lap]:
     """With a limit, solve in a process that is ended when the time is up."""
-    warm_up = families.generated(5, 1)[0].problem()
+    warm_up = [arrays.problem() for arrays in warm_up_problems()]
     if limit is None:
-        return [peer_lap(name, problem) for problem in [warm_up, *problems]][1:]
+        return [peer_lap(name, problem) for problem in warm_up + problems][len(warm_up) :]
     laps = []
     for problem in problems:
         with multiprocessing.get_context("spawn").Pool(1) as pool:
-            pool.apply(peer_lap, (name, warm_up))
+            pool.apply(peer_lap, (name, warm_up[0]))
             try:
                 laps.append(pool.apply_async(peer_lap, (name, problem)).get(limit))
             except multiprocessing.TimeoutError:
@@ -157,14 +167,13 @@ def main(arguments: list[str] | None = None) -> int:
     print_heading("perf.race", ["numba", *(PEERS[name].package for name in args.peers)])
     if args.time_limit is not None or args.family:
         fastilp.warmup()  # hard problems reach branch and cut too
-    fastilp.intopt(*families.generated(20, 1)[0])
     means: dict[str, dict[int, float]] = {name: {} for name in ["fastilp", *args.peers]}
     wrong = dict.fromkeys(means, 0)
     print_header("Size", "Problems", *(f"{NAMES[name]}, ms" for name in means))
     for n, given in entrants(args).items():
         if not given:
             continue
-        laps = {"fastilp": [fastilp_lap(problem, args.time_limit) for problem in given]}
+        laps = {"fastilp": fastilp_laps(given, args.time_limit)}
         problems, ours = list(map(as_problem, given)), laps["fastilp"]
         for name in args.peers:
             laps[name] = peer_laps(name, problems, args.time_limit)

@@ -55,7 +55,7 @@ def test_every_dense_kernel_file_is_in_an_entry_points_digest(copy):
 
         def digests():
             _cache._scan.cache_clear(), _cache.source_digest.cache_clear()
-            return _cache.source_digest("fastilp.dense.packed")
+            return [_cache.source_digest(f"fastilp.dense.{m}") for m in ("packed", "one_call")]
 
         for path in Path("fastilp/dense").rglob("*.py"):
             if "_kernel\\n" in path.read_text() or path.parent.name == "lowlevel":

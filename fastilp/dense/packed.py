@@ -8,9 +8,10 @@ import numpy as np
 from fastilp._kernel import kernel
 from fastilp._types import Floats, Int8s, Ints
 from fastilp.dense.load import load_problem
+from fastilp.dense.lowlevel.calls import call
 from fastilp.dense.memory import borrow, give_back
 from fastilp.dense.report import report, report_duals
-from fastilp.dense.run import FIRST_SLICE, LONGEST_SLICE, run
+from fastilp.dense.run import FIRST_SLICE, LONGEST_SLICE, address_of_run
 from fastilp.dense.state import OPTIMAL, PAUSED, open_workspace
 
 
@@ -41,7 +42,7 @@ class Answers(NamedTuple):
 
 @kernel
 def _solve_from(
-    memory: Floats, p: Problems, answers: Answers, first: int, gap: float, node_limit: int
+    memory: Floats, p: Problems, answers: Answers, first: int, gap: float, node_limit: int, run: int
 ) -> int:
     """Solve problems from the ``first`` on, for one slice of work. Return the next one's number."""
     spent = 0
@@ -56,7 +57,7 @@ def _solve_from(
         outcome = load_problem(memory, p.c[j:], a, limits, p.integrality[j:], objective)
         work = FIRST_SLICE
         while outcome == PAUSED and work < LONGEST_SLICE:  # the slices that `solve` would use
-            outcome = run(memory, work, node_limit, False)
+            outcome = call(run, (memory, work, node_limit, False))
             work *= 2
         counts, values = answers.counts[k], answers.values[k]
         counts[0] = outcome
@@ -85,6 +86,6 @@ def solve_packed(
     answers = Answers(starts, counts, np.empty((count, 2)), *vectors)
     memory, done = borrow(), 0
     while done < count and not stopped():
-        done = _solve_from(memory, problems, answers, done, gap, node_limit)
+        done = _solve_from(memory, problems, answers, done, gap, node_limit, address_of_run())
     give_back(memory)
     return answers

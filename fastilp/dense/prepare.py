@@ -14,11 +14,29 @@ from fastilp.dense.vectors import fill, set_multiple
 _WELL_SCALED = 64.0  # numbers between this and its inverse are left alone
 _DENOMINATOR = 2.0**10 * 3**2 * 5**4  # covers four decimals, ninths and binary fractions
 _SCALING_PASSES = 4
+# Euclid's divisions and branches would take a twentieth of a tiny problem's time.
+_TABLE_SIZE = 32
+_GCD = np.gcd.outer(np.arange(_TABLE_SIZE), np.arange(_TABLE_SIZE)).astype(np.int8).ravel()
+
+
+@inline_kernel
+def _small_gcd(w: Workspace, coefficients: Floats) -> int:
+    """Return the gcd of small whole coefficients from a table, or 0 if they are anything else."""
+    divisor, small = 0, True
+    for j in range(w.n):
+        size = abs(coefficients[j])
+        index = int(size if size < _TABLE_SIZE else 0.0)
+        small &= (index == size) & ((index == 0) | (w.step[j] > 0.0))
+        divisor = _GCD[divisor * _TABLE_SIZE + index]
+    return divisor if small else 0
 
 
 @inner_kernel
 def _common_step(w: Workspace, coefficients: Floats) -> float:
     """Return g such that coefficients . x is a multiple of g for every solution x, or else 0."""
+    known = _small_gcd(w, coefficients)
+    if known > 0:
+        return float(known)
     multiplier = 1.0
     for j in range(w.n):
         if coefficients[j] != 0.0 and w.step[j] == 0.0:

@@ -45,19 +45,22 @@ def _price_infeasibility(t: Tableau, gradient: Floats, costs: Floats) -> None:
 
 
 @inline_kernel
-def _entering_column(t: Tableau, costs: Floats, floor: float, bland: bool) -> int:
+def _entering_column(w: Workspace, t: Tableau, costs: Floats, floor: float, bland: bool) -> int:
     """Return the steepest improving edge, or with ``bland`` the lowest variable; -1 if none."""
+    count = 0
+    for j in range(t.live):  # without a branch, since none could be predicted
+        lower, upper = t.lower[t.height + j], t.upper[t.height + j]
+        free = (lower == -inf) & (upper == inf)
+        w.eligible[count] = j
+        count += ((-costs[j] > floor) | (free & (costs[j] > floor))) & (lower < upper)
     column, best = -1, -inf
-    for j in range(t.live):
-        place = t.height + j
-        free = t.lower[place] == -inf and t.upper[place] == inf
-        gain = abs(costs[j]) if free else -costs[j]
-        if gain > floor and t.lower[place] < t.upper[place]:
-            merit = -float(t.variable[place])
-            if not bland:
-                merit = gain * gain / (1.0 + dot(t.entry[j], t.entry[j], t.height))
-            if merit > best:
-                column, best = j, merit
+    for k in range(count):
+        j = w.eligible[k]
+        merit = costs[j] * costs[j] / (1.0 + dot(t.entry[j], t.entry[j], t.height))
+        if bland:
+            merit = -float(t.variable[t.height + j])
+        column = j if merit > best else column
+        best = merit if merit > best else best
     return column
 
 
@@ -95,13 +98,14 @@ def primal_simplex(w: Workspace, t: Tableau, tolerance: float, floor: float) -> 
         if phase_one:
             _price_infeasibility(t, w.row_scratch, costs)
         bland = t.stalled > patience
-        k = _entering_column(t, costs, 0.0 if phase_one else floor, bland)
+        k = _entering_column(w, t, costs, 0.0 if phase_one else floor, bland)
         if k < 0:
             return (INFEASIBLE if phase_one else OPTIMAL), -1
         if costs[k] > 0.0:
             _reverse(t, k)
 
-        r, step = primal_ratio_test(t, k, tolerance, bland)
+        r = primal_ratio_test(t, k, tolerance, bland, w.row_size)
+        step = max(w.row_size[r], 0.0) if r >= 0 else inf
         span = t.upper[t.height + k] - t.lower[t.height + k]
         if span < inf and span <= step:
             _flip(t, k, span)

@@ -2,11 +2,25 @@
 
 from math import inf
 
+from fastilp._types import Floats
 from fastilp.dense.kernels import inline_kernel
-from fastilp.dense.lowlevel.packs import LANES, gather, lane_numbers, larger, load, splat, where
+from fastilp.dense.lowlevel.packs import (
+    LANES,
+    gather,
+    lane_numbers,
+    larger,
+    largest,
+    load,
+    smaller,
+    splat,
+    store,
+    where,
+)
 from fastilp.dense.state import Tableau
 from fastilp.dense.tolerances import COST_SHIFT, ZERO
 from fastilp.dense.vectors import winner
+
+_LARGEST_FLOAT = 1e308
 
 
 @inline_kernel
@@ -40,23 +54,43 @@ def blocking_bound(t: Tableau, i: int, rate: float, tolerance: float) -> float:
 
 
 @inline_kernel
-def primal_ratio_test(t: Tableau, k: int, tolerance: float, bland: bool) -> tuple[int, float]:
-    """Return the row that stops column k from growing and the step length, or (-1, inf).
+def _longest_step(t: Tableau, k: int, tolerance: float, ratios: Floats) -> float:
+    """Set ratios (height) to the step at which each row meets its ``blocking_bound``.
+
+    Return the longest step that passes none of those bounds by more than ``tolerance``.
+    """
+    longest = splat(inf)
+    for i in range(0, t.height, LANES):
+        rate, value = load(t.entry[k], i), load(t.value, i)
+        lower, upper = load(t.lower, i), load(t.upper, i)
+        below, above = value < lower - tolerance, value > upper + tolerance
+        rise = where(below, lower, where(above, inf, upper)) - value
+        fall = value - where(above, upper, where(below, -inf, lower))
+        distance = where(rate > 0.0, rise, where(rate < 0.0, fall, inf))
+        store(ratios, i, distance / abs(rate))
+        longest = smaller((distance + tolerance) / abs(rate), longest)
+    return min(-largest(-longest), _LARGEST_FLOAT)
+
+
+@inline_kernel
+def primal_ratio_test(t: Tableau, k: int, tolerance: float, bland: bool, ratios: Floats) -> int:
+    """Return the row that stops column k from growing, or -1. Sets ratios (height).
 
     Harris's two passes: find the longest step that breaks no bound by more than ``tolerance``,
     then take the largest pivot among the rows that block sooner. With ``bland``, take the lowest
-    variable among them instead, which cannot cycle. Changes nothing.
+    variable among them instead, which cannot cycle.
     """
-    column, longest = t.entry[k], inf
-    for i in range(t.height):
-        if column[i] != 0.0:
-            distance = blocking_bound(t, i, column[i], tolerance) - t.value[i]
-            longest = min(longest, distance / column[i] + tolerance / abs(column[i]))
-    row, step, best = -1, inf, -inf
-    for i in range(t.height):
-        if column[i] != 0.0:
-            ratio = (blocking_bound(t, i, column[i], tolerance) - t.value[i]) / column[i]
-            merit = -float(t.variable[i]) if bland else abs(column[i])
-            if ratio <= longest and ratio < inf and merit > best:
-                row, step, best = i, max(ratio, 0.0), merit
-    return row, step
+    longest = _longest_step(t, k, tolerance, ratios)
+    if bland:
+        first = -1
+        for i in range(t.height):
+            if ratios[i] <= longest and (first < 0 or t.variable[i] < t.variable[first]):
+                first = i
+        return first
+    best, best_row, row = splat(0.0), splat(-1.0), lane_numbers()
+    for i in range(0, t.height, LANES):
+        size = where(load(ratios, i) <= longest, abs(load(t.entry[k], i)), 0.0)
+        best_row = where(size > best, row, best_row)
+        best = larger(size, best)
+        row += float(LANES)
+    return winner(best, best_row)

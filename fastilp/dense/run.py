@@ -1,11 +1,16 @@
 """The engine's one resumable entry point."""
 
+from functools import cache
 from math import inf
+from typing import Any
+
+import numpy as np
 
 from fastilp._types import Floats
 from fastilp.dense.incumbent import offer_candidate
 from fastilp.dense.kernels import entry_kernel, inline_kernel
 from fastilp.dense.lattice import remove_lattice
+from fastilp.dense.lowlevel.calls import address_of
 from fastilp.dense.passes import begin_pass, end_pass, plan, try_lattice
 from fastilp.dense.prepare import prepare
 from fastilp.dense.relaxation import solve_relaxation
@@ -106,3 +111,9 @@ def run(memory: Floats, work: int, node_limit: int, shared: bool) -> int:
             try_lattice(w)
         else:
             begin_scout(w)
+
+
+@cache
+def address_of_run() -> Any:
+    """Return what another kernel needs to ``call`` the engine without holding a copy of it."""
+    return address_of(run, np.empty(0), 0, 0, False)

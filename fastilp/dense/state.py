@@ -21,7 +21,7 @@ PRUNED, IN_DOUBT, PASS_ENDED, CHECKPOINT = range(8, 12)
 MAX_LATTICE = 160
 
 SHAPE = CACHE_LINE  # entries before the Workspace: its height, width and spare, then OUTCOME
-OUTCOME = 3  # where fastilp.jit keeps the outcome of the latest solve
+OUTCOME = 3  # where a solve in one call leaves its outcome
 MIN_TABLEAUS = 4
 
 
@@ -140,6 +140,7 @@ class Workspace(Record, dimensions=("height", "width", "places", "spare")):
     node_value: Floats = floats("places")
     node_basic: Ints = ints("places")
 
+    eligible: Ints = ints("width")  # the columns that may enter the basis
     column_scratch: Floats = floats("width")
     row_scratch: Floats = floats("height")
     row_size: Floats = floats("height")

@@ -1,0 +1,47 @@
+"""Load, solve and report a small problem in one call, since each call from Python costs 0.3 us."""
+
+from collections.abc import Callable
+from functools import cache
+from math import inf, nan
+from typing import Any
+
+import numpy as np
+
+from fastilp._options import NO_NODE_LIMIT
+from fastilp._types import Floats
+from fastilp.dense.kernels import entry_kernel, inline_kernel
+from fastilp.dense.load import load_standard
+from fastilp.dense.lowlevel.calls import call, entry_of
+from fastilp.dense.report import report
+from fastilp.dense.run import FIRST_SLICE, address_of_run
+from fastilp.dense.state import INFEASIBLE, OPTIMAL, OUTCOME, PAUSED, UNBOUNDED
+
+
+@inline_kernel
+def answer(memory: Floats, outcome: int, x: Floats, n: int) -> float:
+    """Keep the outcome in memory and fill x (n). Return z: nan, inf, or -inf for no answer."""
+    if len(memory) > OUTCOME:
+        memory[OUTCOME] = outcome
+    if outcome == OPTIMAL:
+        return report(memory, x)[0]
+    for j in range(min(n, len(x))):
+        x[j] = nan
+    return nan if outcome == INFEASIBLE else inf if outcome == UNBOUNDED else -inf
+
+
+@entry_kernel
+def _solve(
+    memory: Floats, a: Floats, b: Floats, c: Floats, x: Floats, integer: bool, run_address: int
+) -> float:
+    outcome = load_standard(memory, a, b, c, integer)
+    if outcome == PAUSED:
+        outcome = call(run_address, (memory, FIRST_SLICE, NO_NODE_LIMIT, False))
+    return answer(memory, outcome, x, len(c))
+
+
+@cache
+def compiled() -> tuple[Callable[..., float], Any]:
+    """Return the kernel and its last argument. Give it contiguous, aligned float64 arrays only."""
+    vector = np.empty(0)
+    entry = entry_of(_solve, vector, np.empty((0, 0)), vector, vector, vector, True, 0)
+    return entry, address_of_run()
