@@ -18,6 +18,7 @@ _AMBITION = 0.3  # how much longer a step each centrality corrector aims for
 _NEAREST = 0.99999  # the largest share of the way to the boundary that a step takes
 _LEAST_DAMPING, _MOST_DAMPING = 1e-12, 1e-6  # relative to a typical cost
 _LEAST_RESIDUAL = 1e-10  # no Newton solve is asked for less
+_FAR_AHEAD = 1e-8  # a primal residual this far below the gap is left as it is
 
 
 def follow_path(lp: Simplex, monitor: Monitor, poll: Callable[[], None]) -> Progress:
@@ -41,6 +42,7 @@ class _Method:
         self.direction, self.trial = Direction(), Direction()
         steps.fit_direction(self.point, self.direction)
         steps.fit_direction(self.point, self.trial)
+        self.sides = len(self.point.s)
         self.damping, self.tolerance = _LEAST_DAMPING, inf
         # The dearer a factorisation is, the more solves are worth spending on it.
         panels = self.normal.factor.panels
@@ -71,6 +73,10 @@ class _Method:
         steps.weigh(point, self.normal.weight, self.damping * self.lp.typical_cost)
         factorize(self.normal, self.poll)
         self.tolerance = max(1e-2 * point.primal_error, _LEAST_RESIDUAL)
+        # Where no point is strictly feasible, y grows as mu over the residual. So let mu catch up.
+        gap = min(mu * self.sides / (1 + abs(point.primal_objective)), 1.0)
+        if point.primal_error < _FAR_AHEAD * gap * (1 + point.largest_x):
+            point.row_residual[:] = point.side_residual[:] = 0.0
 
         steps.aim(point, self.trial, self.direction, 0.0, 0.0)
         primal, dual = self._solve_for(self.trial)

@@ -13,9 +13,9 @@ from fastilp._types import Floats, Int8s, Int32s, Ints
 from fastilp.sparse.containers import Matrix, part, reserve, transpose
 from fastilp.sparse.interior import cholesky
 from fastilp.sparse.interior.cholesky import Cholesky, load_column
+from fastilp.sparse.interior.gram import Gram, add_product, full_columns, load_block
 from fastilp.sparse.interior.ordering import Graph, minimum_fill
 from fastilp.sparse.interior.panels import find_panels
-from fastilp.sparse.interior.products import add_multiple
 from fastilp.sparse.native import Struct, copy, resized, routine
 from fastilp.sparse.state import Simplex
 
@@ -28,7 +28,7 @@ _CHEAP, _UNAFFORDABLE = 1e7, 1e13  # multiplications in a factorisation
 _SHIFT = 2e-15  # raising the diagonal by this share keeps rounding from making pivots of noise
 _SMALL, _HUGE = 1e-10, 1e100  # stand-ins for a lost pivot
 
-_FIXED, _SPARSE, _DENSE = range(3)
+_LEFT_OUT, _SPARSE, _DENSE = range(3)
 
 
 class Normal(Struct):
@@ -40,7 +40,8 @@ class Normal(Struct):
     node: Int32s  # by variable: a dense column's node
     weight: Floats  # by variable: W
     factor: Cholesky
-    rows: Matrix  # M without its fixed columns, by place in the factor
+    gram: Gram
+    rows: Matrix  # M by place in the factor, without fixed columns and those in ``gram``
     columns: Matrix  # the same by variable, so sorted by place
     cursor: Int32s  # by variable: its first entry that is not yet assembled
     done: int  # nodes linked, or columns assembled
@@ -54,15 +55,18 @@ def analyse(lp: Simplex, poll: Callable[[], None]) -> Normal:
     length = np.diff(lp.columns.start[: lp.n + 1]) * (lp.lower < lp.upper)[: lp.n]
     longest = np.flatnonzero(length > 2)
     longest = longest[np.argsort(-length[longest], kind="stable")]
-    length = length[longest].astype(float)
-    count = _plainly_dense(length, lp.m)
+    descending = length[longest].astype(float)
+    count = _plainly_dense(descending, lp.m)
     normal = _bordered(lp, longest[:count], poll)
-    wider = _perhaps_dense(length, count, lp.m, normal.factor.panels.flops)
+    wider = _perhaps_dense(descending, count, lp.m, normal.factor.panels.flops)
     if wider > count:
         other = _bordered(lp, longest[:wider], poll)
         if _DENSE_GAIN * other.factor.panels.flops < normal.factor.panels.flops:
             normal = other
     cholesky.allocate(normal.factor, poll)
+    full = full_columns(length * (normal.kind[: lp.n] == _SPARSE), lp.m)
+    normal.gram.variables, normal.kind[full] = full, _LEFT_OUT
+    load_block(normal.gram, lp.columns, normal.factor.panels.place)
     _permute(normal)
     return normal
 
@@ -90,7 +94,7 @@ def _perhaps_dense(length: Floats, count: int, m: int, flops: float) -> int:
 
 def _bordered(lp: Simplex, dense: Ints, poll: Callable[[], None]) -> Normal:
     """Find the factor's structure. If even the matrix is too large, the flops are infinite."""
-    kind, node = np.where(lp.lower < lp.upper, _SPARSE, _FIXED), np.zeros(lp.n)
+    kind, node = np.where(lp.lower < lp.upper, _SPARSE, _LEFT_OUT), np.zeros(lp.n)
     nodes = lp.m + len(dense)
     kind[dense], node[dense] = _DENSE, np.arange(lp.m, nodes)
     normal = Normal(lp=lp, kind=kind, dense=dense, node=node)
@@ -166,9 +170,9 @@ def _permute(normal: Normal) -> None:
         if i < m:
             for t in range(lp.rows.start[i], lp.rows.start[i + 1]):
                 rows.index[end], rows.value[end] = lp.rows.index[t], lp.rows.value[t]
-                end += normal.kind[lp.rows.index[t]] != _FIXED
+                end += normal.kind[lp.rows.index[t]] != _LEFT_OUT
             rows.index[end], rows.value[end] = lp.n + i, -1.0
-            end += normal.kind[lp.n + i] != _FIXED
+            end += normal.kind[lp.n + i] != _LEFT_OUT
         rows.start[p + 1] = end
     transpose(rows, nodes, normal.columns, size)
 
@@ -192,11 +196,10 @@ def _assemble_some(normal: Normal, budget: int) -> bool:
             first, end, multiple = normal.cursor[j], start[j + 1], normal.weight[j] * rows.value[s]
             normal.cursor[j] = first + 1
             budget -= end - first
-            if end - first > 16 and index[end - 1] - p == end - 1 - first:
-                add_multiple(column, p, multiple, value, first, end - first)
-            else:
-                for t in range(first, end):
-                    column[index[t]] += multiple * value[t]
+            for t in range(first, end):
+                column[index[t]] += multiple * value[t]
+        if len(normal.gram.variables):
+            budget -= add_product(normal.gram, normal.weight, p, column)
         column[p] *= 1.0 + _SHIFT
         substitute = _HUGE  # drops a row that depends on the others
         if panels.order[p] >= m:

@@ -16,6 +16,7 @@ from fastilp.sparse.native import Struct, resized, routine
 
 _SLICE = 5_000_000  # list entries between polls
 _ABSORBED = -1
+_CREDIT = 0.9  # for edges already in the newest clique; full credit lets one clique run away
 
 
 class Graph(Struct):
@@ -225,7 +226,7 @@ def _absorb_twins(q: _Quotient, v: int) -> None:
 
 @part
 def _rescore(q: _Quotient, p: int) -> None:
-    """Score p's nodes by the root of the fill that each would cause outside p, per member."""
+    """Score p's nodes by the root of the fill that each would cause, favouring merged ones."""
     pool, end, clique = q.pool, q.start[p], 0
     for t in range(q.start[p], q.end):
         v = pool[end] = pool[t]
@@ -236,4 +237,5 @@ def _rescore(q: _Quotient, p: int) -> None:
         v = pool[t]
         inside = clique - q.size[v]
         degree = q.degree[v] = min(q.degree[v] + inside, q.remaining - q.size[v])
-        _list(q, v, int(math.sqrt((degree * degree - inside * inside) / q.size[v])))
+        fill = degree * degree - _CREDIT * inside * inside
+        _list(q, v, int(math.sqrt(fill / math.sqrt(q.size[v]))))

@@ -53,7 +53,7 @@ def find_panels(graph: Graph, order: Int32s, poll: Callable[[], None]) -> Panels
 def sort_rows(panels: Panels) -> None:
     """Finish the panels, once it is known that they will be used."""
     offset = np.repeat(len(panels.order) * np.arange(panels.count), np.diff(panels.start))
-    panels.rows = np.sort(panels.rows[: len(offset)] + offset) - offset
+    panels.rows = (np.sort(panels.rows[: len(offset)] + offset) - offset).astype(np.int32)
 
 
 @routine

@@ -13,6 +13,7 @@ SOLVED = 1e-6  # good enough, if no more can be had
 USEFUL = 1e-3  # still a better start for the simplex method than none
 
 _UNAMBIGUOUS = 1e-7
+_EXHAUSTED = 1e-13  # at this ambiguity, what error is left is rounding
 _EXTRA = 4  # iterations after convergence that may go to telling slacks from multipliers
 _MOST_ITERATIONS = 300
 _PATIENCE = 25  # iterations without progress, until the error is SOLVED; then _EXTRA
@@ -42,7 +43,7 @@ class Progress:
         error = max(primal, dual, gap / (1 + abs(point.primal_objective)))
         if error < max(self.error, _CONVERGED):
             self.x, self.d, self.error = point.x.copy(), point.d.copy(), error
-        if self.error < _CONVERGED:
+        if self.error < _CONVERGED or (error < SOLVED and point.ambiguity < _EXHAUSTED):
             self._extra += 1
             return self._extra <= _EXTRA and point.ambiguity > _UNAMBIGUOUS
         self._stalled += 1
