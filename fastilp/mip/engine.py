@@ -2,6 +2,8 @@
 
 from math import inf
 
+import numpy as np
+
 from fastilp._monitor import Monitor
 from fastilp._options import Options
 from fastilp._problem import Problem
@@ -12,6 +14,8 @@ from fastilp.mip.lattice import has_no_whole_solution
 from fastilp.mip.solver import Outcome, Solver
 from fastilp.mip.unbounded import resolve_unbounded
 
+_HUGE_LIMIT = 1e10
+_HUGE_REACH = 1e8  # a row's limit over the sum of its coefficients
 _DELICATE = Component.PRESOLVE | Component.GOMORY | Component.TREE_CUTS
 
 
@@ -38,11 +42,7 @@ def solve_mip(
         if options.start is not None:
             judge.submit_start(options.start)
         judge.poll()
-        outcome, ray = Solver(judge).solve(judge.problem), None
-        if outcome is Outcome.UNSURE and Component.PRESOLVE in components:
-            monitor.note("numerical trouble: trying again on the problem as it was given")
-            judge.components &= ~_DELICATE
-            outcome = Solver(judge).solve(judge.problem)
+        outcome, ray = _search(judge), None
         if outcome is Outcome.UNBOUNDED:
             outcome, ray = resolve_unbounded(judge)
     except Stop as stop:
@@ -59,6 +59,31 @@ def solve_mip(
         return monitor.result(Status.NUMERICAL_ERROR)
     judge.report_bound(inf)
     return monitor.result(Status.INFEASIBLE if judge.x is None else Status.OPTIMAL)
+
+
+def _search(judge: Judge) -> Outcome:
+    """Search the easiest form of the problem first, and fall back if that proves nothing."""
+    relaxed = _without_huge_limits(judge.problem)
+    if relaxed is not None and Solver(judge).solve(relaxed) is Outcome.EXHAUSTED:
+        return Outcome.EXHAUSTED
+    outcome = Solver(judge).solve(judge.problem)
+    if outcome is Outcome.UNSURE and Component.PRESOLVE in judge.components:
+        judge.monitor.note("numerical trouble: trying again on the problem as it was given")
+        judge.components &= ~_DELICATE
+        outcome = Solver(judge).solve(judge.problem)
+    return outcome
+
+
+def _without_huge_limits(problem: Problem) -> Problem | None:
+    """Drop the limits so large that resting on one would drown the rest. None if there are none."""
+    changes = {}
+    # A big M makes its row's limit large too, but that limit is within easy reach.
+    rows = np.maximum(_HUGE_LIMIT, _HUGE_REACH * abs(problem.A).sum(axis=1))
+    for name, side in (("lower", -1), ("row_lower", -1), ("upper", 1), ("row_upper", 1)):
+        limits, least = getattr(problem, name), rows if "row" in name else _HUGE_LIMIT
+        if (huge := np.isfinite(limits) & (side * limits >= least)).any():
+            changes[name] = np.where(huge, side * inf, limits)
+    return problem.replace(**changes) if changes else None
 
 
 def _has_empty_range(problem: Problem) -> bool:

@@ -16,6 +16,7 @@ from fastilp.sparse import simplex
 
 _TIGHT_TOLERANCE = 1e-9
 _NOISE = 1e-11  # a column this near a whole number gives nothing to branch on
+_OBJECTIVE_ERROR = 1e-6
 _MAX_BLIND_BRANCHINGS = 2000
 
 
@@ -40,12 +41,18 @@ class Recovery:
             search.active = 0  # a heuristic may drop what it likes
         elif error[j] > _NOISE:
             branch(search, j, float(floor(search.x[j])))  # rounding mattered, as with a big M
-        elif verdict is Verdict.FEASIBLE:
+        elif verdict is Verdict.FEASIBLE and self._is_attained():
             search.active = 0
         elif search.lp.primal_tolerance > _TIGHT_TOLERANCE:
             search.lp.primal_tolerance, search.lp.careful = _TIGHT_TOLERANCE, True
         else:
             self._branch_blindly(verdict is Verdict.SETTLED)
+
+    def _is_attained(self) -> bool:
+        """Whether the incumbent is as good as the node's LP promised, but for rounding error."""
+        offset, best = self._run.problem.offset, self._run.judge.objective
+        error = _OBJECTIVE_ERROR * (1 + abs(best)) + _NOISE * abs(offset)
+        return best <= self._search.objective + offset + error
 
     def rescue_node(self) -> None:
         """Try a failed LP again from a fresh basis and without cuts; then branch without it."""

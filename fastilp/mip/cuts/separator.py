@@ -15,8 +15,12 @@ from fastilp.sparse.simplex import Simplex
 
 # Guards against cuts that rounding error could make invalid, or that would upset the LP.
 _MAX_RANGE = 1e6  # between a cut's largest and smallest coefficient
-NOISE = 1e-12  # below this share of the largest coefficient, an entry is cancellation error
+NOISE = 1e-12  # below this share of the terms that were summed, an entry is cancellation error
 _MARGIN = 1e-10  # each limit is loosened by this share of its size
+_TERM_MARGIN = 1e-13  # and by this share of its terms at the LP point
+_FAR = (
+    1e6  # how far from the LP point a column is taken to go, when only rounding error is at stake
+)
 _MAX_MULTIPLE = 1000  # the largest coefficient that scaling to whole numbers may give
 
 
@@ -26,6 +30,7 @@ class Sum(Struct):
     count: int
     index: Int32s
     value: Floats
+    size: Floats  # the sum of the magnitudes that went into each value
     listed: Int8s
 
 
@@ -104,9 +109,8 @@ def make_room(separator: Separator) -> None:
         return
     size = separator.lp.n + 2 * separator.lp.m + 200
     for name in ("equation", "base", "cut"):
-        empty = Sum(
-            index=np.zeros(size, np.int32), value=np.zeros(size), listed=np.zeros(size, np.int8)
-        )
+        index, listed = np.zeros(size, np.int32), np.zeros(size, np.int8)
+        empty = Sum(index=index, value=np.zeros(size), size=np.zeros(size), listed=listed)
         setattr(separator, name, empty)
     separator.knapsack = knapsack = Knapsack()
     for owner, dtype, names in (
@@ -124,7 +128,8 @@ def make_room(separator: Separator) -> None:
 @routine
 def clear(vector: Sum) -> None:
     for t in range(vector.count):
-        vector.value[vector.index[t]], vector.listed[vector.index[t]] = 0.0, 0
+        k = vector.index[t]
+        vector.value[k], vector.size[k], vector.listed[k] = 0.0, 0.0, 0
     vector.count = 0
 
 
@@ -134,6 +139,7 @@ def add_term(vector: Sum, k: int, value: float) -> None:
         vector.listed[k], vector.index[vector.count] = 1, k
         vector.count += 1
     vector.value[k] += value
+    vector.size[k] += abs(value)
 
 
 @routine
@@ -146,6 +152,7 @@ def add_row(separator: Separator, vector: Sum, i: int, weight: float) -> None:
             vector.listed[j], vector.index[vector.count] = 1, j
             vector.count += 1
         vector.value[j] += weight * rows.value[t]
+        vector.size[j] += abs(weight * rows.value[t])
     separator.work += 3.0 * (rows.end[row] - rows.start[row])
 
 
@@ -169,7 +176,8 @@ def _tighten_coefficients(separator: Separator, count: int, limit: float) -> flo
     index, value, excess = separator.index, separator.value, -limit
     for t in range(count):
         j = index[t]
-        excess += value[t] * (separator.upper[j] if value[t] > 0 else separator.lower[j])
+        term = value[t] * (separator.upper[j] if value[t] > 0 else separator.lower[j])
+        excess += term + 1e-15 * abs(term)
     if not 1e-4 < excess < inf:
         return limit
     for t in range(count):
@@ -202,9 +210,11 @@ def submit(separator: Separator, limit: float) -> int:
         least = a * (separator.lower[j] if a > 0 else separator.upper[j])
         if least > -inf:
             limit -= least
-        elif abs(a) > NOISE * largest:
+        elif abs(a) > NOISE * cut.size[j]:
             return 0
     limit /= largest
+    for t in range(count):
+        limit += _TERM_MARGIN * abs(value[t] * separator.x[index[t]])
     if count > separator.max_length or not abs(limit) < 1e9:
         return 0
     factor = _whole_multiple(value, count, smallest, 1.0) if integers == count else 0.0
@@ -213,8 +223,9 @@ def submit(separator: Separator, limit: float) -> int:
         for t in range(count):
             exact, j = factor * value[t], index[t]
             value[t] = np.floor(exact + 0.5)
-            size = max(abs(separator.lower[j]), abs(separator.upper[j]))
-            limit += abs(value[t] - exact) * min(size, 1e6)
+            low = max(separator.lower[j], separator.x[j] - _FAR)
+            high = min(separator.upper[j], separator.x[j] + _FAR)
+            limit += (value[t] - exact) * (high if value[t] > exact else low)
         limit = np.floor(limit + FEASIBILITY * factor + _MARGIN * abs(limit))
     limit = _tighten_coefficients(separator, count, limit)
     violation, square = -limit, 0.0

@@ -83,9 +83,7 @@ def _substitute(separator: Separator, sign: float, eager: int) -> int:
     equation, base, knapsack = separator.equation, separator.base, separator.knapsack
     table, x, n = separator.implications, separator.x, separator.model.n
     clear(base)
-    count, limit, largest = 0, 0.0, 0.0
-    for t in range(equation.count):
-        largest = max(largest, abs(equation.value[equation.index[t]]))
+    count, limit = 0, 0.0
     for t in range(equation.count):
         k = equation.index[t]
         a = sign * equation.value[k]
@@ -93,7 +91,7 @@ def _substitute(separator: Separator, sign: float, eager: int) -> int:
         if lower == upper:
             limit -= a * lower
             continue
-        if abs(a) <= NOISE * largest:
+        if abs(a) <= NOISE * equation.size[k]:
             limit -= a * x[k] - abs(a)
             continue
         if k >= n or separator.integer[k] or (lower == -inf and upper == inf):
