@@ -25,6 +25,9 @@ IDLE = 4  # the node's LP is solved, and cuts or heuristics are due
 NODE_LIMIT = 5
 TROUBLE = 6  # the node's LP failed
 
+_UNIT_COST_ERROR = 1e-5  # the most that the LP may overlook per unit of an integer column
+_LEAST_DUAL_TOLERANCE = 1e-13  # of a typical cost; less would be rounding error
+
 
 class Search(Struct):
     model: Model
@@ -82,6 +85,7 @@ def new_search(problem: Problem, seed: int) -> Search:
     limits = model.rows.lower[:m], model.rows.upper[:m]
     lp = create(model.cost, problem.A, model.lower, model.upper, *limits, seed=seed)
     lp.careful = False
+    _tighten_dual_tolerance(lp, model)
     domain, pool, costs = new_domain(model), new_pool(model, lp), new_pseudocosts(n)
     conflicts = new_conflicts(domain, pool, costs)
     return Search(
@@ -110,3 +114,10 @@ def new_search(problem: Problem, seed: int) -> Search:
         key=np.zeros(n),
         order=np.zeros(n, np.int32),
     )
+
+
+def _tighten_dual_tolerance(lp: Simplex, model: Model) -> None:
+    """Scaling shrinks a big M's column so far that its cost could hide within the tolerance."""
+    smallest = lp.scale[model.integers].min(initial=1.0)
+    floor = _LEAST_DUAL_TOLERANCE * max(lp.typical_cost, 10.0)
+    lp.dual_tolerance = min(lp.dual_tolerance, max(_UNIT_COST_ERROR * smallest, floor))

@@ -24,11 +24,12 @@ from fastilp.presolve.strengthen import strengthen
 from fastilp.presolve.sweep import sweep
 from fastilp.presolve.transfer import is_representable, link_rows, load
 
-# Work counts entries visited, at some 5 ns each.
-_SLICE = 2_000_000
+# Work counts entries visited: some 5 ns each, or ten times that once they outgrow the cache.
+_SLICE = 1_000_000
 _BASE_WORK = 20_000_000
 _WORK_PER_NONZERO = 400
 _COSTLY_WORK, _COSTLY_WORK_PER_NONZERO = 1_000_000, 20  # for one pass of a costly rule
+_MOST_COSTLY_WORK = 6_000_000
 _MOST_ROUNDS, _MOST_COSTLY_ROUNDS = 25, 4
 _WILD = 1e40
 _WORTH_A_ROUND = 0.002  # changes in the last round, over rows plus columns
@@ -187,5 +188,7 @@ class _Run:
     def _allow(self, rule: Rule) -> bool:
         """Return whether a costly rule is on, and set the work at which its pass gives up."""
         share = _COSTLY_WORK + _COSTLY_WORK_PER_NONZERO * self.state["nonzeros"]
-        self.state["give_up_at"] = self.state["work"] + int(self.effort * share)
+        self.state["give_up_at"] = self.state["work"] + int(
+            self.effort * min(share, _MOST_COSTLY_WORK)
+        )
         return rule in self.rules

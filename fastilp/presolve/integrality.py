@@ -22,7 +22,7 @@ def mark_implied_integers(model: Model) -> bool:
         if _is_implied(model, column):
             lower, upper = rounded_inward(column.lower, column.upper, 1.0)
             if lower <= upper:
-                column.integer = column.implied_integer = True
+                column.integer = True
                 set_bounds(model, column, lower, upper)
     return True
 

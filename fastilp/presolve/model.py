@@ -48,7 +48,7 @@ COLUMN = _record(
     {
         _REAL: "lower upper cost scatter",
         _INDEX: "index head length",
-        _FLAG: "alive queued integer implied_integer kept saved",
+        _FLAG: "alive queued integer kept saved",
     }
 )
 

@@ -15,7 +15,6 @@ class Reduced:
 
     problem: has the original's sense and objective values.
     rows, columns: the original index of each row and column.
-    implied_integer: which of its integer columns are real in the original.
     """
 
     def __init__(self, original: Problem, model: Model, status: Status | None) -> None:
@@ -25,7 +24,6 @@ class Reduced:
         state = model.state[0]
         self.rows = np.flatnonzero(model.rows["alive"])
         self.columns = np.flatnonzero(model.columns["alive"])
-        self.implied_integer = model.columns["implied_integer"][self.columns]
         self.problem = unload(model, original, self.rows, self.columns)
         self._original = original
         self._steps = model.steps[: state["steps"]]

@@ -96,7 +96,7 @@ def far_activity(row: Record) -> float:
         value, noise = (inf if row.most_open else row.most), row.most_noise
     else:
         value, noise = (-inf if row.least_open else row.least), -row.least_noise
-    return value if value == np.rint(value) else value + noise
+    return value if value == np.rint(value) and abs(noise) < 0.1 * FEASIBILITY else value + noise
 
 
 @step
