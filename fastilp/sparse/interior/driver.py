@@ -17,6 +17,7 @@ def find_vertex(lp: Simplex, monitor: Monitor, poll: Callable[[], None]) -> bool
 
     ``poll`` is called every few tens of milliseconds, and raises to end the solve.
     """
+    poll()
     if lp.m == 0 or lp.n == 0:
         return True
     try:

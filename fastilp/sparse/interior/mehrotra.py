@@ -38,10 +38,12 @@ class _Method:
         self.lp, self.poll = lp, poll
         self.normal = analyse(lp, poll)
         self.newton = NewtonSolver(self.normal, poll)
+        poll()
         self.point: Point = steps.create(lp)
         self.direction, self.trial = Direction(), Direction()
-        steps.fit_direction(self.point, self.direction)
-        steps.fit_direction(self.point, self.trial)
+        for direction in (self.direction, self.trial):
+            poll()
+            steps.fit_direction(self.point, direction)
         self.sides = len(self.point.s)
         self.damping, self.tolerance = _LEAST_DAMPING, inf
         # The dearer a factorisation is, the more solves are worth spending on it.

@@ -104,6 +104,7 @@ def _bordered(lp: Simplex, dense: Ints, poll: Callable[[], None]) -> Normal:
             normal.factor.panels.flops = normal.factor.panels.entries = inf
             return normal
         poll()
+    poll()
     normal.factor.panels = find_panels(graph, minimum_fill(graph, lp.m, poll), poll)
     return normal
 
@@ -151,6 +152,7 @@ def _link_some(normal: Normal, graph: Graph, mark: Int32s, budget: int) -> bool:
                     end = _link_column(normal, graph, mark, j, end)
                     budget -= lp.columns.start[j + 1] - lp.columns.start[j]
         graph.start[v + 1], normal.done = end, v + 1
+        budget -= 20 + end - graph.start[v]
     return True
 
 

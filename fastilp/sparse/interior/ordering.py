@@ -14,7 +14,7 @@ from fastilp._types import Int32s, Ints
 from fastilp.sparse.containers import inlined, part
 from fastilp.sparse.native import Struct, resized, routine
 
-_SLICE = 5_000_000  # list entries between polls
+_SLICE = 2_000_000  # list entries between polls
 _ABSORBED = -1
 _CREDIT = 0.9  # for edges already in the newest clique; full credit lets one clique run away
 
@@ -57,6 +57,7 @@ def minimum_fill(graph: Graph, free: int, poll: Callable[[], None]) -> Int32s:
     live = degree <= max(10 * math.sqrt(n), 5 * graph.start[n] / max(n, 1))
     live[free:] = False
     q = _Quotient(pool=graph.index, start=graph.start, length=degree, size=live)
+    poll()
     _begin(q)
     while not _eliminate_some(q, _SLICE):
         poll()
@@ -144,6 +145,7 @@ def _form_element(q: _Quotient, p: int) -> None:
         if s < own:
             e = pool[s]
             first, last, q.degree[e] = q.start[e], q.start[e] + q.length[e], _ABSORBED
+        q.work += 20 + last - first
         for t in range(first, last):
             v = pool[t]
             if q.size[v] and q.mark[v] != q.stamp:
@@ -222,6 +224,7 @@ def _absorb_twins(q: _Quotient, v: int) -> None:
                 q.size[v], q.size[u] = q.size[v] + q.size[u], 0
                 q.member[v], q.member[u] = q.member[u], q.member[v]
         u = q.next[u]
+        q.work += 4
 
 
 @part
