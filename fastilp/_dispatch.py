@@ -19,10 +19,12 @@ from fastilp.dense.limits import MAX_ENTRIES, MAX_SIDE, fits
 if TYPE_CHECKING:
     from fastilp.dense.engine import DenseSearch
 
-# Up to this many entries the dense engine is the faster whatever the sparsity, and beyond it while
-# enough of them are nonzero. docs/performance.md has the measurements.
+# Up to this many entries the dense engine is fast whatever the sparsity. Beyond it, enough of them
+# must be nonzero, and the columns few: it prices every one at each pivot, and flips one bound at a
+# time. docs/performance.md has the measurements.
 SMALL = 20_000
-DENSE_ENOUGH = 0.1
+DENSE_ENOUGH = 0.25
+FEW_COLUMNS = 2_000
 
 # The dense search's first turn in its units of work, five billion to a second, and the work it gets
 # for each unit of branch and cut's (a billion to a second). Both grow with the signs in its favour:
@@ -80,7 +82,7 @@ def _suits_dense(problem: Problem, options: Options) -> bool:
     if _obstacle_to_dense(problem, options):
         return False
     m, n = problem.shape
-    return m * n <= SMALL or _density(problem) >= DENSE_ENOUGH
+    return m * n <= SMALL or (n <= FEW_COLUMNS and _density(problem) >= DENSE_ENOUGH)
 
 
 def _density(problem: Problem) -> float:

@@ -35,8 +35,9 @@ def short_turns(monkeypatch):
 
 def test_auto_goes_by_size_and_density():
     full = Problem(np.ones(200), np.random.default_rng(0).random((200, 200)), row_lower=1)
-    methods = [solve(problem).method for problem in (diagonal(20), full, diagonal(1000))]
-    assert methods == ["dense", "dense", "sparse"]
+    wide = Problem(np.ones(5000), np.ones((5, 5000)), row_lower=1)
+    methods = [solve(problem).method for problem in (diagonal(20), full, diagonal(1000), wide)]
+    assert methods == ["dense", "dense", "sparse", "sparse"]
 
 
 @pytest.mark.parametrize(
@@ -66,9 +67,9 @@ def test_small_problems_never_load_the_sparse_engine():
 
         problems = [course(n, 0) for n in (2, 10, 20, 30)]
         fastilp.solve_many(problems), [fastilp.solve(p.relaxed()) for p in problems]
-        print([name for name in ("scipy.sparse", "fastilp.sparse") if name in sys.modules])
+        print([name for name in ("fastilp.dense", "fastilp.sparse") if name in sys.modules])
     """
-    assert python(script) == "[]"
+    assert python(script) == "['fastilp.dense']"
 
 
 def test_a_stalled_dense_search_moves_to_branch_and_cut(short_turns):
