@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from fastilp._products import dot
 from fastilp._types import Floats
 
 _FLOAT64 = np.dtype(np.float64)
@@ -33,8 +34,8 @@ def real_array(value: Any, name: str) -> Floats:
 
 def require_finite(array: Floats, name: str) -> None:
     """Raise ValueError naming the first NaN or infinite entry."""
-    # vdot is the cheapest scan there is; it can also overflow, so look again before raising.
-    if not math.isfinite(np.vdot(array, array)):
+    # This is the cheapest scan there is; it can also overflow, so look again before raising.
+    if not math.isfinite(dot(array, array)):
         refuse(~np.isfinite(array), array, name, "must be finite")
 
 

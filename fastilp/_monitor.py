@@ -5,6 +5,7 @@ from math import inf
 from fastilp import _clock
 from fastilp._options import Options
 from fastilp._problem import Problem
+from fastilp._products import dot
 from fastilp._result import Progress, Result, Status
 from fastilp._types import Floats
 
@@ -48,7 +49,7 @@ class Monitor:
     def offer(self, x: Floats, objective: float | None = None) -> None:
         """Keep a copy of ``x``, which the engine has checked, if it is the best so far."""
         if objective is None:
-            objective = float(self.problem.c @ x) + self.problem.offset
+            objective = dot(self.problem.c, x) + self.problem.offset
         if self.objective is None or self._sign * objective < self._sign * self.objective:
             self.objective, self.x, self._improved = objective, x.copy(), True
 

@@ -17,6 +17,7 @@ from fastilp._arguments import (
     require_finite,
     whole_number,
 )
+from fastilp._products import dot
 from fastilp._tolerances import INFINITE_BOUND
 from fastilp._types import Floats, Int8s
 
@@ -207,7 +208,7 @@ def _limits(value: Any, name: str, size: int) -> Floats:
 
 def _new_limits(value: Any, name: str, size: int) -> Floats:
     array = _broadcast(value, name, size)
-    if not np.vdot(array, array) < INFINITE_BOUND:  # the usual case skips three scans
+    if not dot(array, array) < INFINITE_BOUND:  # the usual case skips three scans
         refuse(np.isnan(array), array, name, "must not be NaN")
         array[array >= INFINITE_BOUND] = inf
         array[array <= -INFINITE_BOUND] = -inf

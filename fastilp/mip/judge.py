@@ -9,6 +9,7 @@ import numpy as np
 from fastilp._monitor import Monitor
 from fastilp._options import Options
 from fastilp._problem import Problem
+from fastilp._products import dot
 from fastilp._result import Result, Status
 from fastilp._tolerances import ABSOLUTE_GAP, FEASIBILITY, INFINITE_BOUND, RELATIVE_GAP
 from fastilp._types import Floats
@@ -137,7 +138,7 @@ class Judge:
         if self.lazy.excludes(point):
             return Verdict.EXCLUDED
         self.last_accepted = point
-        objective = self._sign * (float(self._user.c @ point) + self._user.offset)
+        objective = self._sign * (dot(self._user.c, point) + self._user.offset)
         if objective < self.objective:
             self.x, self.objective = x.copy(), objective
             allowed = self.options.gap * abs(objective) if objective else 0.0

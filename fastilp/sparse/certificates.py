@@ -3,6 +3,7 @@
 import numpy as np
 
 from fastilp._problem import Problem
+from fastilp._products import dot
 from fastilp._tolerances import FEASIBILITY, ROUNDING
 from fastilp._types import Floats, Int32s
 from fastilp.sparse.native import routine
@@ -40,8 +41,10 @@ class Checker:
         zero = _DUAL * min(1.0, np.abs(self._cost).max(initial=0.0) or 1.0) + _CANCELLED * size
         live = ~(np.abs(d) <= zero)
         limit = np.where(d > 0, self._lower, self._upper)[live]
-        gap = np.abs(d[live]) @ np.abs(value[live] - limit)
-        allowed = _GAP * (1 + abs(self._cost @ x)) + ROUNDING * (size[live] @ np.abs(value[live]))
+        gap = dot(np.abs(d[live]), np.abs(value[live] - limit))
+        allowed = _GAP * (1 + abs(dot(self._cost, x))) + ROUNDING * dot(
+            size[live], np.abs(value[live])
+        )
         return self.is_feasible(x) and bool(gap <= allowed < np.inf)
 
     def proves_infeasible(self, y: Floats) -> bool:
@@ -57,7 +60,9 @@ class Checker:
         rate, size = self._with_activities(ray)
         limit = np.where(rate > 0, self._upper, self._lower)
         free = np.isinf(limit) | (np.abs(rate) <= _CANCELLED * (1 + size))
-        return bool(free.all() and self._cost @ ray < -ROUNDING * (abs(self._cost) @ abs(ray)))
+        return bool(
+            free.all() and dot(self._cost, ray) < -ROUNDING * dot(abs(self._cost), abs(ray))
+        )
 
     def _with_activities(self, x: Floats) -> tuple[Floats, Floats]:
         """Return (x, A x), and the sum of the sizes of each entry's terms."""

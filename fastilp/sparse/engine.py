@@ -9,6 +9,7 @@ import numpy as np
 from fastilp._monitor import Monitor
 from fastilp._options import Options
 from fastilp._problem import Problem
+from fastilp._products import dot
 from fastilp._result import Basis, Result, Status
 from fastilp._types import Floats, Int8s
 from fastilp.presolve import presolve
@@ -158,7 +159,7 @@ def _certified(lp: Simplex, status: int, checker: Checker, monitor: Monitor) -> 
         result = monitor.result(Status.OPTIMAL)
         d = _sense(problem) * d + 0.0
         result.x, result.reduced_costs, result.duals = x, d[:n], d[n:]
-        result.objective = result.bound = float(problem.c @ x) + problem.offset
+        result.objective = result.bound = dot(problem.c, x) + problem.offset
         result.basis = basis
         return result
     if status == simplex.INFEASIBLE:
