@@ -78,7 +78,8 @@ def benchmark(name: str, args: argparse.Namespace) -> list[Line]:
             peer = isolated(suite.run_highs, problem, args.time_limit)[0]
         wrong = is_wrong(ours, model, problem.maximize, TOLERANCE[name])
         lines.append(Line(model, ours, megabytes, wrong, peer))
-        objective = ours.status if ours.objective is None else f"{ours.objective:.10g}"
+        no_value = ours.objective is None or ours.status == "unbounded"
+        objective = ours.status if no_value else f"{ours.objective:.10g}"
         right = "ok (table corrected)" if model.name in CORRECTED else "ok"
         cells = objective, f"{ours.bound:.10g}", f"{megabytes:.0f}", "WRONG" if wrong else right
         suite.print_row(model.name, *timing(ours), *cells, *timing(peer))

@@ -26,6 +26,8 @@ from fastilp.sparse.native import routine
 _MIN_SHRINK = 0.05
 _WIDE_RANGE = 1000.0
 _LARGEST_BOUND = 1e9
+# Of the terms' sizes. With all that ROUNDING allows, a real column could leak past a big M.
+_SUM_ERROR = 2e-15
 
 
 @routine
@@ -44,8 +46,8 @@ def _propagate_side(domain: Domain, side: int) -> None:
         else:
             activity, size = activity + term, size + abs(term)
     domain.activity[side] = activity
-    room = domain.limit[side] - activity + ROUNDING * size
-    if infinite == 0 and room < -FEASIBILITY:
+    room = domain.limit[side] - activity + _SUM_ERROR * size
+    if infinite == 0 and room < -FEASIBILITY - ROUNDING * size:
         domain.infeasible, domain.culprit = 1, side
         return
     if infinite > 1 or widest <= room:
@@ -64,7 +66,7 @@ def _propagate_side(domain: Domain, side: int) -> None:
         new = (0.0 if infinite else near) + room / abs(a)
         integer = domain.model.integer[j]
         if integer:
-            new = np.floor(new + FEASIBILITY / min(abs(a), 1.0))
+            new = np.floor(new + FEASIBILITY / min(abs(a), 1.0) + ROUNDING * size / abs(a))
         least_step = 0.0
         if far < inf and (not integer or far - near > _WIDE_RANGE):
             least_step = _MIN_SHRINK * (max(far - near, 1e-3) if near > -inf else 1 + abs(far))

@@ -26,6 +26,7 @@ NODE_LIMIT = 5
 TROUBLE = 6  # the node's LP failed
 
 _UNIT_COST_ERROR = 1e-5  # the most that the LP may overlook per unit of an integer column
+_DELICATE_SCALE = 1e-4
 _LEAST_DUAL_TOLERANCE = 1e-13  # of a typical cost; less would be rounding error
 
 
@@ -84,8 +85,7 @@ def new_search(problem: Problem, seed: int) -> Search:
     m, n = problem.shape
     limits = model.rows.lower[:m], model.rows.upper[:m]
     lp = create(model.cost, problem.A, model.lower, model.upper, *limits, seed=seed)
-    lp.careful = False
-    _tighten_dual_tolerance(lp, model)
+    _set_precision(lp, model)
     domain, pool, costs = new_domain(model), new_pool(model, lp), new_pseudocosts(n)
     conflicts = new_conflicts(domain, pool, costs)
     return Search(
@@ -116,8 +116,12 @@ def new_search(problem: Problem, seed: int) -> Search:
     )
 
 
-def _tighten_dual_tolerance(lp: Simplex, model: Model) -> None:
-    """Scaling shrinks a big M's column so far that its cost could hide within the tolerance."""
+def _set_precision(lp: Simplex, model: Model) -> None:
+    """Scaling shrinks a big M's column so far that its cost could hide within the tolerance.
+
+    The ratio test may also skip its small pivots, so then each answer is computed afresh.
+    """
     smallest = lp.scale[model.integers].min(initial=1.0)
     floor = _LEAST_DUAL_TOLERANCE * max(lp.typical_cost, 10.0)
     lp.dual_tolerance = min(lp.dual_tolerance, max(_UNIT_COST_ERROR * smallest, floor))
+    lp.careful = bool(smallest < _DELICATE_SCALE)
