@@ -13,17 +13,16 @@ from fastilp._types import Floats, Int8s, Int32s
 from fastilp.mip.clauses import MAX_LENGTH, vacant_clause, watch
 from fastilp.mip.cuts.pool import Pool
 from fastilp.mip.domain import DECISION, FIRST_CLAUSE, Domain
+from fastilp.mip.proofs import Proof, new_proof, sum_rows
 from fastilp.mip.pseudocosts import Pseudocosts, blame
 from fastilp.mip.sorting import sort_descending
 from fastilp.sparse.native import Struct, resized, routine
-from fastilp.sparse.simplex import BASIC, farkas_row, reduced_cost_of
 
 _MAX_BLAMED = 4 * MAX_LENGTH  # an analysis that grows beyond this is given up
 
 
 class Conflicts(Struct):
     domain: Domain
-    pool: Pool
     costs: Pseudocosts
     enabled: bool
     credit: float  # each analysis costs some, and each clause learned earns some
@@ -32,10 +31,8 @@ class Conflicts(Struct):
     count: int
     key: Floats
     entry: Int32s
-    proof: Floats  # by column
+    proof: Proof
     columns: Int32s  # 0, 1, 2, ...
-    rows: Int32s
-    multipliers: Floats
 
 
 def new_conflicts(domain: Domain, pool: Pool, costs: Pseudocosts) -> Conflicts:
@@ -43,12 +40,11 @@ def new_conflicts(domain: Domain, pool: Pool, costs: Pseudocosts) -> Conflicts:
     n = domain.model.n
     return Conflicts(
         domain=domain,
-        pool=pool,
         costs=costs,
         credit=100.0,
         key=np.zeros(n),
         entry=np.zeros(n + MAX_LENGTH, np.int32),
-        proof=np.zeros(n),
+        proof=new_proof(domain, pool),
         columns=np.arange(n, dtype=np.int32),
     )
 
@@ -202,40 +198,15 @@ def learn_from_domain(conflicts: Conflicts) -> None:
 
 @routine
 def learn_from_lp(conflicts: Conflicts, cutoff: float) -> None:
-    """Analyse an LP that has just passed the cutoff, or is infeasible if that is inf.
-
-    The rows are summed afresh with the LP's multipliers, so any multipliers give a valid proof.
-    """
+    """Analyse an LP that has just passed the cutoff, or is infeasible if that is inf."""
     if not _begin(conflicts):
         return
-    lp, model, proof = conflicts.pool.lp, conflicts.domain.model, conflicts.proof
-    conflicts.rows = resized(conflicts.rows, lp.m + 1)
-    conflicts.multipliers = resized(conflicts.multipliers, lp.m + 1)
-    count, limit, size = 0, 0.0, 0.0
-    if cutoff == inf:
-        count = farkas_row(lp, conflicts.rows, conflicts.multipliers)
-    else:
-        limit = cutoff
-        for i in range(lp.m):
-            if lp.status[lp.n + i] != BASIC:
-                conflicts.rows[count], conflicts.multipliers[count] = (
-                    i,
-                    reduced_cost_of(lp, lp.n + i),
-                )
-                count += 1
-    for j in range(model.n):
-        proof[j] = model.cost[j] if cutoff < inf else 0.0
-    for k in range(count):
-        row, y = conflicts.pool.row_of[conflicts.rows[k]], conflicts.multipliers[k]
-        side = model.rows.lower[row] if y > 0 else model.rows.upper[row]
-        if abs(side) < inf:
-            limit, size = limit - y * side, size + abs(y) * (abs(side) + 1)
-            for t in range(model.rows.start[row], model.rows.end[row]):
-                proof[model.rows.index[t]] -= y * model.rows.value[t]
-            conflicts.domain.work += 2.0 * (model.rows.end[row] - model.rows.start[row])
-    for j in range(model.n):
-        proof[j] = proof[j] if abs(proof[j]) > 1e-14 * size else 0.0
-    end = conflicts.domain.size
-    missing = _explain(conflicts, conflicts.columns, proof, -1, 1.0, limit + 1e-9 * size, end)
+    proof = conflicts.proof
+    sum_rows(proof, cutoff < inf)
+    value = proof.coefficients
+    for j in range(len(value)):
+        value[j] = value[j] if abs(value[j]) > 1e-14 * proof.size else 0.0
+    limit = (cutoff if cutoff < inf else 0.0) - proof.constant + 1e-9 * proof.size
+    missing = _explain(conflicts, conflicts.columns, value, -1, 1.0, limit, conflicts.domain.size)
     if missing < -FEASIBILITY and conflicts.count <= _MAX_BLAMED:
         _resolve(conflicts)

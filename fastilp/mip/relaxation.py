@@ -8,6 +8,7 @@ from fastilp._tolerances import INTEGRALITY
 from fastilp.mip.conflicts import learn_from_domain, learn_from_lp
 from fastilp.mip.domain import LOWER, UPPER
 from fastilp.mip.nodes import deduce
+from fastilp.mip.proofs import proved_bound
 from fastilp.mip.propagation import propagate
 from fastilp.mip.state import Search
 from fastilp.sparse.native import routine
@@ -27,6 +28,7 @@ from fastilp.sparse.simplex import (
 
 SLICE = 2e7  # work between two looks at the clock; one unit is about a nanosecond
 NO_LIMIT = 2**40
+_PROOF_ERROR = 1e-9
 
 
 @routine
@@ -61,6 +63,22 @@ def pass_bounds(search: Search) -> None:
 
 
 @routine
+def _checked(search: Search, status: int) -> int:
+    """Cut the LP's claim down to what its multipliers prove from the model's own numbers."""
+    lp, proof = search.lp, search.conflicts.proof
+    if status == INFEASIBLE:
+        return INFEASIBLE if proved_bound(proof, False) > 0 else FAILED
+    bound = proved_bound(proof, True)
+    bound += _PROOF_ERROR * (1 + abs(bound)) if bound > -inf else 0.0
+    lp.bound = min(lp.bound, bound)
+    if status == OPTIMAL:
+        lp.objective = min(lp.objective, bound)
+    if (status == OPTIMAL and bound == -inf) or (status == CUTOFF and bound <= search.cutoff):
+        return FAILED
+    return status
+
+
+@routine
 def solve_relaxation(search: Search, max_iterations: int) -> int:
     """Propagate, and solve for at most one slice. Passing the cutoff counts as INFEASIBLE."""
     if not propagate(search.domain):
@@ -70,6 +88,8 @@ def solve_relaxation(search: Search, max_iterations: int) -> int:
         search.solve_began = search.lp.iterations
     pass_bounds(search)
     status = solve(search.lp, max_iterations, SLICE, search.cutoff)
+    if search.delicate and status in (OPTIMAL, INFEASIBLE, CUTOFF, LIMIT):
+        status = _checked(search, status)
     if status == LIMIT and search.lp.iterations - search.solve_began > search.patience:
         status, search.patience = FAILED, 1.2 * search.patience
     if status != LIMIT:

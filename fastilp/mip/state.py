@@ -27,6 +27,7 @@ TROUBLE = 6  # the node's LP failed
 
 _UNIT_COST_ERROR = 1e-5  # the most that the LP may overlook per unit of an integer column
 _DELICATE_SCALE = 1e-4
+_DELICATE_RANGE = 1e7
 _LEAST_DUAL_TOLERANCE = 1e-13  # of a typical cost; less would be rounding error
 
 
@@ -66,6 +67,7 @@ class Search(Struct):
     random: int
 
     root_x: Floats
+    delicate: bool  # whether a big M could mislead the LP, so that its claims must be checked
     reliability: int  # how many samples make a pseudocost trusted
     node_iterations: int
     patience: float  # an LP that takes more iterations than this has failed
@@ -97,6 +99,7 @@ def new_search(problem: Problem, seed: int) -> Search:
         bases=Bases(pool=pool),
         costs=costs,
         conflicts=conflicts,
+        delicate=lp.careful or _widest_row(model) >= _DELICATE_RANGE,
         cutoff=inf,
         incumbent=np.zeros(n),
         candidate=np.zeros(n),
@@ -125,3 +128,13 @@ def _set_precision(lp: Simplex, model: Model) -> None:
     floor = _LEAST_DUAL_TOLERANCE * max(lp.typical_cost, 10.0)
     lp.dual_tolerance = min(lp.dual_tolerance, max(_UNIT_COST_ERROR * smallest, floor))
     lp.careful = bool(smallest < _DELICATE_SCALE)
+
+
+def _widest_row(model: Model) -> float:
+    """Return the largest ratio between two coefficients of one row."""
+    start, end = model.rows.start[: model.m], model.rows.end[: model.m]
+    if not (filled := end > start).any():
+        return 1.0
+    sizes, first = np.abs(model.rows.value[: end[-1]]), start[filled]
+    with np.errstate(all="ignore"):
+        return float((np.maximum.reduceat(sizes, first) / np.minimum.reduceat(sizes, first)).max())

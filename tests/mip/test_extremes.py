@@ -70,7 +70,7 @@ TRAPS = {
     far_from_zero: (2334, 3348, 3542),  # rounding a cut's coefficients moves it a long way
     huge_limits: (755, 2193, 4083),  # the LP rests on one
     switched_on: (1253, 1609, 2664, 6514),  # a coefficient of 1 looks like rounding error
-    switched_off: (353, 849, 1243, 7229, 7716, 9342),  # a scaled cost or pivot is overlooked
+    switched_off: (353, 849, 1243, 7229, 7716, 9342, 14084),  # the LP overlooks a cost or a pivot
 }
 
 
