@@ -4,6 +4,9 @@
 # bound by more than FEASIBILITY + ROUNDING * |x_j|. The second term is float64's own error.
 FEASIBILITY = 1e-6
 ROUNDING = 1e-12
+# An integer is exact, so its terms count for only this share of their size. Otherwise a big M of
+# 1e12 would let its row be broken by 1.
+INTEGER_SHARE = 2.0**-8
 
 # A value this close to an integer is rounded, and the rounded point is checked again.
 INTEGRALITY = 1e-6

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fastilp._problem import INTEGER, SEMI_CONTINUOUS, SOS, Problem
-from fastilp._tolerances import FEASIBILITY, ROUNDING
+from fastilp._tolerances import FEASIBILITY, INTEGER_SHARE, ROUNDING
 from fastilp._types import Bools, Floats
 
 
@@ -11,15 +11,15 @@ def is_feasible(problem: Problem, x: Floats) -> bool:
     """Whether x meets every row, bound and set, with exactly integral integer entries."""
     if not np.isfinite(x).all():
         return False
-    integers = x[(problem.integrality & INTEGER) != 0]
+    is_integer = (problem.integrality & INTEGER) != 0
+    integers = x[is_integer]
     switched_off = (problem.integrality >= SEMI_CONTINUOUS) & (x == 0)
     size = np.abs(x)
+    row_size = abs(problem.A) @ np.where(is_integer, INTEGER_SHARE * size, size)
     return bool(
         (integers == np.rint(integers)).all()
         and (_within(x, problem.lower, problem.upper, size) | switched_off).all()
-        and _within(
-            problem.A @ x, problem.row_lower, problem.row_upper, abs(problem.A) @ size
-        ).all()
+        and _within(problem.A @ x, problem.row_lower, problem.row_upper, row_size).all()
         and all(_holds(members, size) for members in problem.sos)
     )
 

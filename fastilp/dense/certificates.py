@@ -4,13 +4,15 @@ from math import inf
 
 import numpy as np
 
-from fastilp._tolerances import FEASIBILITY, ROUNDING
+from fastilp._tolerances import FEASIBILITY, INTEGER_SHARE, ROUNDING
 from fastilp._types import Floats
 from fastilp.dense.kernels import inline_kernel, inner_kernel
 from fastilp.dense.lowlevel.packs import LANES, load, store
 from fastilp.dense.state import Tableau, Workspace
 from fastilp.dense.tolerances import CAREFUL_MARGIN, CAREFUL_VIOLATION, CERTIFICATE
 from fastilp.dense.vectors import dot_and_size, fill
+
+_NARROW = 4.0
 
 
 @inner_kernel
@@ -32,25 +34,29 @@ def read_multipliers(w: Workspace, t: Tableau, phase_one: bool) -> None:
 
 
 @inline_kernel
-def reduced_cost(w: Workspace, j: int, weight: float) -> float:
-    """Return weight * c_j - y . A_j for y = w.multipliers, or 0 if that is only rounding error."""
+def reduced_cost(w: Workspace, j: int, weight: float) -> tuple[float, float]:
+    """Return weight * c_j - y . A_j for y = w.multipliers, and how much of it may be error."""
     charge, size = dot_and_size(w.matrix[j], w.multipliers, w.tableau_height)
-    gain = weight * w.costs[j] - charge
-    return 0.0 if abs(gain) <= CERTIFICATE * size else gain
+    return weight * w.costs[j] - charge, CERTIFICATE * size
 
 
 @inner_kernel
-def lagrangian_bound(w: Workspace, weight: float, floor: float) -> tuple[float, float]:
+def lagrangian_bound(
+    w: Workspace, weight: float, floor: float, noise: float
+) -> tuple[float, float]:
     """Return an upper bound on weight * cx over the saved node, and the size of its terms.
 
     For any y, weight * cx = (weight * c - yA) x + y (Ax), and each term is largest at a bound.
-    With weight 0, a negative result proves the node infeasible (Farkas's lemma).
+    With weight 0, a negative result proves the node infeasible (Farkas's lemma). A gain up to
+    ``floor``, or ``noise`` times its likely error, is not followed to a far bound.
     """
     bound, size = 0.0, 0.0
     for v in range(w.n + w.rows):
-        gain = reduced_cost(w, v, weight) if v < w.n else w.multipliers[v - w.n]
+        gain, error = reduced_cost(w, v, weight) if v < w.n else (w.multipliers[v - w.n], 0.0)
         limit = w.node_upper[v] if gain > 0.0 else w.node_lower[v]
-        if abs(gain) <= floor or gain == 0.0:
+        # Beside a big M, a gain that looks like rounding error can be an integer's whole cost.
+        narrow = w.step[v] > 0.0 and abs(limit - w.node_value[v]) <= _NARROW
+        if abs(gain) <= max(floor, noise * error) and not narrow:
             limit = w.node_value[v]
         bound += gain * limit
         size += abs(gain * limit)
@@ -90,6 +96,15 @@ def has_ray(w: Workspace, t: Tableau, k: int) -> bool:
 
 
 @inner_kernel
+def _inexact_size(w: Workspace, i: int) -> float:
+    """Return the size of row i's terms at w.candidate, with those of integers discounted."""
+    size = 0.0
+    for j in range(w.n):
+        size += abs(w.matrix[j][i] * w.candidate[j]) * (INTEGER_SHARE if w.step[j] > 0.0 else 1.0)
+    return size
+
+
+@inner_kernel
 def is_solution(w: Workspace) -> bool:
     """Round w.candidate and move it within its bounds. Return whether it then meets the rows.
 
@@ -103,7 +118,8 @@ def is_solution(w: Workspace) -> bool:
     for i in range(w.m):
         v, activity, size = w.n + i, w.row_scratch[i], w.row_size[i]
         allowed = min(CAREFUL_MARGIN * size + CAREFUL_VIOLATION, 0.4 * FEASIBILITY / w.scale[v])
-        allowed += 0.5 * ROUNDING * size
+        if not w.lower[v] - allowed <= activity <= w.upper[v] + allowed:
+            allowed += 0.5 * ROUNDING * _inexact_size(w, i)
         if w.step[v] > 1e-15 * size:
             allowed = min(allowed, 0.5 * w.step[v])
         if not (w.lower[v] - allowed <= activity <= w.upper[v] + allowed and size < inf):

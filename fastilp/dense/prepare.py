@@ -16,7 +16,7 @@ _DENOMINATOR = 2.0**10 * 3**2 * 5**4  # covers four decimals, ninths and binary 
 _SCALING_PASSES = 4
 # Euclid's divisions and branches would take a twentieth of a tiny problem's time.
 _TABLE_SIZE = 32
-_GCD = np.gcd.outer(np.arange(_TABLE_SIZE), np.arange(_TABLE_SIZE)).astype(np.int8).ravel()
+_GCD = np.gcd.outer(np.arange(_TABLE_SIZE), np.arange(_TABLE_SIZE)).astype(np.int8)
 
 
 @inline_kernel
@@ -27,7 +27,7 @@ def _small_gcd(w: Workspace, coefficients: Floats) -> int:
         size = abs(coefficients[j])
         index = int(size if size < _TABLE_SIZE else 0.0)
         small &= (index == size) & ((index == 0) | (w.step[j] > 0.0))
-        divisor = _GCD[divisor * _TABLE_SIZE + index]
+        divisor = _GCD[divisor, index]
     return divisor if small else 0
 
 

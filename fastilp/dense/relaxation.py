@@ -25,6 +25,7 @@ from fastilp.dense.tolerances import (
 )
 
 _ATTEMPTS = 8
+_SUM_ERROR = 1e-14
 
 
 @inline_kernel
@@ -85,7 +86,7 @@ def solve_relaxation(w: Workspace, t: Tableau) -> int:
             return PAUSED
         if outcome == INFEASIBLE:
             read_multipliers(w, t, True)
-            bound, size = lagrangian_bound(w, 0.0, 0.0)
+            bound, size = lagrangian_bound(w, 0.0, 0.0, 1.0)
             forgivable = not t.strict and _is_nearly_feasible(w, t)
             if bound < -(CAREFUL_MARGIN if forgivable else STRICT_MARGIN) * size:
                 return INFEASIBLE
@@ -95,8 +96,10 @@ def solve_relaxation(w: Workspace, t: Tableau) -> int:
             if outcome == UNBOUNDED and has_ray(w, t, column):
                 return UNBOUNDED
             read_multipliers(w, t, False)
-            bound, size = lagrangian_bound(w, 1.0, floor)
+            bound, size = lagrangian_bound(w, 1.0, floor, precision / STRICT_MARGIN)
             if outcome == OPTIMAL and abs(bound - t.objective) <= CERTIFICATE * size + floor < inf:
+                if w.integers > 0 and not w.tame:  # the tableau may have lost a small cost
+                    t.objective = max(t.objective, bound - _SUM_ERROR * size)
                 _hand_to_fast_path(w, t)
                 return OPTIMAL
         if attempt > 0:  # a fresh tableau did not help, so the tolerances are chasing noise

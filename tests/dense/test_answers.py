@@ -48,6 +48,10 @@ def test_a_big_m_row_broken_by_a_tiny_share_is_still_broken(seed):
     check_family(families.big_m, [seed])
 
 
+def test_multipliers_that_lose_digits_still_certify_an_optimum():
+    check_family(families.wide_range, [5392])
+
+
 def test_brute_force():
     rng = np.random.default_rng(1)
     points = np.array(list(itertools.product(range(-2, 4), repeat=5)))

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from fastilp import solve
 from fastilp.mip.components import ALL, Component
 from tests.exact import solve_exactly
 from tests.families import general
@@ -79,8 +80,16 @@ def test_known_traps(kind, seed):
     check(kind, seed)
 
 
+@pytest.mark.parametrize("seed", [609, 617, 869, 1402])
+def test_auto_beside_an_m_of_1e12(seed):
+    problem = switched_off(np.random.default_rng(seed))
+    assert_optimum(solve(problem), solve_exactly(problem)[1])
+
+
 @pytest.mark.sweep
 @pytest.mark.parametrize("kind", [switched_on, switched_off])
 @pytest.mark.parametrize("seed", range(300))
 def test_many_big_ms(kind, seed):
     check(kind, seed)
+    problem = kind(np.random.default_rng(seed))
+    assert_optimum(solve(problem), solve_exactly(problem)[1])
