@@ -46,9 +46,6 @@ def solve_standard(
         and a.dtype == b.dtype == c.dtype == _FLOAT64
         and a.ndim == 2
         and b.ndim == c.ndim == 1
-        and a.flags.carray
-        and b.flags.carray
-        and c.flags.carray
     ):
         a, b, c = standard_form(a, b, c)
     begun = None

@@ -5,7 +5,7 @@ from functools import cache
 from math import inf, nan
 from typing import Any
 
-import numpy as np
+from numba import types
 
 from fastilp._options import NO_NODE_LIMIT
 from fastilp._types import Floats
@@ -41,7 +41,8 @@ def _solve(
 
 @cache
 def compiled() -> tuple[Callable[..., float], Any]:
-    """Return the kernel and its last argument. Give it contiguous, aligned float64 arrays only."""
-    vector = np.empty(0)
-    entry = entry_of(_solve, vector, np.empty((0, 0)), vector, vector, vector, True, 0)
-    return entry, address_of_run()
+    """Return the kernel and its last argument. a, b and c may be any float64 arrays of 2, 1 and 1
+    dimensions; nothing checks that."""
+    vector = types.float64[::1]
+    a, b = (types.Array(types.float64, ndim, "A", readonly=True, aligned=False) for ndim in (2, 1))
+    return entry_of(_solve, vector, a, b, b, vector, types.boolean, types.int64), address_of_run()

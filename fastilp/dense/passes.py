@@ -33,7 +33,7 @@ _FIRST_REACH = 0.6  # times the cost of rounding the root's fractional variables
 _GROWTH = 1.45
 _LAST_GROWTH = 300.0  # beyond this factor, search with no target
 _WIDE = 4.0  # an integer variable with this much room is not binary-like
-_WIDE_FOR_LATTICE = 5  # with this many of them fractional, plain branching is not worth a try
+_WIDE_FOR_LATTICE = 6  # with this many of them fractional, plain branching is not worth a try
 _FIRST_SCOUT = 1000  # nodes
 
 
@@ -79,7 +79,7 @@ def plan(w: Workspace) -> None:
 
     # Otherwise try plain branching first, for about as long as the reduction would take if there
     # are wide variables, and for many times as long if not.
-    patience = 16 + w.n * w.n // 4
+    patience = 32 + w.n * w.n // 4
     w.lattice_at = 0 if wide >= _WIDE_FOR_LATTICE else patience if wide > 0 else 16 * patience
     if w.n > MAX_LATTICE or w.integers < 2:
         w.lattice_at = NEVER

@@ -11,17 +11,16 @@ def address_of(function: Any, *arguments: Any) -> Any:
     """Compile a kernel for these arguments' types. Return what ``call`` needs to reach it."""
     if numba.config.DISABLE_JIT:
         return function
-    code = _compiled(function, arguments)
+    code = _compiled(function, tuple(map(numba.typeof, arguments)))
     return code.library.get_pointer_to_function(code.fndesc.llvm_func_name)
 
 
-def entry_of(function: Any, *arguments: Any) -> Any:
+def entry_of(function: Any, *kinds: Any) -> Any:
     """Return a kernel without Numba's dispatch. It trusts its caller to pass just these types."""
-    return function if numba.config.DISABLE_JIT else _compiled(function, arguments).entry_point
+    return function if numba.config.DISABLE_JIT else _compiled(function, kinds).entry_point
 
 
-def _compiled(function: Any, arguments: tuple[Any, ...]) -> Any:
-    kinds = tuple(map(numba.typeof, arguments))
+def _compiled(function: Any, kinds: tuple[Any, ...]) -> Any:
     function.compile(kinds)
     return function.overloads[kinds]
 
