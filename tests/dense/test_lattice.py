@@ -93,9 +93,9 @@ def test_a_transform_that_would_overflow_falls_back_to_plain_branching():
         from tests.families import course
 
         for lll.LARGEST_ENTRY in (2.0**26, 0.5):
-            result = fastilp.solve(course(12, 0))
+            result = fastilp.solve(course(14, 0))
             w = memory.workspace_in(memory._pool[-1])
             print(result.objective, w.rows - w.m)
     """
-    z = solve(course(12, 0)).objective
-    assert python(script, NUMBA_DISABLE_JIT="1").splitlines() == [f"{z} 12", f"{z} 0"]
+    z = solve(course(14, 0)).objective
+    assert python(script, NUMBA_DISABLE_JIT="1").splitlines() == [f"{z} 14", f"{z} 0"]
