@@ -61,3 +61,15 @@ def test_a_singular_basis_is_repaired(m, rank, density):
     assert simplex.refactor(lp) == m - np.linalg.matrix_rank(A)
     assert np.count_nonzero(lp.status == simplex.BASIC) == m
     assert_solves(lp, full, rng)
+
+
+@pytest.mark.parametrize("dependent", [False, True])
+def test_long_rows_are_set_aside_and_brought_back(dependent):
+    m, rng = 1500, np.random.default_rng(0)
+    A = np.eye(m) - np.eye(m, k=1) + 0.1 * np.eye(m, k=2) * (rng.random(m) < 0.1)
+    A[[0, 700, -1]] = rng.normal(size=(3, m))
+    A[0] = A[700] if dependent else A[0]
+    lp, full = with_basis(A, np.arange(m))
+    assert simplex.refactor(lp) == dependent
+    assert lp.factor.active_rows.room[[0, 700, m - 1]].max() < m / 10
+    assert_solves(lp, full, rng)

@@ -9,6 +9,9 @@ _SEARCHED_LINES = 4  # rows and columns examined once a usable pivot is known
 _SLACK = 4  # spare entries given to each line
 _DENSE_FRACTION = 0.5  # the rest is eliminated as a dense block once it is this full
 _DENSE_SIZE = 12
+# Taking out a row's entries one by one costs the square of its length. If that is this many times
+# the basis, the row is set aside until its pivot: unlisted, with room -1 and a stale pattern.
+_LONG_ROW = 100
 
 
 @inlined
@@ -84,7 +87,10 @@ def _load(f: Factor, matrix: Matrix, basic: Int32s) -> None:
         if f.row_slot[i] < 0:
             rows.start[i], rows.room[i] = end, rows.count[i] + _SLACK
             end += rows.room[i]
-            _list(rows, i)
+            if rows.count[i] * rows.count[i] > _LONG_ROW * room:
+                rows.room[i] = -1
+            else:
+                _list(rows, i)
             rows.count[i] = f.stamp[i] = 0
     rows.end = end
     end = f.active_entries = 0
@@ -149,9 +155,27 @@ def _search(f: Factor) -> int:
 
 
 @part
+def _bring_back(f: Factor, i: int) -> None:
+    """Read the pattern of a row that was set aside off the active columns."""
+    columns, rows = f.active_columns, f.active_rows
+    rows.count[i] = 0
+    _move_to_end(rows, i, f.m - f.pivots)
+    for p in range(f.m):
+        if f.position_slot[p] < 0:
+            for t in range(columns.start[p], columns.start[p] + columns.count[p]):
+                if columns.entries.index[t] == i:
+                    rows.entries.index[rows.start[i] + rows.count[i]] = p
+                    rows.count[i] += 1
+    _list(rows, i)
+    f.work += f.m + f.active_entries
+
+
+@part
 def _eliminate(f: Factor, i: int, p: int) -> None:
     """Move column p to L and row i to U, and subtract their product from the active submatrix."""
     columns, rows, lower, upper = f.active_columns, f.active_rows, f.lower, f.upper_rows
+    if rows.room[i] < 0:
+        _bring_back(f, i)
     _unlist(columns, p)
     _unlist(rows, i)
     pivot = _take(columns, p, i)
@@ -163,10 +187,11 @@ def _eliminate(f: Factor, i: int, p: int) -> None:
     f.active_entries -= columns.count[p] + rows.count[i] + 1
     for t in range(columns.start[p], columns.start[p] + columns.count[p]):
         r = columns.entries.index[t]
-        _take(rows, r, p)
-        _unlist(rows, r)
-        if rows.count[r] + rows.count[i] > rows.room[r]:
-            _move_to_end(rows, r, 2 * rows.count[r] + rows.count[i] + _SLACK)
+        if rows.room[r] >= 0:
+            _take(rows, r, p)
+            _unlist(rows, r)
+            if rows.count[r] + rows.count[i] > rows.room[r]:
+                _move_to_end(rows, r, 2 * rows.count[r] + rows.count[i] + _SLACK)
         multiplier = columns.entries.value[t] / pivot
         if abs(multiplier) > TINY:
             f.multiplier[r], f.stamp[r] = multiplier, -1
@@ -182,8 +207,10 @@ def _eliminate(f: Factor, i: int, p: int) -> None:
             _update_column(f, q, entry, first, last)
         _list(columns, q)
     for t in range(columns.start[p], columns.start[p] + columns.count[p]):
-        f.multiplier[columns.entries.index[t]] = 0.0
-        _list(rows, columns.entries.index[t])
+        r = columns.entries.index[t]
+        f.multiplier[r] = 0.0
+        if rows.room[r] >= 0:
+            _list(rows, r)
     f.work += 150 + 20 * (columns.count[p] + rows.count[i])
     open_slot(f, i, p, pivot, last, end)
 
@@ -207,8 +234,9 @@ def _update_column(f: Factor, q: int, entry: float, first: int, last: int) -> No
             index[end], value[end] = r, -entry * multiplier[r]
             largest = max(largest, abs(value[end]))
             end += 1
-            rows.entries.index[rows.start[r] + rows.count[r]] = q
-            rows.count[r] += 1
+            if rows.room[r] >= 0:
+                rows.entries.index[rows.start[r] + rows.count[r]] = q
+                rows.count[r] += 1
     f.active_entries += end - columns.start[q] - columns.count[q]
     columns.count[q], f.largest[q] = end - columns.start[q], largest
     f.work += 2 * (columns.count[q] + last - first)
