@@ -129,7 +129,8 @@ def adopt_lattice(w: Workspace, free_reach: bool, forced: bool) -> bool:
         return False
     if not (forced or before - log_length_product(lattice, count) > _LEAST_GAIN * count):
         return False
-    w.reach = w.lattice_reach = reach
+    # Otherwise the reach must never shrink, or the same pass could repeat for ever.
+    w.reach = w.lattice_reach = reach if free_reach else w.reach
     save_node(w, t)
     _add_rows(w, lattice)
     return True

@@ -52,6 +52,10 @@ def test_multipliers_that_lose_digits_still_certify_an_optimum():
     check_family(families.wide_range, [5392])
 
 
+def test_reducing_the_lattice_again_does_not_repeat_a_pass():
+    check_family(families.general, [5979])
+
+
 def test_brute_force():
     rng = np.random.default_rng(1)
     points = np.array(list(itertools.product(range(-2, 4), repeat=5)))
