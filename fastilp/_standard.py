@@ -56,7 +56,10 @@ def solve_standard(
         if z != _NO_ANSWER:
             give_back(memory)
             return z, x
-        begun = memory if memory[OUTCOME] == PAUSED else None
+        if memory[OUTCOME] == PAUSED:
+            begun = memory
+        else:
+            give_back(memory)
     return _solve_in_full(a, b, c, integer, Options(callback=callback), begun)
 
 

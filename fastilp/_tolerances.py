@@ -18,3 +18,5 @@ RELATIVE_GAP = 1e-10
 
 # Bounds and row limits of this size or more mean "none", as they do in other solvers.
 INFINITE_BOUND = 1e20
+# The sparse engines leave out limits of this size at first: resting on one would drown the rest.
+HUGE_LIMIT = 1e10

@@ -6,6 +6,7 @@ from math import inf
 import numpy as np
 
 from fastilp import Problem
+from fastilp._problem import INTEGER
 from grader.generator import course_problem
 
 
@@ -88,21 +89,24 @@ def big_m(rng):
     return problem, problem
 
 
+def rescaled(problem, rng, digits):
+    """Return the same problem with its rows and real columns in other units."""
+    rows, columns = (10.0 ** rng.uniform(-digits, digits, size) for size in problem.shape)
+    columns[problem.integrality & INTEGER != 0] = 1
+    return problem.replace(
+        c=problem.c * columns,
+        A=problem.A * rows[:, None] * columns,
+        row_lower=problem.row_lower * rows,
+        row_upper=problem.row_upper * rows,
+        lower=problem.lower / columns,
+        upper=problem.upper / columns,
+    )
+
+
 def badly_scaled(rng):
     """A general problem in other units: rows and real variables are off by up to a million."""
     base = _general(rng)
-    m, n = base.shape
-    rows = 10.0 ** rng.uniform(-6, 6, m)
-    columns = np.where(base.integrality, 1.0, 10.0 ** rng.uniform(-6, 6, n))
-    problem = base.replace(
-        c=base.c * columns,
-        A=base.A * rows[:, None] * columns,
-        row_lower=base.row_lower * rows,
-        row_upper=base.row_upper * rows,
-        lower=base.lower / columns,
-        upper=base.upper / columns,
-    )
-    return problem, base
+    return rescaled(base, rng, 6), base
 
 
 def wide_range(rng):

@@ -34,10 +34,15 @@ def read_multipliers(w: Workspace, t: Tableau, phase_one: bool) -> None:
 
 
 @inline_kernel
-def reduced_cost(w: Workspace, j: int, weight: float) -> tuple[float, float]:
-    """Return weight * c_j - y . A_j for y = w.multipliers, and how much of it may be error."""
-    charge, size = dot_and_size(w.matrix[j], w.multipliers, w.tableau_height)
-    return weight * w.costs[j] - charge, CERTIFICATE * size
+def reduced_cost(w: Workspace, v: int, weight: float) -> tuple[float, float]:
+    """Return variable v's gain for y = w.multipliers, and how much of it may be error.
+
+    The gain is weight * c_v - y . A_v for a column, and y_i for row i.
+    """
+    if v >= w.n:
+        return w.multipliers[v - w.n], 0.0
+    charge, size = dot_and_size(w.matrix[v], w.multipliers, w.tableau_height)
+    return weight * w.costs[v] - charge, CERTIFICATE * size
 
 
 @inner_kernel
@@ -52,7 +57,7 @@ def lagrangian_bound(
     """
     bound, size = 0.0, 0.0
     for v in range(w.n + w.rows):
-        gain, error = reduced_cost(w, v, weight) if v < w.n else (w.multipliers[v - w.n], 0.0)
+        gain, error = reduced_cost(w, v, weight)
         limit = w.node_upper[v] if gain > 0.0 else w.node_lower[v]
         # Beside a big M, a gain that looks like rounding error can be an integer's whole cost.
         narrow = w.step[v] > 0.0 and abs(limit - w.node_value[v]) <= _NARROW

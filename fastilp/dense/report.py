@@ -47,7 +47,7 @@ def report_duals(memory: Floats, duals: Floats, basis: Int8s) -> None:
     """For a solved LP, fill duals and basis (n + m): the columns first, and then the rows."""
     w = open_workspace(memory)
     for v in range(w.n + w.m):
-        gain, error = reduced_cost(w, v, 1.0) if v < w.n else (w.multipliers[v - w.n], 0.0)
+        gain, error = reduced_cost(w, v, 1.0)
         gain = gain if abs(gain) > error else 0.0
         value, lower, upper = w.node_value[v], w.node_lower[v], w.node_upper[v]
         if w.node_basic[v]:

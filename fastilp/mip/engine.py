@@ -7,14 +7,15 @@ import numpy as np
 from fastilp._monitor import Monitor
 from fastilp._options import Options
 from fastilp._problem import Problem
+from fastilp._products import dot
 from fastilp._result import Result, Status
+from fastilp._tolerances import HUGE_LIMIT
 from fastilp.mip.components import ALL, Component
 from fastilp.mip.judge import Judge, Overtaken, Rival, Stop
 from fastilp.mip.lattice import has_no_whole_solution
 from fastilp.mip.solver import Outcome, Solver
 from fastilp.mip.unbounded import resolve_unbounded
 
-_HUGE_LIMIT = 1e10
 _HUGE_REACH = 1e8  # a row's limit over the sum of its coefficients
 _DELICATE = Component.PRESOLVE | Component.GOMORY | Component.TREE_CUTS
 
@@ -53,7 +54,7 @@ def solve_mip(
     if outcome is Outcome.UNBOUNDED:
         result = monitor.result(Status.UNBOUNDED)
         result.x, result.ray = judge.last_accepted, ray
-        result.objective = float(problem.c @ result.x) + problem.offset
+        result.objective = dot(problem.c, result.x) + problem.offset
         return result
     if outcome is not Outcome.EXHAUSTED:
         return monitor.result(Status.NUMERICAL_ERROR)
@@ -78,9 +79,9 @@ def _without_huge_limits(problem: Problem) -> Problem | None:
     """Drop the limits so large that resting on one would drown the rest. None if there are none."""
     changes = {}
     # A big M makes its row's limit large too, but that limit is within easy reach.
-    rows = np.maximum(_HUGE_LIMIT, _HUGE_REACH * abs(problem.A).sum(axis=1))
+    rows = np.maximum(HUGE_LIMIT, _HUGE_REACH * abs(problem.A).sum(axis=1))
     for name, side in (("lower", -1), ("row_lower", -1), ("upper", 1), ("row_upper", 1)):
-        limits, least = getattr(problem, name), rows if "row" in name else _HUGE_LIMIT
+        limits, least = getattr(problem, name), rows if "row" in name else HUGE_LIMIT
         if (huge := np.isfinite(limits) & (side * limits >= least)).any():
             changes[name] = np.where(huge, side * inf, limits)
     return problem.replace(**changes) if changes else None

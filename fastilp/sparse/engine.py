@@ -11,6 +11,7 @@ from fastilp._options import Options
 from fastilp._problem import Problem
 from fastilp._products import dot
 from fastilp._result import Basis, Result, Status
+from fastilp._tolerances import HUGE_LIMIT
 from fastilp._types import Floats, Int8s
 from fastilp.presolve import presolve
 from fastilp.sparse import simplex
@@ -20,7 +21,6 @@ from fastilp.sparse.state import DUAL_TOLERANCE, PRIMAL_TOLERANCE, START, Simple
 
 _SLICE = 1e7  # work between polls: some 10 to 30 ms
 
-_HUGE_LIMIT = 1e10
 _POLISHED_PRIMAL = 1e-9
 _POLISHED_DUAL = 1e-10
 
@@ -192,8 +192,8 @@ def _sense(problem: Problem) -> float:
 def _load(problem: Problem, start: Int8s | None, attempt: _Attempt, monitor: Monitor) -> Simplex:
     limits = [problem.lower, problem.upper, problem.row_lower, problem.row_upper]
     if attempt.drop_huge:
-        limits[::2] = [np.where(lower > -_HUGE_LIMIT, lower, -inf) for lower in limits[::2]]
-        limits[1::2] = [np.where(upper < _HUGE_LIMIT, upper, inf) for upper in limits[1::2]]
+        limits[::2] = [np.where(lower > -HUGE_LIMIT, lower, -inf) for lower in limits[::2]]
+        limits[1::2] = [np.where(upper < HUGE_LIMIT, upper, inf) for upper in limits[1::2]]
     cost = _sense(problem) * problem.c
     lp = simplex.create(cost, problem.A, *limits, scale=attempt.scale, seed=monitor.options.seed)
     lp.primal_tolerance = attempt.tightening * PRIMAL_TOLERANCE

@@ -106,20 +106,6 @@ def ordered(rng):
 KINDS = (network, lot_sizing, sets, general, semi, ordered)
 
 
-def rescaled(problem, rng, digits):
-    """Return the same problem with its rows and real columns in other units."""
-    rows, columns = (10.0 ** rng.uniform(-digits, digits, size) for size in problem.shape)
-    columns[problem.integrality & INTEGER != 0] = 1
-    return problem.replace(
-        c=problem.c * columns,
-        A=problem.A * rows[:, None] * columns,
-        row_lower=problem.row_lower * rows,
-        row_upper=problem.row_upper * rows,
-        lower=problem.lower / columns,
-        upper=problem.upper / columns,
-    )
-
-
 def scip_optimum(problem):
     """Return SCIP's optimum of a bounded problem, or None if it is infeasible."""
     import pyscipopt

@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 
+from tests.families import rescaled
 from tests.mip.helpers import assert_optimum, branch_and_cut
-from tests.mip.structured import KINDS, rescaled, scip_optimum
+from tests.mip.structured import KINDS, scip_optimum
 
 pytest.importorskip("pyscipopt")
 

@@ -18,9 +18,8 @@ _MAX_RANGE = 1e6  # between a cut's largest and smallest coefficient
 NOISE = 1e-12  # below this share of the terms that were summed, an entry is cancellation error
 _MARGIN = 1e-10  # each limit is loosened by this share of its size
 _TERM_MARGIN = 1e-13  # and by this share of its terms at the LP point
-_FAR = (
-    1e6  # how far from the LP point a column is taken to go, when only rounding error is at stake
-)
+# How far from the LP point a column is taken to go, when only rounding error is at stake.
+_FAR = 1e6
 _MAX_MULTIPLE = 1000  # the largest coefficient that scaling to whole numbers may give
 
 

@@ -11,6 +11,7 @@ from collections.abc import Callable
 import numpy as np
 
 from fastilp._types import Int32s, Ints
+from fastilp.sparse.buckets import enlist, unlist
 from fastilp.sparse.containers import inlined, part
 from fastilp.sparse.native import Struct, resized, routine
 
@@ -66,22 +67,8 @@ def minimum_fill(graph: Graph, free: int, poll: Callable[[], None]) -> Int32s:
 
 @inlined
 def _list(q: _Quotient, v: int, score: int) -> None:
-    head = q.first[score]
-    q.next[v], q.previous[v], q.first[score] = head, -1 - score, v
-    if head >= 0:
-        q.previous[head] = v
+    enlist(q, v, score)
     q.least = min(q.least, score)
-
-
-@inlined
-def _unlist(q: _Quotient, v: int) -> None:
-    before, after = q.previous[v], q.next[v]
-    if before >= 0:
-        q.next[before] = after
-    else:
-        q.first[-1 - before] = after
-    if after >= 0:
-        q.previous[after] = before
 
 
 @routine
@@ -110,7 +97,7 @@ def _eliminate_some(q: _Quotient, budget: int) -> bool:
         while q.first[q.least] < 0:
             q.least += 1
         p = q.first[q.least]
-        _unlist(q, p)
+        unlist(q, p)
         _emit(q, p)
         _form_element(q, p)
         _measure_elements(q, p)
@@ -151,7 +138,7 @@ def _form_element(q: _Quotient, p: int) -> None:
             if q.size[v] and q.mark[v] != q.stamp:
                 q.mark[v], pool[end] = q.stamp, v
                 end += 1
-                _unlist(q, v)
+                unlist(q, v)
     q.start[p], q.end, q.degree[p] = q.end, end, 0
 
 

@@ -1,6 +1,7 @@
 """Gaussian elimination of the nucleus, with Markowitz's rule and threshold pivoting."""
 
 from fastilp._types import Int32s
+from fastilp.sparse.buckets import enlist, unlist
 from fastilp.sparse.containers import TINY, Matrix, inlined, part, reserve
 from fastilp.sparse.lu.factor import SINGULAR, Factor, Pool, open_slot
 from fastilp.sparse.native import resized, routine
@@ -17,22 +18,7 @@ _LONG_ROW = 100
 @inlined
 def _list(pool: Pool, j: int) -> None:
     """Put line j in the list of its length."""
-    length = pool.count[j]
-    head = pool.first[length]
-    pool.next[j], pool.previous[j], pool.first[length] = head, -1 - length, j
-    if head >= 0:
-        pool.previous[head] = j
-
-
-@inlined
-def _unlist(pool: Pool, j: int) -> None:
-    before, after = pool.previous[j], pool.next[j]
-    if before >= 0:
-        pool.next[before] = after
-    else:
-        pool.first[-1 - before] = after
-    if after >= 0:
-        pool.previous[after] = before
+    enlist(pool, j, pool.count[j])
 
 
 @inlined
@@ -176,8 +162,8 @@ def _eliminate(f: Factor, i: int, p: int) -> None:
     columns, rows, lower, upper = f.active_columns, f.active_rows, f.lower, f.upper_rows
     if rows.room[i] < 0:
         _bring_back(f, i)
-    _unlist(columns, p)
-    _unlist(rows, i)
+    unlist(columns, p)
+    unlist(rows, i)
     pivot = _take(columns, p, i)
     _take(rows, i, p)
     first = last = lower.start[f.pivots]
@@ -189,7 +175,7 @@ def _eliminate(f: Factor, i: int, p: int) -> None:
         r = columns.entries.index[t]
         if rows.room[r] >= 0:
             _take(rows, r, p)
-            _unlist(rows, r)
+            unlist(rows, r)
             if rows.count[r] + rows.count[i] > rows.room[r]:
                 _move_to_end(rows, r, 2 * rows.count[r] + rows.count[i] + _SLACK)
         multiplier = columns.entries.value[t] / pivot
@@ -199,7 +185,7 @@ def _eliminate(f: Factor, i: int, p: int) -> None:
             last += 1
     for t in range(rows.start[i], rows.start[i] + rows.count[i]):
         q = rows.entries.index[t]
-        _unlist(columns, q)
+        unlist(columns, q)
         entry = _take(columns, q, i)
         if abs(entry) > TINY:
             upper.index[end], upper.value[end] = q, entry
