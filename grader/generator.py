@@ -35,12 +35,17 @@ def course_problem(n: int, seed: int | str, *, solver: str = "fastilp") -> Array
     # Python promises that random() repeats in later versions. NumPy's generators do not.
     stream = Random(f"course {n} {seed}")
     while True:
-        c = _digits(stream, n, negative=0.25)
-        a = _digits(stream, n * n, negative=0.5).reshape(n, n)
-        b = 10 * _digits(stream, n, negative=0.5 if n < _FEASIBLE_ORIGIN_SIZE else 0.0)
-        arrays = Arrays(a, b, c)
+        arrays = _draw(stream, n, negative_b=0.5 if n < _FEASIBLE_ORIGIN_SIZE else 0.0)
         if _has_optimum(arrays, solver):
             return arrays
+
+
+def lab_problem(n: int, seed: int | str) -> Arrays:
+    """Return an n by n problem as in the course's simplex lab, which keeps every draw.
+
+    Most are infeasible or unbounded.
+    """
+    return _draw(Random(f"lab {n} {seed}"), n, negative_b=0.5)
 
 
 def answer_of(problem: fastilp.Problem, solver: str) -> Answer:
@@ -55,6 +60,12 @@ def answer_of(problem: fastilp.Problem, solver: str) -> Answer:
     if result.status not in ("infeasible", "unbounded"):
         raise RuntimeError(f"fastilp stopped with status {result.status}")
     return nan if result.status == "infeasible" else inf, None
+
+
+def _draw(stream: Random, n: int, negative_b: float) -> Arrays:
+    c = _digits(stream, n, negative=0.25)
+    a = _digits(stream, n * n, negative=0.5).reshape(n, n)
+    return Arrays(a, 10 * _digits(stream, n, negative_b), c)
 
 
 def _digits(stream: Random, count: int, negative: float) -> NDArray[np.float64]:

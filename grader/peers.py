@@ -207,7 +207,51 @@ class Scip(Peer):
         return self._model.getObjVal() + self.problem.offset, x
 
 
-PEERS: dict[str, type[Peer]] = {"glpk": Glpk, "highs": Highs, "scip": Scip}
+class Gurobi(Peer):
+    """Gurobi. The licence that comes with ``gurobipy`` takes only small models."""
+
+    package = "gurobipy"
+    _environment: ClassVar[Any] = None  # shared, because starting one checks the licence
+
+    def _build(self, problem: Problem) -> None:
+        import gurobipy as gurobi
+
+        if Gurobi._environment is None:
+            settings = {"OutputFlag": 0, "Threads": 1, "MIPGap": 0.0, "MIPGapAbs": 0.0}
+            Gurobi._environment = gurobi.Env(params=settings)
+        self._gurobi = gurobi
+        self._model = model = gurobi.Model(env=Gurobi._environment)
+        self._x = x = [model.addVar(lo, up, c, "CISN"[k]) for c, lo, up, k in _columns(problem)]
+        for columns, values, lower, upper in _rows(problem):
+            row = gurobi.LinExpr(values, [x[j] for j in columns])
+            for sense, limit in zip("=" if lower == upper else "><", (lower, upper), strict=False):
+                if isfinite(limit):
+                    model.addLConstr(row, sense, limit)
+        for members in problem.sos:
+            model.addSOS(members.kind, [x[j] for j in members.columns], list(members.weights))
+        model.ModelSense, model.ObjCon = -1 if problem.maximize else 1, problem.offset
+        model.update()
+
+    def solve(self) -> None:
+        try:
+            self._model.optimize()
+        except self._gurobi.GurobiError as error:
+            if error.errno == self._gurobi.GRB.Error.SIZE_LIMIT_EXCEEDED:
+                raise NotImplementedError("the model is too large for Gurobi's licence") from None
+            raise
+
+    def answer(self) -> Answer:
+        codes, status = self._gurobi.GRB, self._model.Status
+        if status == codes.INFEASIBLE:
+            return nan, None
+        if status in (codes.UNBOUNDED, codes.INF_OR_UNBD):
+            return self._unbounded_if_feasible()
+        if status != codes.OPTIMAL:
+            raise RuntimeError(f"Gurobi stopped with status {status}")
+        return self._model.ObjVal, np.array([variable.X for variable in self._x])
+
+
+PEERS: dict[str, type[Peer]] = {"glpk": Glpk, "highs": Highs, "scip": Scip, "gurobi": Gurobi}
 
 
 def solve_with(name: str, problem: Problem) -> Answer:

@@ -12,8 +12,9 @@ from typing import Literal
 from grader.errors import InputError
 
 EXAMPLES = Path(__file__).parent / "examples"
+INCLUDE = Path(__file__).parent / "include"
 # Repeats the table in grader.peers, which would load NumPy before the first worker has started.
-PEER_PACKAGES = {"glpk": "swiglpk", "highs": "highspy", "scip": "pyscipopt"}
+PEER_PACKAGES = {"glpk": "swiglpk", "highs": "highspy", "scip": "pyscipopt", "gurobi": "gurobipy"}
 _EXAMPLE_FILES = {"example-c": "example.c", "example-python": "example.py"}
 BUILT_IN = ("fastilp", "textbook", *PEER_PACKAGES, *_EXAMPLE_FILES)
 _SUFFIXES = (".c", ".py")

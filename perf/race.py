@@ -30,7 +30,7 @@ FAMILIES = {
     "market-split": families.market_split,
     "binary-knapsack": families.binary_knapsack,
 }
-NAMES = {"fastilp": "fastilp", "glpk": "GLPK", "highs": "HiGHS", "scip": "SCIP"}
+NAMES = {"fastilp": "fastilp", "glpk": "GLPK", "highs": "HiGHS", "scip": "SCIP", "gurobi": "Gurobi"}
 
 
 class Lap(NamedTuple):

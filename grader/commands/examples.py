@@ -7,8 +7,7 @@ from pathlib import Path
 
 from grader.commands import PASSED
 from grader.commands.common import invocation, new_parser, require_empty
-from grader.runner.compiler import INCLUDE
-from grader.solvers import EXAMPLES
+from grader.solvers import EXAMPLES, INCLUDE
 
 
 def parser() -> ArgumentParser:

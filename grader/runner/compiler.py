@@ -11,9 +11,9 @@ from time import monotonic
 
 from grader.rules import MEGABYTE
 from grader.runner.process import Process
+from grader.solvers import INCLUDE
 from grader.verdict import Failure, Verdict
 
-INCLUDE = Path(__file__).parent.parent / "include"
 DEFAULT_FLAGS = "-O3"
 _HOST = Path(__file__).with_name("host.c")
 _SECONDS = 120.0

@@ -83,11 +83,15 @@ class _Peer:
         import_module(self._peer.package)
 
     def prepare(self, task: Task, data: Any) -> Call:
-        try:
-            model = self._peer(_as_problem(task, data))
-        except NotImplementedError as error:
-            raise Failure(Verdict.UNSUPPORTED, str(error)) from None
-        return Call(model.solve, (), lambda _: model.answer())
+        model = _supported(self._peer, _as_problem(task, data))
+        return Call(_supported, (model.solve,), lambda _: model.answer())
+
+
+def _supported(step: Callable[..., Any], *arguments: Any) -> Any:
+    try:
+        return step(*arguments)
+    except NotImplementedError as error:
+        raise Failure(Verdict.UNSUPPORTED, str(error)) from None
 
 
 class _Functions:

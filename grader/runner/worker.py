@@ -16,6 +16,7 @@ from grader.rules import MEGABYTE, Rules
 from grader.runner import compiler
 from grader.runner.process import Process
 from grader.runner.protocol import MAGIC, REPLY, TAKES_MODELS, Event
+from grader.runner.watcher import Watcher
 from grader.solvers import Solver
 from grader.verdict import Failure, Verdict
 
@@ -36,24 +37,6 @@ _SIGNAL_CAUSES = {
     "SIGFPE": "an integer division by zero",
     "SIGKILL": "perhaps the machine ran out of memory",
 }
-
-
-class Watcher:
-    """Hears what happens while a solver runs. This one ignores it all."""
-
-    shows_output = False
-
-    def tick(self) -> None:
-        """Called several times a second."""
-
-    def compiling(self) -> None:
-        """Numba has begun to compile a kernel."""
-
-    def output(self, data: bytes) -> None:
-        """The solver printed this. Called only if ``shows_output``."""
-
-    def graded(self, count: int) -> None:
-        """So many problems of this run are done."""
 
 
 class Reply(NamedTuple):

@@ -9,17 +9,17 @@ from grader.check import agree, find_fault, spell
 from grader.generator import Arrays, answer_of
 from grader.peers import Answer
 from grader.rules import Rules
-from grader.sets.course import INPUT, INTEGER_ANSWER
+from grader.sets.course import INPUT, INTEGER_ANSWER, REAL_ANSWER
 
 
-def confirmed_answer(arrays: Arrays, solvers: list[str]) -> Answer:
+def confirmed_answer(arrays: Arrays, solvers: list[str], integer: bool) -> Answer:
     """Return the first solver's answer. RuntimeError if its x fails or another disagrees."""
-    problem = arrays.problem()
+    problem = arrays.problem(integer)
     z, x = answer_of(problem, solvers[0])
     if isfinite(z) and x is not None:
         if fault := find_fault(problem, x, z, Rules.tolerance):
             raise RuntimeError(f"in the solution from {solvers[0]}, {fault}")
-        x = np.rint(x) + 0.0
+        x = (np.rint(x) if integer else x) + 0.0
         z = float(arrays.c @ x) + 0.0
     for solver in solvers[1:]:
         if not agree(z, other := answer_of(problem, solver)[0], Rules.tolerance):
@@ -27,13 +27,13 @@ def confirmed_answer(arrays: Arrays, solvers: list[str]) -> Answer:
     return z, x
 
 
-def write_problem(folder: Path, arrays: Arrays, answer: Answer) -> None:
+def write_problem(folder: Path, arrays: Arrays, answer: Answer, integer: bool) -> None:
     z, x = answer
     rows = [arrays.a.shape, arrays.c, *arrays.a, arrays.b]
-    values = [] if x is None else x.tolist()
+    values = [] if x is None else [f"x{j} = {value}" for j, value in enumerate(x.tolist())]
     files = {
         INPUT: [" ".join(map(spell, row)) for row in rows],
-        INTEGER_ANSWER: [f"z = {z}", *(f"x{j} = {value}" for j, value in enumerate(values))],
+        INTEGER_ANSWER if integer else REAL_ANSWER: [f"z = {z}", *values],
     }
     folder.mkdir(parents=True)
     for name, lines in files.items():

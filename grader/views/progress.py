@@ -7,7 +7,7 @@ from time import monotonic
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
-from grader.runner.worker import Watcher
+from grader.runner.watcher import Watcher
 from grader.views.words import printable
 
 _REDRAW_SECONDS = 0.1

@@ -12,6 +12,7 @@ from grader.generator import course_problem
 from grader.peers import PEERS, solve_with
 from grader.sets import bundled_folder, load_set, writing
 from grader.solvers import PEER_PACKAGES
+from tests.processes import python
 
 
 def need(peer):
@@ -76,6 +77,15 @@ def test_a_peer_refuses_what_it_cannot_hold():
         solve_with(need("glpk"), Problem([1, 1], sos=[SOS(1, [0, 1])]))
 
 
+def test_gurobi_is_quiet_on_one_thread_and_takes_special_variables(capfd):
+    problem = Problem([1, 2, -1], lower=[0, 0, 2], upper=5, integrality=[0, 1, 2], maximize=True)
+    model = PEERS[need("gurobi")](problem.replace(sos=[SOS(1, [0, 1])]))
+    model.solve()
+    settings = model._model.Params
+    assert (model.answer()[0], settings.Threads, settings.MIPGap) == (10, 1, 0)
+    assert capfd.readouterr() == ("", "")
+
+
 @pytest.mark.parametrize(("n", "negative_b"), [(10, 1 / 3), (20, 0)])
 def test_the_distribution_is_the_course_s(n, negative_b):
     a, b, c = map(np.array, zip(*(course_problem(n, seed) for seed in range(60)), strict=True))
@@ -100,6 +110,29 @@ def test_a_generated_set_can_be_graded(command, grade):
     assert result.verdicts == ["pass"] * 45
     assert result.report["problem_set"]["sizes"] == [[2, 11], [3, 11], [4, 11], [7, 12]]
     assert "Mean time" in result.out
+
+
+def test_a_set_for_the_simplex_lab_has_every_kind_of_answer(command, grade, tmp_path):
+    made = command("generate", "lab", "--lp", "--count", "60", "--seed", "1")
+    assert (made.status, "--lp" in made.out) == (0, True)
+    assert len(contents(tmp_path / "lab", "linopt.sol")) == 60
+    result = grade("lab", "--solver", "example-python")
+    assert result.verdicts == ["pass"] * 60
+    assert result.report["problem_set"]["sizes"] == [[2, 20], [3, 20], [4, 20]]
+    answers = [problem["expected"] for problem in result.run["problems"]]
+    assert min(answers.count("nan"), answers.count("inf")) > 10
+    assert any("." in answer for answer in answers)
+
+
+def test_generate_and_examples_need_no_posix_module(tmp_path):
+    script = f"""
+        import sys
+        sys.modules.update(resource=None, psutil=None, pty=None, termios=None)
+        from grader.commands import main
+        assert main(["examples", {str(tmp_path / "mine")!r}]) == 0
+        assert main(["generate", {str(tmp_path / "set")!r}, "--count=2", "--sizes=3"]) == 0
+    """
+    assert "Wrote 2 problems" in python(script)
 
 
 def test_generate_overwrites_nothing(command, small):
