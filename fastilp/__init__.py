@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING, Any
 from fastilp._errors import FormatError, FormatWarning
 from fastilp._problem import SOS, Problem
 from fastilp._result import Basis, Progress, Result, Status
-from fastilp.solve import solve
+from fastilp._solving.solve import solve
 
 if TYPE_CHECKING:
     from fastilp import jit, textbook
-    from fastilp._standard import intopt, simplex
-    from fastilp._warmup import warmup
-    from fastilp.batch import solve_many, solve_stacked
-    from fastilp.duality import dual, ranging
+    from fastilp._duality import dual, ranging
+    from fastilp._solving.batch import solve_many, solve_stacked
+    from fastilp._solving.standard import intopt, simplex
+    from fastilp._solving.warmup import warmup
     from fastilp.formats import read, write
     from fastilp.interop import linprog, milp
     from fastilp.modeling import Model, find_conflict
@@ -53,20 +53,20 @@ __all__ = [
 
 _LAZY_NAMES = {
     "Model": "modeling",
-    "dual": "duality",
+    "dual": "_duality",
     "find_conflict": "modeling",
-    "intopt": "_standard",
+    "intopt": "_solving.standard",
     "linprog": "interop",
     "milp": "interop",
-    "ranging": "duality",
+    "ranging": "_duality",
     "read": "formats",
-    "simplex": "_standard",
-    "solve_many": "batch",
-    "solve_stacked": "batch",
-    "warmup": "_warmup",
+    "simplex": "_solving.standard",
+    "solve_many": "_solving.batch",
+    "solve_stacked": "_solving.batch",
+    "warmup": "_solving.warmup",
     "write": "formats",
 }
-_LAZY_MODULES = ("applications", "jit", "textbook")
+_LAZY_MODULES = ("applications", "formats", "interop", "jit", "modeling", "plots", "textbook")
 
 
 def __getattr__(name: str) -> Any:

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from fastilp._base.types import Floats
+from fastilp._engines.verify import is_feasible
 from fastilp._problem import Problem
 from fastilp._result import Basis, Result, Status
-from fastilp._types import Floats
-from fastilp._verify import is_feasible
 
 __all__ = ["Ranging", "dual", "ranging"]
 

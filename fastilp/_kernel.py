@@ -10,7 +10,7 @@ from typing import Any, TypeVar, overload
 import numba
 from numba.core import event
 
-from fastilp import _clock
+from fastilp._base import clock
 from fastilp._cache import cache_for
 from fastilp._linking import LinkOnlyCompiler
 
@@ -79,10 +79,10 @@ class _InternalDispatcher(_Dispatcher):
 
 class _PauseClock(event.Listener):
     def on_start(self, _: Any) -> None:
-        _clock.pause()
+        clock.pause()
 
     def on_end(self, _: Any) -> None:
-        _clock.resume()
+        clock.resume()
 
 
 event.register("numba:compiler_lock", _PauseClock())

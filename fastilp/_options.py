@@ -5,10 +5,10 @@ from dataclasses import dataclass, fields
 from math import inf
 from typing import Any
 
-from fastilp._arguments import finite_vector, nonnegative, whole_number
+from fastilp._base.arguments import finite_vector, nonnegative, whole_number
+from fastilp._base.types import Floats
 from fastilp._problem import Problem
 from fastilp._result import Basis, Progress, Result
-from fastilp._types import Floats
 
 METHODS = ("auto", "dense", "sparse", "interior")
 NO_NODE_LIMIT = 2**62

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fastilp._arguments import (
+from fastilp._base.arguments import (
     finite_matrix,
     finite_vector,
     real_array,
@@ -17,9 +17,9 @@ from fastilp._arguments import (
     require_finite,
     whole_number,
 )
-from fastilp._products import dot
-from fastilp._tolerances import INFINITE_BOUND
-from fastilp._types import Floats, Int8s
+from fastilp._base.products import dot
+from fastilp._base.tolerances import INFINITE_BOUND
+from fastilp._base.types import Floats, Int8s
 
 REAL, INTEGER, SEMI_CONTINUOUS, SEMI_INTEGER = range(4)
 
@@ -157,6 +157,13 @@ class Problem:
         sense = "maximize" if self.maximize else "minimize"
         integers = np.count_nonzero(self.integrality & INTEGER)
         return f"<Problem{title}: {sense}, {m} rows, {n} variables ({integers} integer)>"
+
+
+def checked_problem(problem: Any) -> Problem:
+    """Return the argument if it is a Problem."""
+    if not isinstance(problem, Problem):
+        raise TypeError(f"problem must be a fastilp.Problem, not {type(problem).__name__}")
+    return problem
 
 
 def _matrix(A: Any, n: int) -> Any:

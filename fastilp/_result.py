@@ -5,7 +5,7 @@ from enum import StrEnum
 from math import inf
 from typing import ClassVar
 
-from fastilp._types import Floats, Int8s
+from fastilp._base.types import Floats, Int8s
 
 
 class Status(StrEnum):

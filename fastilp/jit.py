@@ -10,15 +10,15 @@ A workspace serves one thread at a time. All of this can be called from Python t
 
 import numpy as np
 
+from fastilp._base.types import Floats
+from fastilp._engines.dense import state
+from fastilp._engines.dense.driver.load import load_standard
+from fastilp._engines.dense.driver.one_call import answer
+from fastilp._engines.dense.lowlevel.records import CACHE_LINE
+from fastilp._engines.dense.state import MIN_TABLEAUS, OUTCOME, SHAPE, memory_needed
+from fastilp._engines.dense.tree.advance import advance
 from fastilp._kernel import kernel
 from fastilp._options import NO_NODE_LIMIT
-from fastilp._types import Floats
-from fastilp.dense import state
-from fastilp.dense.load import load_standard
-from fastilp.dense.lowlevel.records import CACHE_LINE
-from fastilp.dense.one_call import answer
-from fastilp.dense.run import run
-from fastilp.dense.state import MIN_TABLEAUS, OUTCOME, SHAPE, memory_needed
 
 __all__ = [
     "BAD_INPUT",
@@ -70,7 +70,7 @@ def _solve(
     if len(x) >= len(c) and len(workspace) > SHAPE:
         outcome = load_standard(workspace, a, b, c, integer)
     if outcome == _PAUSED:
-        outcome = run(workspace, _UNLIMITED_WORK, node_limit, False)
+        outcome = advance(workspace, _UNLIMITED_WORK, node_limit, False)
     return answer(workspace, outcome, x, len(c))
 
 

@@ -8,8 +8,7 @@ import argparse
 import re
 from typing import Any, NamedTuple
 
-from fastilp.dense.kernels import entry_kernel
-from fastilp.dense.run import run
+from fastilp._engines.dense.kernels import entry_kernel
 from perf import kernels
 from perf.suite import print_header, print_heading, print_row
 

@@ -16,9 +16,9 @@ import numpy as np
 from scipy.sparse import csc_array, diags_array
 from scipy.sparse.linalg import splu
 
-from fastilp.sparse import simplex
-from fastilp.sparse.interior import normal
-from fastilp.sparse.interior.newton import NewtonSolver
+from fastilp._engines.lp import simplex
+from fastilp._engines.lp.interior import normal
+from fastilp._engines.lp.interior.newton import NewtonSolver
 from perf import suite
 
 MODELS = ["25fv47", "80bau3b", "d2q06c", "degen3", "fit2p", "pilot87", "stocfor3", "qap8", "qap12"]

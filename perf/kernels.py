@@ -3,17 +3,17 @@
 Each adds its kernel's result to the workspace, so that the compiler cannot skip the work.
 """
 
-from fastilp._types import Floats
-from fastilp.dense import memory as pool
-from fastilp.dense.branching import compute_penalties
-from fastilp.dense.integrality import is_integral
-from fastilp.dense.kernels import entry_kernel
-from fastilp.dense.load import load_standard
-from fastilp.dense.lowlevel.packs import LANES, load, splat, store, total
-from fastilp.dense.pivot import pivot
-from fastilp.dense.ratio_test import ratio_test
-from fastilp.dense.run import run
-from fastilp.dense.state import open_workspace, tableau_at
+from fastilp._base.types import Floats
+from fastilp._engines.dense.driver import memory as pool
+from fastilp._engines.dense.driver.load import load_standard
+from fastilp._engines.dense.integrality import is_integral
+from fastilp._engines.dense.kernels import entry_kernel
+from fastilp._engines.dense.lowlevel.packs import LANES, load, splat, store, total
+from fastilp._engines.dense.pivot import pivot
+from fastilp._engines.dense.ratio_test import ratio_test
+from fastilp._engines.dense.state import open_workspace, tableau_at
+from fastilp._engines.dense.tree.advance import advance
+from fastilp._engines.dense.tree.branching import compute_penalties
 from perf.problems import generated
 
 SIZE = 20
@@ -25,7 +25,7 @@ def solved_root() -> Floats:
     """Return a workspace whose tableau 0 is the optimal root of a course-like problem."""
     memory = pool.borrow()
     load_standard(memory, *generated(SIZE, 1)[0], True)
-    run(memory, 2**60, 1, False)
+    advance(memory, 2**60, 1, False)
     if pool.workspace_in(memory).rows != 2 * SIZE:
         raise RuntimeError("the benchmark problem no longer uses lattice branching")
     return memory

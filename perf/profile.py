@@ -75,7 +75,6 @@ def main() -> None:
         if not args.inlined:
             keep_kernels_apart()
         import fastilp
-        from fastilp.dense.run import run
         from perf.problems import generated
 
         problems = generated(args.size, 20_000 // args.size)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from fastilp import Problem, dual, ranging, solve
-from tests.sparse.support import dense, random_lp
+from tests.engines.lp.support import dense, random_lp
 
 # Hillier and Lieberman's glass works, whose ranges are in every course.
 WYNDOR = Problem([3, 5], [[1, 0], [0, 2], [3, 2]], row_upper=[4, 12, 18], maximize=True)

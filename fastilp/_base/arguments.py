@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from fastilp._products import dot
-from fastilp._types import Floats
+from fastilp._base.products import dot
+from fastilp._base.types import Floats
 
 _FLOAT64 = np.dtype(np.float64)
 

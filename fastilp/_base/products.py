@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fastilp._types import Floats
+from fastilp._base.types import Floats
 
 # From about 10,000 entries OpenBLAS wakes its threads, which then spin for a tenth of a second.
 _SHORT = 8192

@@ -2,12 +2,12 @@
 
 from math import inf
 
-from fastilp import _clock
+from fastilp._base import clock
+from fastilp._base.products import dot
+from fastilp._base.types import Floats
 from fastilp._options import Options
 from fastilp._problem import Problem
-from fastilp._products import dot
 from fastilp._result import Progress, Result, Status
-from fastilp._types import Floats
 
 _LOG_INTERVAL = 1.0
 _LOG_HEADER = (
@@ -32,14 +32,14 @@ class Monitor:
         self.iterations = 0
         self.method = ""
         self._sign = -1.0 if problem.maximize else 1.0
-        self._started = _clock.now()
+        self._started = clock.now()
         self._improved = False
         self._logged_at = -inf
 
     @property
     def seconds(self) -> float:
         """Time since the solve began, without compilation."""
-        return _clock.now() - self._started
+        return clock.now() - self._started
 
     @property
     def remaining(self) -> float:

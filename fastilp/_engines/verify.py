@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from fastilp._base.tolerances import FEASIBILITY, INTEGER_SHARE, ROUNDING
+from fastilp._base.types import Bools, Floats
 from fastilp._problem import INTEGER, SEMI_CONTINUOUS, SOS, Problem
-from fastilp._tolerances import FEASIBILITY, INTEGER_SHARE, ROUNDING
-from fastilp._types import Bools, Floats
 
 
 def is_feasible(problem: Problem, x: Floats) -> bool:

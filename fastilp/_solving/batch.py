@@ -12,17 +12,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fastilp._arguments import real_array, whole_number
+from fastilp._base.arguments import real_array, whole_number
+from fastilp._base.types import Floats
 from fastilp._options import checked_options
 from fastilp._problem import Problem
-from fastilp._result import Progress, Result, Status
-from fastilp._types import Floats
-from fastilp.solve import solve
+from fastilp._result import Result, Status
+from fastilp._solving.bulk import solve_stack_in_bulk
+from fastilp._solving.chunk import solve_chunk, unsolved
+from fastilp._solving.standard import solve_standard
 
 _CHUNKS_PER_THREAD = 16
 _LONGEST_CHUNK = 1024
-# Options with which small problems can be solved in bulk, without returning to Python for each.
-_BULK_OPTIONS = {"gap", "node_limit", "time_limit", "seed", "presolve", "method"}
 
 
 def solve_many(
@@ -42,7 +42,7 @@ def solve_many(
     threads = _thread_count(threads)
     checked_options(Problem([]), **{**options, "start": None})
     if executor is not None:
-        from fastilp.cluster import solve_in_chunks
+        from fastilp._solving.cluster import solve_in_chunks
 
         return solve_in_chunks(problems, executor, options)
 
@@ -64,9 +64,6 @@ def solve_stacked(
     An argument without the first dimension is shared by all. Returns z (k) and x (k x n). A problem
     that cannot be solved, such as one holding NaN, has z = -inf, and a warning names it.
     """
-    from fastilp._bulk import solve_stack_in_bulk
-    from fastilp._standard import solve_standard
-
     stack = _stacked(real_array(a, "a"), real_array(b, "b"), real_array(c, "c"))
     z, x = np.full(len(stack[2]), -inf), np.full(stack[2].shape, nan)
     errors: dict[int, Exception] = {}
@@ -86,38 +83,6 @@ def solve_stacked(
         message = f"{len(errors)} of {len(z)} problems have z = -inf; number {first}: "
         warnings.warn(message + str(errors[first]), RuntimeWarning, stacklevel=2)
     return z, x
-
-
-def solve_chunk(
-    problems: list[Problem], options: dict[str, Any], stop: Event | None = None
-) -> list[Result]:
-    """Solve problems one after another on this thread. An exception becomes that one's result."""
-    from fastilp._bulk import solve_in_bulk
-
-    stop = stop or Event()
-    given = {name: value for name, value in options.items() if value is not None}
-    results: list[Result | None] = [None] * len(problems)
-    if given.keys() <= _BULK_OPTIONS:
-        results = solve_in_bulk(problems, checked_options(Problem([]), **given), stop)
-    return [r or _solve_one(p, given, stop) for p, r in zip(problems, results, strict=True)]
-
-
-def unsolved(problem: Any, status: Status, error: Exception | None = None) -> Result:
-    """Return the result of a problem about which nothing is known."""
-    bound = inf if getattr(problem, "maximize", False) else -inf
-    return Result(status, None, None, bound, error=error)
-
-
-def _solve_one(problem: Problem, options: dict[str, Any], stop: Event) -> Result:
-    def callback(progress: Progress) -> object:
-        return stop.is_set() or ("callback" in options and options["callback"](progress))
-
-    if stop.is_set():
-        return unsolved(problem, Status.INTERRUPTED)
-    try:
-        return solve(problem, **{**options, "callback": callback})
-    except Exception as error:
-        return unsolved(problem, Status.ERROR, error)
 
 
 def _thread_count(threads: int | None) -> int:

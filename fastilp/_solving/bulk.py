@@ -5,14 +5,14 @@ from threading import Event
 
 import numpy as np
 
-from fastilp import _clock
-from fastilp._dispatch import SMALL
+from fastilp._base import clock
+from fastilp._base.types import Floats
+from fastilp._engines.dense.driver.packed import Answers, Problems, solve_packed
+from fastilp._engines.dense.state import INFEASIBLE, OPTIMAL, UNBOUNDED
 from fastilp._options import NO_NODE_LIMIT, Options
 from fastilp._problem import Problem
 from fastilp._result import Basis, Result, Status
-from fastilp._types import Floats
-from fastilp.dense.packed import Answers, Problems, solve_packed
-from fastilp.dense.state import INFEASIBLE, OPTIMAL, UNBOUNDED
+from fastilp._solving.dispatch import SMALL
 
 _SHORTEST_TIME_LIMIT = 0.1  # the kernel cannot read a clock, but gives up well before this
 
@@ -25,9 +25,9 @@ def solve_in_bulk(problems: list[Problem], options: Options, stop: Event) -> lis
         return results
     if chosen:
         small = [problems[k] for k in chosen]
-        started = _clock.now()
+        started = clock.now()
         answers = solve_packed(_pack(small), options.gap, options.node_limit, stop.is_set)
-        unpacked = _unpack(small, answers, _clock.now() - started, options.gap)
+        unpacked = _unpack(small, answers, clock.now() - started, options.gap)
         for k, result in zip(chosen, unpacked, strict=True):
             results[k] = result
     return results

@@ -1,23 +1,22 @@
 """Choose the engine for a problem, and move between engines when one stalls."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache
 from math import inf
 from typing import TYPE_CHECKING
 
-import numpy as np
-
-from fastilp import _clock
-from fastilp._monitor import Monitor
+from fastilp._base import clock
+from fastilp._base.types import Floats
+from fastilp._engines.dense.limits import MAX_ENTRIES, MAX_SIDE, fits
+from fastilp._engines.monitor import Monitor
+from fastilp._engines.verify import is_feasible
 from fastilp._options import Options
 from fastilp._problem import SEMI_CONTINUOUS, Problem
 from fastilp._result import Result, Status
-from fastilp._types import Floats
-from fastilp._verify import is_feasible
-from fastilp.dense.limits import MAX_ENTRIES, MAX_SIDE, fits
 
 if TYPE_CHECKING:
-    from fastilp.dense.engine import DenseSearch
+    from fastilp._engines.dense.driver.engine import DenseSearch
 
 # Up to this many entries the dense engine is fast whatever the sparsity. Beyond it, enough of them
 # must be nonzero, and the columns few: it prices every one at each pivot, and flips one bound at a
@@ -55,10 +54,38 @@ def run_engines(
     return _take_turns(search, problem, options, monitor)
 
 
+def solve_here(
+    problem: Problem,
+    options: Options,
+    engines: Callable[[Problem, Options, Monitor], Result] = run_engines,
+) -> Result:
+    """Watch over a whole solve: its start, Ctrl-C, and the last line of its log."""
+    monitor, start = Monitor(problem, options), options.start
+    try:
+        # Even a solve that stops at once returns a feasible start.
+        usable = options.lazy is None and not problem.is_lp
+        if usable and start is not None and is_feasible(problem, start):
+            monitor.offer(start)
+        result = engines(problem, options, monitor)
+    except KeyboardInterrupt:
+        result = monitor.result(Status.INTERRUPTED)
+    if options.log:
+        monitor.note(_summary(result))
+    return result
+
+
+def _summary(result: Result) -> str:
+    objective = "" if result.objective is None else f", objective {result.objective:.12g}"
+    return (
+        f"{result.status}{objective}: {result.nodes:,} nodes and {result.iterations:,} iterations "
+        f"in {result.seconds:.3g} s ({result.method})"
+    )
+
+
 @cache
 def _dense_engine() -> type["DenseSearch"]:
-    with _clock.paused():
-        from fastilp.dense.engine import DenseSearch
+    with clock.paused():
+        from fastilp._engines.dense.driver.engine import DenseSearch
     return DenseSearch
 
 
@@ -87,8 +114,7 @@ def _suits_dense(problem: Problem, options: Options) -> bool:
 
 def _density(problem: Problem) -> float:
     m, n = problem.shape
-    nonzeros = np.count_nonzero(problem.A) if type(problem.A) is np.ndarray else problem.A.nnz
-    return float(nonzeros / max(m * n, 1))
+    return problem._nonzeros / max(m * n, 1)
 
 
 def _take_turns(
@@ -137,12 +163,12 @@ def _run_sparse(
     problem: Problem, options: Options, monitor: Monitor, rival: _DenseRival | None = None
 ) -> Result:
     if problem.is_lp and options.lazy is None:
-        with _clock.paused():
-            from fastilp.sparse.engine import solve_lp
+        with clock.paused():
+            from fastilp._engines.lp.engine import solve_lp
         result = solve_lp(problem, options, monitor)
     else:
-        with _clock.paused():
-            from fastilp.mip.engine import solve_mip
+        with clock.paused():
+            from fastilp._engines.mip.engine import solve_mip
         if monitor.x is not None:
             options = replace(options, start=monitor.x)
         result = solve_mip(problem, options, monitor, rival=rival)

@@ -1,13 +1,12 @@
 """``solve``: the front door to every engine."""
 
+from functools import partial
 from typing import Any
 
-from fastilp._dispatch import run_engines
-from fastilp._monitor import Monitor
 from fastilp._options import Callback, LazyRows, Options, checked_options
-from fastilp._problem import Problem
-from fastilp._result import Result, Status
-from fastilp._verify import is_feasible
+from fastilp._problem import Problem, checked_problem
+from fastilp._result import Result
+from fastilp._solving.dispatch import solve_here
 
 _DEFAULTS = Options()
 
@@ -45,8 +44,7 @@ def solve(
 
     A limit, a callback or Ctrl-C ends the solve with the best solution and bound so far.
     """
-    if not isinstance(problem, Problem):
-        raise TypeError(f"problem must be a fastilp.Problem, not {type(problem).__name__}")
+    checked_problem(problem)
     plain = (
         time_limit is node_limit is start is callback is lazy is None
         and (type(gap), type(threads), type(seed)) == (float, int, int)
@@ -68,31 +66,8 @@ def solve(
             lazy=lazy,
             presolve=presolve,
         )
-    monitor = Monitor(problem, options)
-    try:
-        if options.start is not None and lazy is None and not problem.is_lp:
-            _offer_start(problem, options.start, monitor)
-        if executor is not None:
-            from fastilp.cluster import solve_in_subtrees
+    if executor is None:
+        return solve_here(problem, options)
+    from fastilp._solving.cluster import solve_in_subtrees
 
-            return solve_in_subtrees(problem, options, monitor, executor)
-        result = run_engines(problem, options, monitor)
-    except KeyboardInterrupt:
-        result = monitor.result(Status.INTERRUPTED)
-    if log:
-        monitor.note(_summary(result))
-    return result
-
-
-def _offer_start(problem: Problem, start: Any, monitor: Monitor) -> None:
-    """Make sure that even a solve that stops at once returns a feasible start."""
-    if is_feasible(problem, start):
-        monitor.offer(start)
-
-
-def _summary(result: Result) -> str:
-    objective = "" if result.objective is None else f", objective {result.objective:.12g}"
-    return (
-        f"{result.status}{objective}: {result.nodes:,} nodes and {result.iterations:,} iterations "
-        f"in {result.seconds:.3g} s ({result.method})"
-    )
+    return solve_here(problem, options, partial(solve_in_subtrees, executor=executor))

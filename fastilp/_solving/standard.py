@@ -6,16 +6,16 @@ import numpy as np
 from numpy import empty, ndarray
 from numpy.typing import ArrayLike
 
-from fastilp._arguments import standard_form
-from fastilp._dispatch import SMALL, run_engines
-from fastilp._monitor import Monitor
+from fastilp._base.arguments import standard_form
+from fastilp._base.types import Floats
+from fastilp._engines.dense.driver.memory import borrow, give_back
+from fastilp._engines.dense.driver.one_call import compiled
+from fastilp._engines.dense.state import OUTCOME, PAUSED
+from fastilp._engines.monitor import Monitor
 from fastilp._options import Callback, Options
 from fastilp._problem import Problem
 from fastilp._result import Status
-from fastilp._types import Floats
-from fastilp.dense.memory import borrow, give_back
-from fastilp.dense.one_call import compiled
-from fastilp.dense.state import OUTCOME, PAUSED
+from fastilp._solving.dispatch import SMALL, run_engines
 
 _FLOAT64 = np.dtype(np.float64)
 _NO_ANSWER = -inf

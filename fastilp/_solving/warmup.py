@@ -6,9 +6,9 @@ from time import perf_counter
 import numpy as np
 
 from fastilp._problem import Problem
-from fastilp._standard import intopt
-from fastilp.batch import solve_many
-from fastilp.solve import solve
+from fastilp._solving.batch import solve_many
+from fastilp._solving.solve import solve
+from fastilp._solving.standard import intopt
 
 
 def warmup(*, log: bool = False) -> None:

@@ -3,8 +3,8 @@
 from math import inf
 from typing import Any
 
-from fastilp._arguments import real_array, refuse
-from fastilp._types import Floats
+from fastilp._base.arguments import real_array, refuse
+from fastilp._base.types import Floats
 
 
 def amounts(value: Any, name: str, size: int, each: str) -> Floats:

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fastilp._arguments import finite_vector, nonnegative, require_finite
-from fastilp._types import Ints
+from fastilp._base.arguments import finite_vector, nonnegative, require_finite
+from fastilp._base.types import Ints
 from fastilp.applications._answer import Answer, solved
 from fastilp.applications._data import amounts
 from fastilp.modeling import Model

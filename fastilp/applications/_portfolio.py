@@ -6,8 +6,8 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from fastilp._arguments import finite_vector, require_finite
-from fastilp._types import Floats
+from fastilp._base.arguments import finite_vector, require_finite
+from fastilp._base.types import Floats
 from fastilp.applications._answer import Answer, solved
 from fastilp.applications._data import amounts, table
 from fastilp.modeling import Model

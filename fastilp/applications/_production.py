@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fastilp._arguments import finite_vector, nonnegative
-from fastilp._types import Bools, Floats
+from fastilp._base.arguments import finite_vector, nonnegative
+from fastilp._base.types import Bools, Floats
 from fastilp.applications._answer import Answer, solved
 from fastilp.applications._data import amounts
 from fastilp.modeling import Model

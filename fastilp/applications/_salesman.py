@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fastilp._arguments import real_array
-from fastilp._types import Floats, Ints
+from fastilp._base.arguments import real_array
+from fastilp._base.types import Floats, Ints
 from fastilp.applications._answer import Answer, solved
 from fastilp.applications._data import table
 from fastilp.modeling import Constraint, Model

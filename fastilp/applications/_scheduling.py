@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from fastilp._arguments import whole_number
+from fastilp._base.arguments import whole_number
 from fastilp.applications._answer import Answer, solved
 from fastilp.modeling import Model
 

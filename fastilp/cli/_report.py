@@ -6,7 +6,7 @@ from math import isfinite
 from typing import Any
 
 from fastilp import Problem, Result, Status
-from fastilp._types import Floats
+from fastilp._base.types import Floats
 
 FORMAT_VERSION = 1  # of the JSON and of the solution file
 ZEROS_SHOWN_UP_TO = 50  # variables

@@ -3,7 +3,7 @@
 import argparse
 from typing import Any
 
-from fastilp._arguments import whole_number
+from fastilp._base.arguments import whole_number
 from fastilp.cli._shared import FAILED, LIMIT, OK, add_model_arguments, complain, read_model
 
 

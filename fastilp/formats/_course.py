@@ -6,9 +6,9 @@ from math import inf
 
 import numpy as np
 
+from fastilp._base.types import Floats
 from fastilp._errors import FormatError
 from fastilp._problem import INTEGER, Problem
-from fastilp._types import Floats
 from fastilp.formats import _limits
 from fastilp.formats._numbers import is_number, parse_finite, spell
 from fastilp.formats._text import Source, quote

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from math import inf
 
+from fastilp._base.tolerances import INFINITE_BOUND
 from fastilp._errors import FormatError
 from fastilp._problem import INTEGER, Problem
-from fastilp._tolerances import INFINITE_BOUND
 from fastilp.formats._draft import Draft
 from fastilp.formats._mps_bounds import Bounds, read_sets
 from fastilp.formats._mps_cards import (

@@ -6,9 +6,9 @@ from math import inf, nextafter
 
 from scipy.sparse import csc_array
 
+from fastilp._base.tolerances import INFINITE_BOUND
 from fastilp._errors import FormatError
 from fastilp._problem import INTEGER, SEMI_CONTINUOUS, Problem
-from fastilp._tolerances import INFINITE_BOUND
 from fastilp.formats._draft import unused
 from fastilp.formats._mps_cards import CONSTANT_NOTE, SECTIONS
 from fastilp.formats._names import Names, is_plain

@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass, field
 from math import copysign, inf, isnan
 
+from fastilp._base.tolerances import INFINITE_BOUND
 from fastilp._errors import FormatError
-from fastilp._tolerances import INFINITE_BOUND
 from fastilp.formats._draft import Draft
 from fastilp.formats._numbers import COMMA_ADVICE
 from fastilp.formats._text import DASHES, Source, quote

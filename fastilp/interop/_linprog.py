@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fastilp._arguments import nonnegative, require_finite
+from fastilp._base.arguments import nonnegative, require_finite
+from fastilp._base.types import Floats
 from fastilp._problem import Problem
 from fastilp._result import Progress, Result, Status
-from fastilp._types import Floats
+from fastilp._solving.solve import solve
 from fastilp.interop import _scipy
 from fastilp.interop._scipy import floats
-from fastilp.solve import solve
 
 _METHODS = {
     "highs": "auto",

@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 
 from fastilp._problem import Problem
 from fastilp._result import Status
+from fastilp._solving.solve import solve
 from fastilp.interop import _scipy
 from fastilp.interop._scipy import floats
-from fastilp.solve import solve
 
 _Block = tuple[Any, Any, Any]  # a matrix, and its rows' lower and upper limits
 

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fastilp._base.types import Floats
 from fastilp._errors import import_extra
 from fastilp._problem import SOS, Problem
 from fastilp._result import Result, Status
-from fastilp._types import Floats
-from fastilp.solve import solve
+from fastilp._solving.solve import solve
 
 if TYPE_CHECKING:
     import pulp

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from fastilp._arguments import real_array, require_finite
-from fastilp._types import Floats, Ints
+from fastilp._base.arguments import real_array, require_finite
+from fastilp._base.types import Floats, Ints
 from fastilp.modeling._columns import Columns, Shape
 from fastilp.modeling._expression import Expression, Sum, variable_at
 from fastilp.modeling._linear import NOT_LINEAR, Bounded, Linear, holds_expressions

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fastilp._arguments import real_array, refuse
-from fastilp._types import Floats
+from fastilp._base.arguments import real_array, refuse
+from fastilp._base.types import Floats
 
 Shape = tuple[int, ...]
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fastilp._arguments import nonnegative
+from fastilp._base.arguments import nonnegative
 from fastilp._problem import INTEGER, SEMI_CONTINUOUS, SEMI_INTEGER, Problem
 from fastilp.modeling._filter import Filter
 from fastilp.modeling._model import Model

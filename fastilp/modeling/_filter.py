@@ -5,11 +5,11 @@ from math import inf
 
 import numpy as np
 
-from fastilp import _clock
+from fastilp._base import clock
+from fastilp._base.types import Floats, Ints
 from fastilp._problem import Problem
 from fastilp._result import Result, Status
-from fastilp._types import Floats, Ints
-from fastilp.solve import solve
+from fastilp._solving.solve import solve
 
 # Integers that have lost their bounds can have an endless tree, so each test gets this many times
 # the nodes of the first proof of infeasibility, and at least _LEAST_NODES.
@@ -43,7 +43,7 @@ class Filter:
         self.certain = True  # that every member is needed
         self.relax = True
         self.node_limit: int | None = None
-        self.deadline = _clock.now() + time_limit
+        self.deadline = clock.now() + time_limit
 
     def run(self) -> bool:
         """Shrink ``members`` to an irreducible set. Return False if the problem is feasible."""
@@ -76,7 +76,7 @@ class Filter:
         self.certain = True
         needed, run = 0, max(len(self.members) // 2, 1)
         while needed < len(self.members):
-            if _clock.now() >= self.deadline:
+            if clock.now() >= self.deadline:
                 self.certain = False
                 return
             run = min(run, len(self.members) - needed)
@@ -107,7 +107,7 @@ class Filter:
         part = self._subproblem(members)
         result = solve(
             part.relaxed() if self.relax else part,
-            time_limit=max(self.deadline - _clock.now(), 0),
+            time_limit=max(self.deadline - clock.now(), 0),
             node_limit=self.node_limit,
         )
         if result.status is Status.INTERRUPTED:

@@ -6,9 +6,9 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fastilp._arguments import real_array
+from fastilp._base.arguments import real_array
+from fastilp._base.types import Floats
 from fastilp._result import Progress, Result
-from fastilp._types import Floats
 from fastilp.modeling._columns import LOWER, UPPER, Columns, Shape, checked_limit
 from fastilp.modeling._constraint import Constraint
 from fastilp.modeling._terms import Entries

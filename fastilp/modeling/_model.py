@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fastilp._arguments import whole_number
+from fastilp._base.arguments import whole_number
+from fastilp._base.types import Floats
 from fastilp._options import LazyRows
 from fastilp._problem import INTEGER, SEMI_CONTINUOUS, SOS, Problem
-from fastilp._types import Floats
+from fastilp._solving.solve import solve
 from fastilp.modeling._block import VariableBlock, as_block
 from fastilp.modeling._columns import KIND, LOWER, UPPER, Columns, checked_limit, element_names
 from fastilp.modeling._constraint import Constraint
@@ -20,7 +21,6 @@ from fastilp.modeling._expression import Expression, Sum, Variable, variable_at
 from fastilp.modeling._rows import checked_constraint, stack_rows
 from fastilp.modeling._solution import Solution
 from fastilp.modeling._terms import Terms
-from fastilp.solve import solve
 
 
 class Model:

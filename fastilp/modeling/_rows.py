@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fastilp._types import Floats
+from fastilp._base.types import Floats
 from fastilp.modeling._block import ExpressionBlock
 from fastilp.modeling._columns import Columns
 from fastilp.modeling._constraint import Constraint

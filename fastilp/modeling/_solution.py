@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from fastilp._base.types import Floats
 from fastilp._problem import Problem
 from fastilp._result import Result
-from fastilp._types import Floats
 from fastilp.modeling._block import VariableBlock, as_block
 from fastilp.modeling._columns import Columns
 from fastilp.modeling._constraint import Constraint

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastilp._types import Floats, Ints
+from fastilp._base.types import Floats, Ints
 from fastilp.modeling._columns import Shape
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from fastilp._base.types import Bools, Floats
 from fastilp._problem import Problem
-from fastilp._types import Bools, Floats
 
 _SLACK = 1e-9
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from fastilp._problem import Problem
 from fastilp._result import Progress, Result
+from fastilp._solving.solve import solve
 from fastilp.plots._style import BLUE, GREEN, GREY, new_axes, require_problem
-from fastilp.solve import solve
 
 
 def progress(problem: Problem, **options: Any) -> Any:

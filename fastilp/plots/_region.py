@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from fastilp._base.types import Floats
 from fastilp._problem import Problem
 from fastilp._result import Status
-from fastilp._types import Floats
+from fastilp._solving.solve import solve
 from fastilp.plots._plane import clip, half_planes, inside, landmarks, line_across
 from fastilp.plots._style import BLUE, GREEN, GREY, ORANGE, RED, SKY, new_axes, require_problem
-from fastilp.solve import solve
 from fastilp.textbook._notation import number_text
 from fastilp.textbook._observer import Observer, Step
 from fastilp.textbook._simplex import solve_relaxation

@@ -4,7 +4,7 @@ from contextlib import suppress
 from math import inf
 from typing import Any
 
-from fastilp._arguments import whole_number
+from fastilp._base.arguments import whole_number
 from fastilp._problem import Problem
 from fastilp.plots._style import GREEN, GREY, ORANGE, RED, SKY, new_axes, require_problem
 from fastilp.textbook._branch_and_bound import branch_and_bound

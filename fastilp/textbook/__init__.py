@@ -9,8 +9,8 @@ from math import inf, nan
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fastilp._arguments import finite_matrix, finite_vector
-from fastilp._types import Floats
+from fastilp._base.arguments import finite_matrix, finite_vector
+from fastilp._base.types import Floats
 from fastilp.textbook._branch_and_bound import branch_and_bound
 from fastilp.textbook._observer import Observer
 from fastilp.textbook._program import Program, Solution, make_program

@@ -5,7 +5,7 @@ from fractions import Fraction
 from math import inf
 from typing import Any, NamedTuple
 
-from fastilp._types import Floats
+from fastilp._base.types import Floats
 
 Number = Any  # float or Fraction; one program holds one kind
 

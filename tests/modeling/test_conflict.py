@@ -108,7 +108,7 @@ def test_out_of_time(monkeypatch):
     problem = Problem([1], [[1], [1], [1]], row_lower=[2, 3, -inf], row_upper=[inf, inf, 1])
     readings = itertools.chain([0, 0], itertools.repeat(1000))
     clock = type("Clock", (), {"now": lambda: next(readings)})
-    monkeypatch.setattr("fastilp.modeling._filter._clock", clock)
+    monkeypatch.setattr("fastilp.modeling._filter.clock", clock)
     conflict = find_conflict(problem, time_limit=100)
     assert not conflict.irreducible and 2 in conflict.rows
     assert "not all of them were shown to be needed" in str(conflict)

@@ -89,7 +89,7 @@ def test_only_a_first_compile_is_announced_on_a_terminal(copy):
 
 
 def test_an_internal_kernel_refuses_a_call_from_python():
-    from fastilp.dense.state import padded
+    from fastilp._engines.dense.state import padded
 
     with pytest.raises(TypeError, match="internal"):
         padded(3)

@@ -8,8 +8,8 @@ import numba
 import numpy as np
 import pytest
 
-from fastilp._types import Floats
-from fastilp.sparse.native import Struct, resized, routine
+from fastilp._base.types import Floats
+from fastilp._engines.lp.native import Struct, resized, routine
 
 compiled = pytest.mark.skipif(numba.config.DISABLE_JIT, reason="tests the compiled form")
 

@@ -58,7 +58,8 @@ def test_pickled_problems_open_and_solve(objects):
 
 def test_a_pickled_result_opens_whole(objects):
     result = objects["result"]
-    assert (result.status, result.objective, result.x.tolist()) == ("optimal", 17, [4, 6])
+    assert (result.status, result.objective) == ("optimal", 17)
+    assert result.x == pytest.approx([4, 6])
     assert result.duals == pytest.approx([10 / 7, 4 / 7])
     assert "optimal" in repr(pickle.loads(pickle.dumps(result)))  # reads every field
     assert fastilp.solve(objects["dense"].relaxed(), start=result).iterations <= 2

@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from fastilp import SOS, Problem, Status, _dispatch, solve
-from fastilp._monitor import Monitor
+from fastilp import SOS, Problem, Status, solve
+from fastilp._engines.dense.driver.engine import DenseSearch
+from fastilp._engines.mip import branch_and_cut as solver
+from fastilp._engines.monitor import Monitor
 from fastilp._options import Options
-from fastilp.dense.engine import DenseSearch
-from fastilp.mip import solver
+from fastilp._solving import dispatch as _dispatch
 from perf.problems import market_split
 from tests.checks import assert_answer, assert_feasible
 from tests.families import course, general

@@ -1,8 +1,8 @@
 """The integrality check."""
 
-from fastilp.dense.kernels import inline_kernel
-from fastilp.dense.lowlevel.packs import LANES, Pack, floors, larger, largest, load, splat
-from fastilp.dense.state import Tableau
+from fastilp._engines.dense.kernels import inline_kernel
+from fastilp._engines.dense.lowlevel.packs import LANES, Pack, floors, larger, largest, load, splat
+from fastilp._engines.dense.state import Tableau
 
 
 @inline_kernel

@@ -2,10 +2,10 @@
 
 from math import inf
 
-from fastilp.dense.kernels import inline_kernel, inner_kernel
-from fastilp.dense.state import Tableau, Workspace
-from fastilp.dense.tolerances import CANCELLATION
-from fastilp.dense.vectors import add_multiple, add_multiple_cleanly, set_multiple
+from fastilp._engines.dense.kernels import inline_kernel, inner_kernel
+from fastilp._engines.dense.state import Tableau, Workspace
+from fastilp._engines.dense.tolerances import CANCELLATION
+from fastilp._engines.dense.vectors import add_multiple, add_multiple_cleanly, set_multiple
 
 
 @inline_kernel

@@ -2,9 +2,9 @@
 
 from math import inf
 
-from fastilp._types import Floats
-from fastilp.dense.kernels import inline_kernel
-from fastilp.dense.lowlevel.packs import (
+from fastilp._base.types import Floats
+from fastilp._engines.dense.kernels import inline_kernel
+from fastilp._engines.dense.lowlevel.packs import (
     LANES,
     gather,
     lane_numbers,
@@ -16,9 +16,9 @@ from fastilp.dense.lowlevel.packs import (
     store,
     where,
 )
-from fastilp.dense.state import Tableau
-from fastilp.dense.tolerances import COST_SHIFT, ZERO
-from fastilp.dense.vectors import winner
+from fastilp._engines.dense.state import Tableau
+from fastilp._engines.dense.tolerances import COST_SHIFT, ZERO
+from fastilp._engines.dense.vectors import winner
 
 _LARGEST_FLOAT = 1e308
 

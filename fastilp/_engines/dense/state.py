@@ -6,11 +6,11 @@ Variables are numbered: the n columns of A, then the m row activities Ax, then t
 coordinates y = Ux if there are any. The engine always maximises.
 """
 
-from fastilp._types import Floats, Ints
-from fastilp.dense.kernels import entry_kernel, inline_kernel
-from fastilp.dense.lowlevel.packs import LANES, load, store
-from fastilp.dense.lowlevel.records import CACHE_LINE, Record, floats, ints
-from fastilp.dense.lowlevel.views import view_of
+from fastilp._base.types import Floats, Ints
+from fastilp._engines.dense.kernels import entry_kernel, inline_kernel
+from fastilp._engines.dense.lowlevel.packs import LANES, load, store
+from fastilp._engines.dense.lowlevel.records import CACHE_LINE, Record, floats, ints
+from fastilp._engines.dense.lowlevel.views import view_of
 
 # Outcomes of a solve. The first four are final.
 OPTIMAL, INFEASIBLE, UNBOUNDED, NUMERICAL, NEEDS_MEMORY, NODE_LIMIT, BAD_INPUT, PAUSED = range(8)

@@ -1,8 +1,8 @@
 """Packed loops over the first ``length`` entries of vectors; ``length`` is rounded up to packs."""
 
-from fastilp._types import Floats
-from fastilp.dense.kernels import inline_kernel
-from fastilp.dense.lowlevel.packs import (
+from fastilp._base.types import Floats
+from fastilp._engines.dense.kernels import inline_kernel
+from fastilp._engines.dense.lowlevel.packs import (
     LANES,
     Pack,
     larger,
@@ -13,7 +13,7 @@ from fastilp.dense.lowlevel.packs import (
     total,
     where,
 )
-from fastilp.dense.tolerances import CANCELLATION
+from fastilp._engines.dense.tolerances import CANCELLATION
 
 
 @inline_kernel

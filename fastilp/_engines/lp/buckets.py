@@ -2,8 +2,8 @@
 
 from typing import Protocol
 
-from fastilp._types import Int32s
-from fastilp.sparse.containers import inlined
+from fastilp._base.types import Int32s
+from fastilp._engines.lp.containers import inlined
 
 
 class Buckets(Protocol):

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from fastilp._base.products import dot
+from fastilp._base.tolerances import FEASIBILITY, ROUNDING
+from fastilp._base.types import Floats, Int32s
+from fastilp._engines.lp.native import routine
+from fastilp._engines.lp.simplex import by_rows
 from fastilp._problem import Problem
-from fastilp._products import dot
-from fastilp._tolerances import FEASIBILITY, ROUNDING
-from fastilp._types import Floats, Int32s
-from fastilp.sparse.native import routine
-from fastilp.sparse.simplex import by_rows
 
 # A reduced cost counts as zero below _DUAL * min(1, largest cost), plus _CANCELLED times its terms.
 _DUAL = 1e-6

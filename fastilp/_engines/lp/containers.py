@@ -1,8 +1,8 @@
 """Sparse matrices and vectors."""
 
+from fastilp._base.types import Floats, Int32s, Ints
+from fastilp._engines.lp.native import Struct, resized, routine
 from fastilp._kernel import kernel
-from fastilp._types import Floats, Int32s, Ints
-from fastilp.sparse.native import Struct, resized, routine
 
 # Results of solves smaller than this are rounding error, and are dropped.
 TINY = 1e-14

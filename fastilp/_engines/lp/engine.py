@@ -6,18 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastilp._monitor import Monitor
+from fastilp._base.products import dot
+from fastilp._base.tolerances import HUGE_LIMIT
+from fastilp._base.types import Floats, Int8s
+from fastilp._engines.lp import simplex
+from fastilp._engines.lp.certificates import Checker
+from fastilp._engines.lp.simplex.queries import is_within_tolerances
+from fastilp._engines.lp.simplex.state import DUAL_TOLERANCE, PRIMAL_TOLERANCE, START, Simplex
+from fastilp._engines.monitor import Monitor
+from fastilp._engines.presolve import presolve
 from fastilp._options import Options
 from fastilp._problem import Problem
-from fastilp._products import dot
 from fastilp._result import Basis, Result, Status
-from fastilp._tolerances import HUGE_LIMIT
-from fastilp._types import Floats, Int8s
-from fastilp.presolve import presolve
-from fastilp.sparse import simplex
-from fastilp.sparse.certificates import Checker
-from fastilp.sparse.queries import is_within_tolerances
-from fastilp.sparse.state import DUAL_TOLERANCE, PRIMAL_TOLERANCE, START, Simplex
 
 _SLICE = 1e7  # work between polls: some 10 to 30 ms
 
@@ -95,7 +95,7 @@ def _solve_roughly(problem: Problem, monitor: Monitor) -> tuple[Simplex, int]:
     lp = _load(problem, None, _ATTEMPTS[0], monitor)
     lp.careful = False
     if monitor.options.method == "interior":
-        from fastilp.sparse.interior import find_vertex
+        from fastilp._engines.lp.interior import find_vertex
 
         monitor.method = "interior"
         if not find_vertex(lp, monitor, partial(_poll, monitor)):

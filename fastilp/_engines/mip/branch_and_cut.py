@@ -6,25 +6,25 @@ from math import inf
 
 import numpy as np
 
-from fastilp._monitor import Monitor
+from fastilp._base.types import Floats
+from fastilp._engines.lp import simplex
+from fastilp._engines.mip.components import Component
+from fastilp._engines.mip.cuts.rounds import Cutter
+from fastilp._engines.mip.domain.propagation import adopt_global_bounds
+from fastilp._engines.mip.driver import Driver, Reductions, restore
+from fastilp._engines.mip.heuristics.schedule import Heuristics
+from fastilp._engines.mip.judge import Judge, Stop, Verdict
+from fastilp._engines.mip.recovery import Recovery
+from fastilp._engines.mip.reformulation.decomposition import fix_small_parts
+from fastilp._engines.mip.reformulation.symmetry import break_symmetry
+from fastilp._engines.mip.restart import inherit
+from fastilp._engines.mip.tree import state
+from fastilp._engines.mip.tree.loop import advance, least_bound
+from fastilp._engines.monitor import Monitor
+from fastilp._engines.presolve import Reduced, Rule, presolve
 from fastilp._options import Options
 from fastilp._problem import Problem
 from fastilp._result import Status
-from fastilp._types import Floats
-from fastilp.mip import state
-from fastilp.mip.components import Component
-from fastilp.mip.cuts.rounds import Cutter
-from fastilp.mip.decomposition import fix_small_parts
-from fastilp.mip.heuristics.schedule import Heuristics
-from fastilp.mip.judge import Judge, Stop, Verdict
-from fastilp.mip.propagation import adopt_global_bounds
-from fastilp.mip.recovery import Recovery
-from fastilp.mip.restart import inherit
-from fastilp.mip.run import Reductions, Run, restore
-from fastilp.mip.symmetry import break_symmetry
-from fastilp.mip.tree import advance, least_bound
-from fastilp.presolve import Reduced, Rule, presolve
-from fastilp.sparse import simplex
 
 _RELIABILITY = 2
 _PROBE_ALLOWANCE = 10_000
@@ -47,10 +47,10 @@ class Outcome(Enum):
 
 
 @dataclass
-class Solver:
+class BranchAndCut:
     """Searches one problem for points below the judge's cutoff.
 
-    A solver with finite ``max_work`` is a heuristic: it proves nothing and spends little on cuts.
+    With a finite ``max_work`` it is a heuristic: it proves nothing and spends little on cuts.
     """
 
     judge: Judge
@@ -63,7 +63,7 @@ class Solver:
     has_broken_symmetry: bool = False
 
     def solve(self, problem: Problem) -> Outcome:
-        previous: Run | None = None
+        previous: Driver | None = None
         while True:
             reduced = self._presolve(problem)
             if reduced is not None:
@@ -72,17 +72,19 @@ class Solver:
                 problem, self.reductions = reduced.problem, (*self.reductions, reduced)
             if len(problem.c) == 0:
                 return self._solve_empty(problem)
-            run = self._new_run(problem)
+            driver = self._new_driver(problem)
             if previous is not None and reduced is not None:
-                inherit(run, previous, reduced)
-            outcome = self._search(run)
-            self.work += run.work
+                inherit(driver, previous, reduced)
+            outcome = self._search(driver)
+            self.work += driver.work
             if outcome is not Outcome.RESTART:
                 return outcome
-            domain = run.search.domain
-            problem, previous = run.restricted(domain.global_lower, domain.global_upper), run
+            domain = driver.search.domain
+            problem, previous = driver.restricted(domain.global_lower, domain.global_upper), driver
             self.restarts += 1
-            self._note(f"restart: {run.unfixed} of {run.integer.sum()} integers are still open")
+            self._note(
+                f"restart: {driver.unfixed} of {driver.integer.sum()} integers are still open"
+            )
 
     @property
     def _is_heuristic(self) -> bool:
@@ -122,11 +124,11 @@ class Solver:
         decided = verdict in (Verdict.FEASIBLE, Verdict.EXCLUDED)
         return Outcome.EXHAUSTED if decided else Outcome.UNSURE
 
-    def _new_run(self, problem: Problem) -> Run:
-        run = Run(problem, self.reductions, self.judge)
-        run.counts_nodes, run.reports_bound = not self._is_heuristic, self.reports_bound
-        run.target, run.takes_lazy_rows = self.target, self._takes_lazy_rows
-        search, monitor = run.search, self.judge.monitor
+    def _new_driver(self, problem: Problem) -> Driver:
+        driver = Driver(problem, self.reductions, self.judge)
+        driver.counts_nodes, driver.reports_bound = not self._is_heuristic, self.reports_bound
+        driver.target, driver.takes_lazy_rows = self.target, self._takes_lazy_rows
+        search, monitor = driver.search, self.judge.monitor
         if Component.STRONG_BRANCHING in self.judge.components:
             search.reliability = 1 if self._is_heuristic else _RELIABILITY
             search.probe_allowance = 500 if self._is_heuristic else _PROBE_ALLOWANCE
@@ -135,35 +137,35 @@ class Solver:
         search.node_limit -= monitor.nodes
         if search.node_limit <= 0:
             raise Stop(Status.NODE_LIMIT)
-        run.update_cutoff()
-        return run
+        driver.update_cutoff()
+        return driver
 
-    def _restart_at(self, run: Run, share: float) -> int:
+    def _restart_at(self, driver: Driver, share: float) -> int:
         """Return how few open integers call for a restart, or -1 if none should happen."""
         wanted = Component.RESTARTS | Component.PRESOLVE
         allowed = wanted in self.judge.components and not self._takes_lazy_rows
         if not allowed or self.restarts >= (1 if self._is_heuristic else _MAX_RESTARTS):
             return -1
-        return min(int(share * run.integer.sum()), int(run.integer.sum()) - 5)
+        return min(int(share * driver.integer.sum()), int(driver.integer.sum()) - 5)
 
-    def _restructure(self, run: Run) -> Problem | None:
+    def _restructure(self, driver: Driver) -> Problem | None:
         """Return an easier problem with the same optimum, if parts or symmetry give one."""
-        use, domain = self.judge.components, run.search.domain
-        if self._is_heuristic or self._restart_at(run, 1) < 0 or run.problem.sos:
+        use, domain = self.judge.components, driver.search.domain
+        if self._is_heuristic or self._restart_at(driver, 1) < 0 or driver.problem.sos:
             return None
         if Component.DECOMPOSITION in use:
-            whole = run.restricted(domain.global_lower, domain.global_upper)
+            whole = driver.restricted(domain.global_lower, domain.global_upper)
             if (problem := fix_small_parts(whole, self._solve_part)) is not whole:
                 self._note("independent parts were solved on their own")
                 return problem
         if Component.SYMMETRY not in use or self.has_broken_symmetry:
             return None
         # The search's own fixings need not be symmetric, so they go in at the restart.
-        costs, rows = run.search.costs, run.problem.shape[0]
+        costs, rows = driver.search.costs, driver.problem.shape[0]
         merit = (costs.gain * np.sqrt(costs.samples)).reshape(-1, 2).prod(axis=1)
-        problem = break_symmetry(run.problem, merit, self.judge.poll)
+        problem = break_symmetry(driver.problem, merit, self.judge.poll)
         self.has_broken_symmetry = True
-        if problem is run.problem:
+        if problem is driver.problem:
             return None
         self._note(f"symmetry: {problem.shape[0] - rows} rows break it")
         return problem
@@ -173,7 +175,7 @@ class Solver:
         options = Options(node_limit=_PART_NODES, callback=lambda _: self.judge.poll())
         judge = Judge(part, options, Monitor(part, options), self.judge.components)
         try:
-            outcome = Solver(judge).solve(judge.problem)
+            outcome = BranchAndCut(judge).solve(judge.problem)
         except Stop as stop:
             if stop.status is not Status.NODE_LIMIT:
                 raise
@@ -182,93 +184,97 @@ class Solver:
             self.judge.monitor.iterations += judge.monitor.iterations
         return judge.x if outcome is Outcome.EXHAUSTED else None
 
-    def _search(self, run: Run) -> Outcome:
-        cutter = Cutter(run)
-        heuristics = Heuristics(run, None if self._is_heuristic else _search_neighborhood)
-        status = self._solve_root(run, cutter, heuristics)
-        if status == simplex.OPTIMAL and run.unfixed <= self._restart_at(run, _ROOT_RESTART):
+    def _search(self, driver: Driver) -> Outcome:
+        cutter = Cutter(driver)
+        heuristics = Heuristics(driver, None if self._is_heuristic else _search_neighborhood)
+        status = self._solve_root(driver, cutter, heuristics)
+        if status == simplex.OPTIMAL and driver.unfixed <= self._restart_at(driver, _ROOT_RESTART):
             return Outcome.RESTART
-        run.search.node_count += 1
+        driver.search.node_count += 1
         if status in (simplex.INFEASIBLE, simplex.UNBOUNDED):
-            run.poll()
+            driver.poll()
             return Outcome.EXHAUSTED if status == simplex.INFEASIBLE else Outcome.UNBOUNDED
-        return self._solve_tree(run, cutter, heuristics)
+        return self._solve_tree(driver, cutter, heuristics)
 
-    def _solve_root(self, run: Run, cutter: Cutter, heuristics: Heuristics) -> int:
+    def _solve_root(self, driver: Driver, cutter: Cutter, heuristics: Heuristics) -> int:
         """Return the status of the root LP, after cuts and heuristics."""
-        search = run.search
+        search = driver.search
         if not adopt_global_bounds(search.domain):
             return simplex.INFEASIBLE
         if not self._is_heuristic and not self.restarts:
             heuristics.before_lp()
-        if (status := run.settle_root()) != simplex.OPTIMAL:
+        if (status := driver.settle_root()) != simplex.OPTIMAL:
             return status
         search.patience = 2000.0 + 3 * (search.lp.m + search.lp.iterations)
-        run.remember_root()
-        run.poll()
+        driver.remember_root()
+        driver.poll()
         heuristics.before_cuts()
-        if (status := run.settle_root()) != simplex.OPTIMAL:
+        if (status := driver.settle_root()) != simplex.OPTIMAL:
             return status
-        first, enough = search.objective, self._restart_at(run, _ROOT_RESTART)
-        status = cutter.cut_root(5 if self._is_heuristic else 100, self._restart_at(run, 0.5))
+        first, enough = search.objective, self._restart_at(driver, _ROOT_RESTART)
+        status = cutter.cut_root(5 if self._is_heuristic else 100, self._restart_at(driver, 0.5))
         if status != simplex.OPTIMAL:
             return status
-        run.remember_root()
+        driver.remember_root()
         closed = search.objective - first
         self._note(f"root: {search.lp.m - search.model.m} cuts move the bound by {closed:.6g}")
-        if run.unfixed > enough:
+        if driver.unfixed > enough:
             heuristics.at_root()
-        return run.settle_root()
+        return driver.settle_root()
 
-    def _solve_tree(self, run: Run, cutter: Cutter, heuristics: Heuristics) -> Outcome:
-        search, recovery = run.search, Recovery(run)
-        enough, root_work, cutoff = self._restart_at(run, _TREE_RESTART), run.work, search.cutoff
+    def _solve_tree(self, driver: Driver, cutter: Cutter, heuristics: Heuristics) -> Outcome:
+        search, recovery = driver.search, Recovery(driver)
+        enough, root_work, cutoff = (
+            self._restart_at(driver, _TREE_RESTART),
+            driver.work,
+            search.cutoff,
+        )
         restructure_at, rival_at = root_work + _RESTRUCTURE_WORK, root_work
         while (event := advance(search)) != state.FINISHED:
             if event == state.FOUND:
-                run.submit_found()
+                driver.submit_found()
             elif event == state.INTEGRAL:
                 recovery.settle_integral_node()
             elif event == state.TROUBLE:
                 recovery.rescue_node()
             elif event == state.IDLE:
                 heuristics.in_tree()
-                run.load_lazy_rows()
+                driver.load_lazy_rows()
                 if not self._is_heuristic and search.plunge == 0:
                     cutter.cut_node()
-                search.idle_at = run.work + _IDLE_WORK
-            run.poll()
-            if run.work > rival_at + _RIVAL_WORK and self.reports_bound:
-                self.judge.let_rival_run(run.work - rival_at)
-                run.update_cutoff()
-                run.poll()
-                rival_at = run.work
+                search.idle_at = driver.work + _IDLE_WORK
+            driver.poll()
+            if driver.work > rival_at + _RIVAL_WORK and self.reports_bound:
+                self.judge.let_rival_run(driver.work - rival_at)
+                driver.update_cutoff()
+                driver.poll()
+                rival_at = driver.work
             if event == state.NODE_LIMIT:
                 raise Stop(Status.NODE_LIMIT)
-            if self.work + run.work > self.max_work:
+            if self.work + driver.work > self.max_work:
                 return Outcome.OUT_OF_WORK
             if search.cutoff < cutoff:
                 cutoff = search.cutoff
-                young = run.work < 20 * root_work and least_bound(search) < cutoff
-                if young and run.unfixed <= enough:
+                young = driver.work < 20 * root_work and least_bound(search) < cutoff
+                if young and driver.unfixed <= enough:
                     return Outcome.RESTART
-            if run.work > restructure_at:
+            if driver.work > restructure_at:
                 restructure_at = inf
-                if (problem := self._restructure(run)) is not None:
-                    run.problem = problem
+                if (problem := self._restructure(driver)) is not None:
+                    driver.problem = problem
                     return Outcome.RESTART
-        run.poll()
+        driver.poll()
         lost = search.lost_bound <= search.cutoff and search.lost_bound < inf
         return Outcome.UNSURE if lost else Outcome.EXHAUSTED
 
 
-def _search_neighborhood(run: Run, problem: Problem, max_work: float) -> tuple[float, bool]:
-    judge = run.judge
-    if run.takes_lazy_rows:
+def _search_neighborhood(driver: Driver, problem: Problem, max_work: float) -> tuple[float, bool]:
+    judge = driver.judge
+    if driver.takes_lazy_rows:
         problem = judge.lazy.appended_to(problem)
-    target = min(run.search.cutoff + run.problem.offset, run.target)
+    target = min(driver.search.cutoff + driver.problem.offset, driver.target)
     if judge.x is not None:  # a barely better point is not worth this search
-        target = min(target, judge.objective - 0.01 * (judge.objective - run.bound()))
-    solver = Solver(judge, run.reductions, False, max_work, target)
-    outcome = solver.solve(problem)
-    return solver.work, outcome is Outcome.EXHAUSTED
+        target = min(target, judge.objective - 0.01 * (judge.objective - driver.bound()))
+    heuristic = BranchAndCut(judge, driver.reductions, False, max_work, target)
+    outcome = heuristic.solve(problem)
+    return heuristic.work, outcome is Outcome.EXHAUSTED

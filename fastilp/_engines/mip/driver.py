@@ -5,20 +5,26 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fastilp._base.tolerances import INTEGRALITY
+from fastilp._base.types import Bools, Floats
+from fastilp._engines.lp import simplex
+from fastilp._engines.mip.components import Component
+from fastilp._engines.mip.domain.pool import NEVER_AGES, add_cut, load_chosen
+from fastilp._engines.mip.domain.propagation import adopt_global_bounds
+from fastilp._engines.mip.judge import Judge, Verdict
+from fastilp._engines.mip.objective import objective_step
+from fastilp._engines.mip.tree.loop import least_bound
+from fastilp._engines.mip.tree.relaxation import (
+    NO_LIMIT,
+    SLICE,
+    read_solution,
+    solve_relaxation,
+    total_work,
+)
+from fastilp._engines.mip.tree.state import new_search
 from fastilp._problem import Problem
-from fastilp._tolerances import INTEGRALITY
-from fastilp._types import Bools, Floats
-from fastilp.mip.components import Component
-from fastilp.mip.cuts.pool import NEVER_AGES, add_cut, load_chosen
-from fastilp.mip.judge import Judge, Verdict
-from fastilp.mip.objective import objective_step
-from fastilp.mip.propagation import adopt_global_bounds
-from fastilp.mip.relaxation import NO_LIMIT, SLICE, read_solution, solve_relaxation, total_work
-from fastilp.mip.state import new_search
-from fastilp.mip.tree import least_bound
-from fastilp.sparse import simplex
 
-# The presolves that lead from the judge's problem to a run's, outermost first.
+# The presolves that lead from the judge's problem to a search's, outermost first.
 Reductions = tuple[Any, ...]
 
 _STEP_MARGIN = 0.01  # of the objective's step: what a dual bound may be off by
@@ -39,10 +45,10 @@ class Root(NamedTuple):
     x: Floats
 
 
-class Run:
+class Driver:
     """Ties a ``Search`` to the judge. Objective values here leave out ``problem.offset``.
 
-    A heuristic's run counts no nodes, and only a run over the whole problem reports its bound.
+    A heuristic's search counts no nodes, and only a search over the whole problem reports its bound.
     """
 
     def __init__(self, problem: Problem, reductions: Reductions, judge: Judge) -> None:
@@ -176,7 +182,7 @@ class Run:
         return len(cuts)
 
     def restricted(self, lower: Floats, upper: Floats) -> Problem:
-        """Return the run's problem with tighter bounds on its integer columns."""
+        """Return the search's problem with tighter bounds on its integer columns."""
         problem = self.problem
         return problem.replace(
             lower=np.where(self.integer, np.maximum(lower, problem.lower), problem.lower),

@@ -4,17 +4,17 @@ from math import inf
 
 import numpy as np
 
-from fastilp._monitor import Monitor
+from fastilp._base.products import dot
+from fastilp._base.tolerances import HUGE_LIMIT
+from fastilp._engines.mip.branch_and_cut import BranchAndCut, Outcome
+from fastilp._engines.mip.components import ALL, Component
+from fastilp._engines.mip.judge import Judge, Overtaken, Rival, Stop
+from fastilp._engines.mip.reformulation.lattice import has_no_whole_solution
+from fastilp._engines.mip.unbounded import resolve_unbounded
+from fastilp._engines.monitor import Monitor
 from fastilp._options import Options
 from fastilp._problem import Problem
-from fastilp._products import dot
 from fastilp._result import Result, Status
-from fastilp._tolerances import HUGE_LIMIT
-from fastilp.mip.components import ALL, Component
-from fastilp.mip.judge import Judge, Overtaken, Rival, Stop
-from fastilp.mip.lattice import has_no_whole_solution
-from fastilp.mip.solver import Outcome, Solver
-from fastilp.mip.unbounded import resolve_unbounded
 
 _HUGE_REACH = 1e8  # a row's limit over the sum of its coefficients
 _DELICATE = Component.PRESOLVE | Component.GOMORY | Component.TREE_CUTS
@@ -65,13 +65,13 @@ def solve_mip(
 def _search(judge: Judge) -> Outcome:
     """Search the easiest form of the problem first, and fall back if that proves nothing."""
     relaxed = _without_huge_limits(judge.problem)
-    if relaxed is not None and Solver(judge).solve(relaxed) is Outcome.EXHAUSTED:
+    if relaxed is not None and BranchAndCut(judge).solve(relaxed) is Outcome.EXHAUSTED:
         return Outcome.EXHAUSTED
-    outcome = Solver(judge).solve(judge.problem)
+    outcome = BranchAndCut(judge).solve(judge.problem)
     if outcome is Outcome.UNSURE and Component.PRESOLVE in judge.components:
         judge.monitor.note("numerical trouble: trying again on the problem as it was given")
         judge.components &= ~_DELICATE
-        outcome = Solver(judge).solve(judge.problem)
+        outcome = BranchAndCut(judge).solve(judge.problem)
     return outcome
 
 

@@ -6,19 +6,19 @@ from math import inf
 
 import numpy as np
 
-from fastilp._monitor import Monitor
+from fastilp._base.products import dot
+from fastilp._base.tolerances import ABSOLUTE_GAP, FEASIBILITY, INFINITE_BOUND, RELATIVE_GAP
+from fastilp._base.types import Floats
+from fastilp._engines.lp import simplex
+from fastilp._engines.mip.components import Component
+from fastilp._engines.mip.lazy import LazyPool
+from fastilp._engines.mip.reformulation.semi import expand
+from fastilp._engines.mip.tree.relaxation import NO_LIMIT, SLICE
+from fastilp._engines.monitor import Monitor
+from fastilp._engines.verify import is_feasible
 from fastilp._options import Options
 from fastilp._problem import Problem
-from fastilp._products import dot
 from fastilp._result import Result, Status
-from fastilp._tolerances import ABSOLUTE_GAP, FEASIBILITY, INFINITE_BOUND, RELATIVE_GAP
-from fastilp._types import Floats
-from fastilp._verify import is_feasible
-from fastilp.mip.components import Component
-from fastilp.mip.lazy import LazyPool
-from fastilp.mip.relaxation import NO_LIMIT, SLICE
-from fastilp.mip.semi import expand
-from fastilp.sparse import simplex
 
 
 class Stop(Exception):

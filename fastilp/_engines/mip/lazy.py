@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from fastilp._arguments import finite_vector, real_array, whole_number
+from fastilp._base.arguments import finite_vector, real_array, whole_number
+from fastilp._base.tolerances import FEASIBILITY, INFINITE_BOUND, ROUNDING
+from fastilp._base.types import Floats, Int32s
 from fastilp._options import LazyRows
 from fastilp._problem import Problem
-from fastilp._tolerances import FEASIBILITY, INFINITE_BOUND, ROUNDING
-from fastilp._types import Floats, Int32s
 
 
 class Row(NamedTuple):

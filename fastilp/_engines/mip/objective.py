@@ -5,8 +5,8 @@ from math import lcm
 
 import numpy as np
 
+from fastilp._base.types import Floats
 from fastilp._problem import Problem
-from fastilp._types import Floats
 
 _MAX_DENOMINATOR = 10**6
 

@@ -8,11 +8,11 @@ from math import floor, inf
 
 import numpy as np
 
-from fastilp.mip.branching import branch
-from fastilp.mip.cuts.pool import unload_slack
-from fastilp.mip.judge import Verdict
-from fastilp.mip.run import Run
-from fastilp.sparse import simplex
+from fastilp._engines.lp import simplex
+from fastilp._engines.mip.domain.pool import unload_slack
+from fastilp._engines.mip.driver import Driver
+from fastilp._engines.mip.judge import Verdict
+from fastilp._engines.mip.tree.branching import branch
 
 _TIGHT_TOLERANCE = 1e-9
 _NOISE = 1e-11  # a column this near a whole number gives nothing to branch on
@@ -21,23 +21,23 @@ _MAX_BLIND_BRANCHINGS = 2000
 
 
 class Recovery:
-    def __init__(self, run: Run) -> None:
-        self._run, self._search = run, run.search
+    def __init__(self, driver: Driver) -> None:
+        self._driver, self._search = driver, driver.search
         self._retried_at = -1
         self._blind_branchings = 0
 
     def settle_integral_node(self) -> None:
         """Have the judge look at the node's LP solution, and act on the verdict."""
-        run, search = self._run, self._search
-        verdict = run.submit(search.x)
+        driver, search = self._driver, self._search
+        verdict = driver.submit(search.x)
         if search.dual_bound > search.cutoff:
             search.active = 0
             return
-        if run.load_lazy_rows():
+        if driver.load_lazy_rows():
             return
-        error = np.where(run.integer, np.abs(search.x - np.rint(search.x)), 0.0)
+        error = np.where(driver.integer, np.abs(search.x - np.rint(search.x)), 0.0)
         j = int(error.argmax())
-        if verdict is Verdict.EXCLUDED and not run.takes_lazy_rows:
+        if verdict is Verdict.EXCLUDED and not driver.takes_lazy_rows:
             search.active = 0  # a heuristic may drop what it likes
         elif error[j] > _NOISE:
             branch(search, j, float(floor(search.x[j])))  # rounding mattered, as with a big M
@@ -50,7 +50,7 @@ class Recovery:
 
     def _is_attained(self) -> bool:
         """Whether the incumbent is as good as the node's LP promised, but for rounding error."""
-        offset, best = self._run.problem.offset, self._run.judge.objective
+        offset, best = self._driver.problem.offset, self._driver.judge.objective
         error = _OBJECTIVE_ERROR * (1 + abs(best)) + _NOISE * abs(offset)
         return best <= self._search.objective + offset + error
 
@@ -68,7 +68,7 @@ class Recovery:
 
     def _branch_blindly(self, settled_if_fixed: bool) -> None:
         search, domain = self._search, self._search.domain
-        columns = np.flatnonzero(self._run.integer & (domain.lower < domain.upper))
+        columns = np.flatnonzero(self._driver.integer & (domain.lower < domain.upper))
         if not len(columns) or self._blind_branchings == _MAX_BLIND_BRANCHINGS:
             if len(columns) or not settled_if_fixed:
                 search.lost_bound = min(search.lost_bound, search.dual_bound)
@@ -76,7 +76,7 @@ class Recovery:
             return
         self._blind_branchings += 1
         # The columns with the largest coefficients are the likeliest cause.
-        sizes = abs(self._run.problem.A).sum(axis=0)[columns]
+        sizes = abs(self._driver.problem.A).sum(axis=0)[columns]
         j = int(columns[sizes.argmax()])
         below = float(np.clip(np.rint(search.x[j]), domain.lower[j], domain.upper[j] - 1))
         search.fractional_count, search.x[j] = 0, below + 0.5

@@ -4,19 +4,19 @@ from typing import Any
 
 import numpy as np
 
-from fastilp.mip.cuts.pool import add_cut, load_chosen
-from fastilp.mip.pseudocosts import HISTORY
-from fastilp.mip.run import Run
+from fastilp._engines.mip.domain.pool import add_cut, load_chosen
+from fastilp._engines.mip.domain.pseudocosts import HISTORY
+from fastilp._engines.mip.driver import Driver
 
 
-def inherit(run: Run, previous: Run, reduced: Any) -> None:
+def inherit(driver: Driver, previous: Driver, reduced: Any) -> None:
     """Carry over the branching history and the LP's cuts. Kept columns must keep their meaning."""
-    old, new = previous.search.costs, run.search.costs
+    old, new = previous.search.costs, driver.search.costs
     for name in HISTORY:
         getattr(new, name)[:] = getattr(old, name).reshape(-1, 2)[reduced.columns].ravel()
     new.mean_gain, new.total_samples = old.mean_gain, old.total_samples
 
-    search, pool = previous.search, run.search.pool
+    search, pool = previous.search, driver.search.pool
     rows, lower, upper = search.model.rows, search.domain.global_lower, search.domain.global_upper
     start, end, index, value = rows.start, rows.end, rows.index, rows.value
     place = np.full(search.model.n, -1, np.int32)

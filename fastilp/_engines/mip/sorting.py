@@ -1,7 +1,7 @@
 """One sort for every kernel: Numba's own needs arrays and takes seconds to compile."""
 
-from fastilp._types import Floats, Int32s
-from fastilp.sparse.native import routine
+from fastilp._base.types import Floats, Int32s
+from fastilp._engines.lp.native import routine
 
 
 @routine

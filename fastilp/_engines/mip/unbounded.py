@@ -6,13 +6,13 @@ and lazy rows can still cut the ray off, so those are dealt with first.
 
 import numpy as np
 
+from fastilp._base.types import Floats
+from fastilp._engines.lp import simplex
+from fastilp._engines.mip.branch_and_cut import BranchAndCut, Outcome
+from fastilp._engines.mip.judge import Judge, Stop
+from fastilp._engines.mip.objective import whole_multiple
 from fastilp._problem import Problem
 from fastilp._result import Status
-from fastilp._types import Floats
-from fastilp.mip.judge import Judge, Stop
-from fastilp.mip.objective import whole_multiple
-from fastilp.mip.solver import Outcome, Solver
-from fastilp.sparse import simplex
 
 _ON_RAY = 1e-9  # of the ray's largest entry
 _FAR_STEPS = (1.0, 1e2, 1e4, 1e6, 1e9, 1e12)  # where along a ray the lazy callback is asked
@@ -29,7 +29,7 @@ def resolve_unbounded(judge: Judge) -> tuple[Outcome, Floats | None]:
         if status == simplex.INFEASIBLE:
             continue
         if status != simplex.UNBOUNDED:
-            if Solver(judge, reports_bound=False).solve(problem) is not Outcome.EXHAUSTED:
+            if BranchAndCut(judge, reports_bound=False).solve(problem) is not Outcome.EXHAUSTED:
                 outcome = Outcome.UNSURE
             continue
         ray = _whole_ray(problem, lp)
@@ -89,7 +89,7 @@ def _find_point(judge: Judge, problem: Problem) -> Outcome:
     judge.any_point_will_do = True
     try:
         flat = problem.replace(c=np.zeros(len(problem.c)), offset=0.0)
-        outcome = Solver(judge, reports_bound=False).solve(flat)
+        outcome = BranchAndCut(judge, reports_bound=False).solve(flat)
     except Stop as stop:
         if stop.status is not Status.UNBOUNDED:
             raise

@@ -4,9 +4,9 @@ from math import inf
 
 import numpy as np
 
+from fastilp._base.tolerances import FEASIBILITY
+from fastilp._engines.presolve.model import EPSILON, TIE, Model, Record
 from fastilp._kernel import kernel
-from fastilp._tolerances import FEASIBILITY
-from fastilp.presolve.model import EPSILON, TIE, Model, Record
 
 step = kernel(internal=True, refcount=False)
 leaf = kernel(internal=True, refcount=False, inline=True)

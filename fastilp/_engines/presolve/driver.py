@@ -7,22 +7,26 @@ from typing import Any, Protocol
 import numpy as np
 from scipy.sparse import csr_array
 
+from fastilp._base.types import Bools, Floats
+from fastilp._engines.presolve.model import TERM
+from fastilp._engines.presolve.reduced import Reduced
+from fastilp._engines.presolve.reductions.aggregate import aggregate
+from fastilp._engines.presolve.reductions.dominated_columns import fix_dominated_columns
+from fastilp._engines.presolve.reductions.dominated_rows import drop_dominated_rows
+from fastilp._engines.presolve.reductions.dual_bounds import dual_signs, fix_by_dual_bounds
+from fastilp._engines.presolve.reductions.duplicates import (
+    candidates,
+    fingerprint,
+    merge_duplicates,
+)
+from fastilp._engines.presolve.reductions.integrality import mark_implied_integers
+from fastilp._engines.presolve.reductions.probing import new_trail, probe
+from fastilp._engines.presolve.reductions.strengthen import strengthen
+from fastilp._engines.presolve.reductions.sweep import sweep
+from fastilp._engines.presolve.rules import Rule
+from fastilp._engines.presolve.transfer import is_representable, link_rows, load
 from fastilp._problem import Problem
 from fastilp._result import Status
-from fastilp._types import Bools, Floats
-from fastilp.presolve.aggregate import aggregate
-from fastilp.presolve.dominated_columns import fix_dominated_columns
-from fastilp.presolve.dominated_rows import drop_dominated_rows
-from fastilp.presolve.dual_bounds import dual_signs, fix_by_dual_bounds
-from fastilp.presolve.duplicates import candidates, fingerprint, merge_duplicates
-from fastilp.presolve.integrality import mark_implied_integers
-from fastilp.presolve.model import TERM
-from fastilp.presolve.probing import new_trail, probe
-from fastilp.presolve.reduced import Reduced
-from fastilp.presolve.rules import Rule
-from fastilp.presolve.strengthen import strengthen
-from fastilp.presolve.sweep import sweep
-from fastilp.presolve.transfer import is_representable, link_rows, load
 
 # Work counts entries visited: some 5 ns each, or ten times that once they outgrow the cache.
 _SLICE = 1_000_000
@@ -53,12 +57,12 @@ def presolve(
     not show. Members of special ordered sets and semi-variables always do.
     effort: scales the bounds on work, which are counts and not times.
     """
-    run = _Run(problem, rules, keep, effort, monitor)
-    status = run.finish(reduce=_is_tame(problem.c) and _is_tame(run.matrix.data))
-    if status is None and not is_representable(run.model):
-        run = _Run(problem, rules, keep, effort, monitor)
-        status = run.finish(reduce=False)
-    return Reduced(problem, run.model, status)
+    schedule = _Schedule(problem, rules, keep, effort, monitor)
+    status = schedule.finish(reduce=_is_tame(problem.c) and _is_tame(schedule.matrix.data))
+    if status is None and not is_representable(schedule.model):
+        schedule = _Schedule(problem, rules, keep, effort, monitor)
+        status = schedule.finish(reduce=False)
+    return Reduced(problem, schedule.model, status)
 
 
 def _is_tame(values: Floats) -> bool:
@@ -74,7 +78,7 @@ class _Stop(Exception):
         self.status = status
 
 
-class _Run:
+class _Schedule:
     def __init__(
         self,
         problem: Problem,

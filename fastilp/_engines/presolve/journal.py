@@ -1,8 +1,14 @@
 """Write down each reduction for postsolve, and the two eliminations that many rules share."""
 
-from fastilp.presolve.activity import step
-from fastilp.presolve.matrix import add_equation, net, remove_column, remove_row, shift_limits
-from fastilp.presolve.model import FIXED, SUBSTITUTED, Model, Record
+from fastilp._engines.presolve.activity import step
+from fastilp._engines.presolve.matrix import (
+    add_equation,
+    net,
+    remove_column,
+    remove_row,
+    shift_limits,
+)
+from fastilp._engines.presolve.model import FIXED, SUBSTITUTED, Model, Record
 
 
 @step

@@ -1,7 +1,7 @@
 """Edits to the linked matrix. Each keeps activities current and queues what it touches."""
 
-from fastilp.presolve.activity import account, leaf, step
-from fastilp.presolve.model import CANCELLED, EPSILON, Model, Record
+from fastilp._engines.presolve.activity import account, leaf, step
+from fastilp._engines.presolve.model import CANCELLED, EPSILON, Model, Record
 
 
 @leaf

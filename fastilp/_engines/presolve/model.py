@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fastilp._types import Int32s
+from fastilp._base.types import Int32s
 
 Record = Any
 Records = Any

@@ -5,10 +5,8 @@ Here the problem is a minimisation, so a dual or reduced cost is >= 0 at a lower
 
 from math import inf
 
-from fastilp._kernel import kernel
-from fastilp._result import Basis
-from fastilp.presolve.activity import leaf, rounded_inward, scaled, step
-from fastilp.presolve.model import (
+from fastilp._engines.presolve.activity import leaf, rounded_inward, scaled, step
+from fastilp._engines.presolve.model import (
     FIXED,
     FORCED,
     MADE_EQUAL,
@@ -22,6 +20,8 @@ from fastilp.presolve.model import (
     Record,
     Records,
 )
+from fastilp._kernel import kernel
+from fastilp._result import Basis
 
 AT_LOWER, BASIC, AT_UPPER, FREE = Basis.AT_LOWER, Basis.BASIC, Basis.AT_UPPER, Basis.FREE
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from fastilp._base.types import Floats, Int8s
+from fastilp._engines.presolve.model import SAME_COLUMN, VALUE, Model, Records
+from fastilp._engines.presolve.postsolve import undo
+from fastilp._engines.presolve.transfer import unload
 from fastilp._problem import INTEGER, Problem
 from fastilp._result import Basis, Status
-from fastilp._types import Floats, Int8s
-from fastilp.presolve.model import SAME_COLUMN, VALUE, Model, Records
-from fastilp.presolve.postsolve import undo
-from fastilp.presolve.transfer import unload
 
 
 class Reduced:

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
+from fastilp._base.tolerances import FEASIBILITY, INFINITE_BOUND
+from fastilp._base.types import Bools, Floats, Int32s, Ints
+from fastilp._engines.presolve.matrix import link, must_pause
+from fastilp._engines.presolve.model import COLUMN, ENTRY, ROW, STATE, STEP, TERM, Model
 from fastilp._kernel import kernel
 from fastilp._problem import INTEGER, SEMI_CONTINUOUS, SOS, Problem
-from fastilp._tolerances import FEASIBILITY, INFINITE_BOUND
-from fastilp._types import Bools, Floats, Int32s, Ints
-from fastilp.presolve.matrix import link, must_pause
-from fastilp.presolve.model import COLUMN, ENTRY, ROW, STATE, STEP, TERM, Model
 
 
 def load(problem: Problem, matrix: csr_array, keep: Bools | None) -> Model:

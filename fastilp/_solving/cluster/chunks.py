@@ -7,8 +7,8 @@ from typing import Any
 
 from fastilp._problem import Problem
 from fastilp._result import Result, Status
-from fastilp.batch import solve_chunk, unsolved
-from fastilp.cluster._pool import Pool
+from fastilp._solving.chunk import solve_chunk, unsolved
+from fastilp._solving.cluster.pool import Pool
 
 _CHUNKS_PER_WORKER = 8  # so that one slow chunk does not leave the other workers idle
 _IN_FLIGHT_PER_WORKER = 3  # enough to hide the network's latency
@@ -37,7 +37,7 @@ def solve_in_chunks(
 def _parts(problems: list[Problem], longest: int) -> Iterator[slice]:
     first = entries = 0
     for end, problem in enumerate(problems, start=1):
-        entries += _OVERHEAD_ENTRIES + (problem.A.size if isinstance(problem, Problem) else 0)
+        entries += _OVERHEAD_ENTRIES + (problem._matrix.size if isinstance(problem, Problem) else 0)
         if end - first == longest or entries >= _CHUNK_ENTRIES or end == len(problems):
             yield slice(first, end)
             first, entries = end, 0

@@ -14,14 +14,14 @@ from typing import Any
 
 import numpy as np
 
-from fastilp._dispatch import run_engines
-from fastilp._monitor import Monitor
+from fastilp._engines.monitor import Monitor
 from fastilp._options import Options
 from fastilp._problem import INTEGER, Problem
 from fastilp._result import Result, Status
-from fastilp.cluster._pool import Pool, Task
-from fastilp.cluster._splitting import Subtree
-from fastilp.cluster._subtree import Flag, Job, Outcome, search_subtree
+from fastilp._solving.cluster.pool import Pool, Task
+from fastilp._solving.cluster.splitting import Subtree
+from fastilp._solving.cluster.subtree import Flag, Job, JobReport, search_subtree
+from fastilp._solving.dispatch import run_engines
 
 _FIRST_EFFORT = 0.5  # seconds, roughly
 _EFFORT_GROWTH = 4
@@ -75,7 +75,7 @@ class _Search:
     def run_round(self, effort: float) -> None:
         """Search every open subtree once."""
         subtrees, target = sorted(self.open, key=self.open.__getitem__), self.target
-        found: dict[int, Outcome] = {}
+        found: dict[int, JobReport] = {}
         with closing(self.pool.run(self._tasks(subtrees, effort), self.workers)) as arrivals:
             for arrival in arrivals:
                 if arrival is not None:
@@ -144,7 +144,7 @@ class _Search:
             worst = min(worst, self.sign * self.monitor.objective - 0.99 * step)
         return self.sign * max(worst, -1e19)
 
-    def _record(self, subtree: Subtree, outcome: Outcome, target: float) -> None:
+    def _record(self, subtree: Subtree, outcome: JobReport, target: float) -> None:
         result, rest = outcome
         monitor = self.monitor
         monitor.nodes += result.nodes

@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastilp._monitor import Monitor
+from fastilp._base.tolerances import INTEGRALITY
+from fastilp._engines.monitor import Monitor
+from fastilp._options import checked_options
 from fastilp._problem import INTEGER, Problem
 from fastilp._result import Result, Status
-from fastilp._tolerances import INTEGRALITY
-from fastilp.solve import solve
+from fastilp._solving.dispatch import solve_here
 
 _CANDIDATES = 16
 _LEAST_GAIN = 1e-6  # keeps a product of gains informative when one of them is zero
@@ -42,8 +43,8 @@ def split(problem: Problem, subtree: Subtree, parts: int, monitor: Monitor) -> l
     integers = np.flatnonzero(problem.integrality == INTEGER)
 
     def leaf(part: Subtree, start: Result | None) -> _Leaf:
-        limit = max(monitor.remaining, 0)
-        return _Leaf(part, solve(restricted(relaxed, part), start=start, time_limit=limit))
+        options = checked_options(relaxed, start=start, time_limit=max(monitor.remaining, 0))
+        return _Leaf(part, solve_here(restricted(relaxed, part), options))
 
     def branches(parent: _Leaf) -> list[list[_Leaf]]:
         x = parent.relaxation.x

@@ -3,12 +3,12 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from fastilp._dispatch import run_engines
-from fastilp._monitor import Monitor
+from fastilp._engines.monitor import Monitor
 from fastilp._options import Options
 from fastilp._problem import Problem
 from fastilp._result import Progress, Result, Status
-from fastilp.cluster._splitting import Subtree, restricted, split
+from fastilp._solving.cluster.splitting import Subtree, restricted, split
+from fastilp._solving.dispatch import run_engines
 
 
 class Flag:
@@ -28,14 +28,14 @@ class Job(NamedTuple):
     abandoned: Flag
 
 
-class Outcome(NamedTuple):
+class JobReport(NamedTuple):
     """``rest`` is what remains of the subtree if the effort ran out, and otherwise None."""
 
     result: Result
     rest: list[Subtree] | None
 
 
-def search_subtree(job: Job) -> Outcome:
+def search_subtree(job: Job) -> JobReport:
     """Do a job. It has no effect but its outcome, so a lost one can simply be done again."""
     part = restricted(job.problem, job.subtree)
     budget = _Budget(part, job)
@@ -43,8 +43,8 @@ def search_subtree(job: Job) -> Outcome:
     if result.status is Status.OPTIMAL and _misses_cutoff(result, job):
         result = budget.monitor.result(Status.INFEASIBLE)  # nothing of interest is left here
     if result.status is not Status.INTERRUPTED or job.abandoned.raised:
-        return Outcome(result, None)
-    return Outcome(result, split(job.problem, job.subtree, job.parts, budget.monitor))
+        return JobReport(result, None)
+    return JobReport(result, split(job.problem, job.subtree, job.parts, budget.monitor))
 
 
 def _misses_cutoff(result: Result, job: Job) -> bool:
@@ -61,9 +61,8 @@ class _Budget:
         self.options = replace(job.options, callback=self._is_spent)
         self.monitor = Monitor(problem, self.options)
         m, n = problem.shape
-        nonzeros = int((problem.A != 0).sum())
         self._dense_pivot = 3e-7 + 4e-10 * m * n
-        self._sparse_pivot = 1e-5 + 1e-8 * (m + n) + 1e-9 * nonzeros
+        self._sparse_pivot = 1e-5 + 1e-8 * (m + n) + 1e-9 * problem._nonzeros
         self._effort, self._abandoned, self._steps = job.effort, job.abandoned, 0
 
     def _is_spent(self, progress: Progress) -> bool:

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from fastilp import Problem, solve
-from fastilp.dense import memory
+from fastilp._engines.dense.driver import memory
 from perf.problems import market_split
 from tests.checks import assert_answer
 from tests.families import course
@@ -89,7 +89,8 @@ def test_a_transform_that_would_overflow_falls_back_to_plain_branching():
     """Run as plain Python, where the limit on U's entries can be lowered until it is hit."""
     script = """
         import fastilp
-        from fastilp.dense import lll, memory
+        from fastilp._engines.dense.lattice import lll
+        from fastilp._engines.dense.driver import memory
         from tests.families import course
 
         for lll.LARGEST_ENTRY in (2.0**26, 0.5):

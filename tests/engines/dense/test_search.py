@@ -10,8 +10,8 @@ import pytest
 
 import fastilp
 from fastilp import solve
-from fastilp.dense import memory
-from fastilp.dense.state import MIN_TABLEAUS, memory_needed
+from fastilp._engines.dense.driver import memory
+from fastilp._engines.dense.state import MIN_TABLEAUS, memory_needed
 from perf.problems import market_split
 from tests.checks import assert_feasible
 from tests.families import course
@@ -91,7 +91,10 @@ def test_what_the_memory_held_before_does_not_matter(monkeypatch, garbage):
 def test_nothing_is_allocated_per_node():
     script = """
         from numba.core.runtime import rtsys
-        from fastilp.dense import load, memory, report, run
+        from fastilp._engines.dense.driver import load
+        from fastilp._engines.dense.driver import memory
+        from fastilp._engines.dense.driver import report
+        from fastilp._engines.dense.tree import advance as run
         from grader.generator import course_problem
         import numpy as np
 

@@ -7,7 +7,7 @@ import pytest
 from scipy.sparse import csr_array
 
 from fastilp import Basis, Problem
-from fastilp.sparse import simplex
+from fastilp._engines.lp import simplex
 
 
 def random_lp(seed, size=12, feasible=None):

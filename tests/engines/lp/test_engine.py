@@ -6,11 +6,11 @@ import pytest
 
 import fastilp
 from fastilp import Basis, Problem
-from fastilp.sparse import simplex
-from fastilp.sparse.certificates import Checker
+from fastilp._engines.lp import simplex
+from fastilp._engines.lp.certificates import Checker
 from perf import suite
 from perf.transport import transport
-from tests.sparse.support import assert_proved, boxed_lp, dense, load, random_lp, rescaled
+from tests.engines.lp.support import assert_proved, boxed_lp, dense, load, random_lp, rescaled
 
 
 def solve(problem, **options):

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from fastilp import Problem
-from fastilp.sparse import simplex
-from tests.sparse.support import load
+from fastilp._engines.lp import simplex
+from tests.engines.lp.support import load
 
 
 def with_basis(A, columns):

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 import fastilp
+from fastilp._engines.lp import simplex
+from fastilp._engines.lp.simplex import set_bounds, solve, value_of
 from fastilp._kernel import kernel
-from fastilp.sparse import simplex
-from fastilp.sparse.simplex import set_bounds, solve, value_of
 from perf.transport import transport
-from tests.sparse.support import boxed_lp, dense, load, random_lp, rescaled
+from tests.engines.lp.support import boxed_lp, dense, load, random_lp, rescaled
 
 
 def optimum(problem):

@@ -1,10 +1,10 @@
 import pytest
 
-from fastilp._monitor import Monitor
+from fastilp._engines.mip.components import ALL
+from fastilp._engines.mip.engine import solve_mip
+from fastilp._engines.monitor import Monitor
+from fastilp._engines.verify import is_feasible
 from fastilp._options import checked_options
-from fastilp._verify import is_feasible
-from fastilp.mip.components import ALL
-from fastilp.mip.engine import solve_mip
 
 
 def branch_and_cut(problem, components=ALL, **given):

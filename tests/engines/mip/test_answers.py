@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from fastilp import SOS, Problem
-from fastilp._verify import is_feasible
-from fastilp.mip.objective import objective_step
-from tests.mip.helpers import assert_optimum, branch_and_cut
-from tests.mip.models import general_integers, optimum
+from fastilp._engines.mip.objective import objective_step
+from fastilp._engines.verify import is_feasible
+from tests.engines.mip.helpers import assert_optimum, branch_and_cut
+from tests.engines.mip.models import general_integers, optimum
 
 both_ways = pytest.mark.parametrize("presolve", [True, False])
 

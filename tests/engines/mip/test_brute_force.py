@@ -5,9 +5,9 @@ from functools import cache
 import numpy as np
 import pytest
 
-from fastilp.mip.components import ALL, Component
-from tests.mip.helpers import assert_optimum, branch_and_cut
-from tests.mip.models import KINDS, optimum
+from fastilp._engines.mip.components import ALL, Component
+from tests.engines.mip.helpers import assert_optimum, branch_and_cut
+from tests.engines.mip.models import KINDS, optimum
 
 # Cuts need the implication table, and restarts need presolve.
 ALONE = [part | Component.PROBING for part in Component] + [Component.PRESOLVE | Component.RESTARTS]

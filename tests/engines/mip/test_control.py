@@ -7,17 +7,25 @@ import numpy as np
 import pytest
 
 from fastilp import Problem
-from fastilp._monitor import Monitor
+from fastilp._engines.lp import simplex
+from fastilp._engines.mip import branch_and_cut as solver_module
+from fastilp._engines.mip import recovery
+from fastilp._engines.mip.components import Component
+from fastilp._engines.mip.engine import solve_mip
+from fastilp._engines.mip.reformulation.semi import expand
+from fastilp._engines.mip.tree import state
+from fastilp._engines.mip.tree.relaxation import solve_relaxation
+from fastilp._engines.monitor import Monitor
 from fastilp._options import Options
-from fastilp.mip import recovery, state
-from fastilp.mip import solver as solver_module
-from fastilp.mip.components import Component
-from fastilp.mip.engine import solve_mip
-from fastilp.mip.relaxation import solve_relaxation
-from fastilp.mip.semi import expand
-from fastilp.sparse import simplex
-from tests.mip.helpers import assert_optimum, branch_and_cut
-from tests.mip.models import fixed_charge, general_integers, knapsacks, mixed, optimum, solutions
+from tests.engines.mip.helpers import assert_optimum, branch_and_cut
+from tests.engines.mip.models import (
+    fixed_charge,
+    general_integers,
+    knapsacks,
+    mixed,
+    optimum,
+    solutions,
+)
 
 
 def multi_knapsack(m=5, n=30):

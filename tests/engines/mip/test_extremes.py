@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from fastilp import solve
-from fastilp.mip.components import ALL, Component
+from fastilp._engines.mip.components import ALL, Component
+from tests.engines.mip.helpers import assert_optimum, branch_and_cut
+from tests.engines.presolve.models import logical, mixed, sparse, switched, whole
 from tests.exact import solve_exactly
 from tests.families import general
-from tests.mip.helpers import assert_optimum, branch_and_cut
-from tests.presolve.models import logical, mixed, sparse, switched, whole
 
 # A heuristic that finds the optimum first would hide a cut or a bound that removes it.
 HEURISTICS = Component.JUMP | Component.ROUNDING | Component.DIVING | Component.NEIGHBORHOODS

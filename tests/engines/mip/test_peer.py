@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
+from tests.engines.mip.helpers import assert_optimum, branch_and_cut
+from tests.engines.mip.structured import KINDS, scip_optimum
 from tests.families import rescaled
-from tests.mip.helpers import assert_optimum, branch_and_cut
-from tests.mip.structured import KINDS, scip_optimum
 
 pytest.importorskip("pyscipopt")
 

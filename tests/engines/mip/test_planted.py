@@ -4,15 +4,15 @@ import numpy as np
 import pytest
 
 from fastilp import Problem
-from fastilp._monitor import Monitor
+from fastilp._engines.lp import simplex
+from fastilp._engines.mip.components import Component
+from fastilp._engines.mip.cuts.rounds import Cutter
+from fastilp._engines.mip.driver import Driver
+from fastilp._engines.mip.judge import Judge
+from fastilp._engines.monitor import Monitor
 from fastilp._options import Options
-from fastilp.mip.components import Component
-from fastilp.mip.cuts.rounds import Cutter
-from fastilp.mip.judge import Judge
-from fastilp.mip.run import Run
-from fastilp.sparse import simplex
-from tests.mip.helpers import assert_optimum, branch_and_cut
-from tests.mip.models import KINDS, solutions
+from tests.engines.mip.helpers import assert_optimum, branch_and_cut
+from tests.engines.mip.models import KINDS, solutions
 
 SEPARATORS = (
     Component.GOMORY,
@@ -26,7 +26,7 @@ def cuts_checked(problem, points, components):
     """Cut the root round by round, check all that it derives, and return the number of cuts."""
     options = Options()
     judge = Judge(problem, options, Monitor(problem, options), components | Component.PROBING)
-    run = Run(judge.problem, (), judge)
+    run = Driver(judge.problem, (), judge)
     cutter, search, checked = Cutter(run), run.search, 0
     status = run.settle_root()
     for _ in range(6):

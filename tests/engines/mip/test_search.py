@@ -9,12 +9,12 @@ from scipy.sparse import block_diag, csr_array
 
 import fastilp
 from fastilp import Problem
-from fastilp.mip import solver
-from fastilp.mip.components import ALL, Component
-from fastilp.mip.symmetry import break_symmetry
-from tests.mip.helpers import assert_optimum, branch_and_cut
-from tests.mip.models import optimum, solutions
-from tests.mip.structured import sets
+from fastilp._engines.mip import branch_and_cut as solver
+from fastilp._engines.mip.components import ALL, Component
+from fastilp._engines.mip.reformulation.symmetry import break_symmetry
+from tests.engines.mip.helpers import assert_optimum, branch_and_cut
+from tests.engines.mip.models import optimum, solutions
+from tests.engines.mip.structured import sets
 
 
 def tangled(rng, m=14, n=26):

@@ -5,14 +5,14 @@ from functools import cache
 import numpy as np
 import pytest
 
-from fastilp._verify import is_feasible
-from fastilp.mip.components import Component
-from fastilp.presolve import Rule, presolve
+from fastilp._engines.mip.components import Component
+from fastilp._engines.presolve import Rule, presolve
+from fastilp._engines.verify import is_feasible
+from tests.engines.mip.helpers import assert_optimum, branch_and_cut
+from tests.engines.mip.models import solutions
+from tests.engines.mip.test_planted import planted
+from tests.engines.presolve.models import INTEGER_KINDS, logical, whole
 from tests.exact import Undecided, solve_exactly
-from tests.mip.helpers import assert_optimum, branch_and_cut
-from tests.mip.models import solutions
-from tests.mip.test_planted import planted
-from tests.presolve.models import INTEGER_KINDS, logical, whole
 
 RULES = list(Rule.ALL)
 SETTINGS = [Rule.ALL, Rule.QUICK, *RULES, *(Rule.ALL & ~rule for rule in RULES)]

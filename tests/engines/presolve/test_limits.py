@@ -8,8 +8,8 @@ from scipy.sparse import csr_array
 
 import fastilp
 from fastilp import Problem, Status
-from fastilp.presolve import Rule, driver, presolve
-from tests.presolve.models import INTEGER_KINDS
+from fastilp._engines.presolve import Rule, driver, presolve
+from tests.engines.presolve.models import INTEGER_KINDS
 
 
 class Polls:

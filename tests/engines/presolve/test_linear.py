@@ -5,9 +5,9 @@ import pytest
 
 import fastilp
 from fastilp import Result, Status
-from fastilp.presolve import Rule, presolve
-from tests.presolve.models import sparse
-from tests.sparse.support import assert_proved, random_lp
+from fastilp._engines.presolve import Rule, presolve
+from tests.engines.lp.support import assert_proved, random_lp
+from tests.engines.presolve.models import sparse
 
 LINEAR = list(Rule.LINEAR)
 SETTINGS = [Rule.ALL, *LINEAR, *(Rule.ALL & ~rule for rule in LINEAR)]

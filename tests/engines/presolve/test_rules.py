@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from fastilp import SOS, Problem
-from fastilp.presolve import Rule, presolve
+from fastilp._engines.presolve import Rule, presolve
 from tests.exact import solve_exactly
 
 

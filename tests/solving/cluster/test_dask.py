@@ -7,7 +7,7 @@ from functools import partial
 import pytest
 
 import fastilp
-from tests.ecosystem.problems import knapsacks, tiny_problems
+from tests.solving.cluster.problems import knapsacks, tiny_problems
 
 distributed = pytest.importorskip("distributed")
 
@@ -78,7 +78,7 @@ def test_many_problems_with_a_worker_killed(client, tmp_path):
 
 
 def test_subtrees_with_a_worker_killed(client, tmp_path, monkeypatch):
-    monkeypatch.setattr("fastilp.cluster._rounds._FIRST_EFFORT", 1e-4)
+    monkeypatch.setattr("fastilp._solving.cluster.rounds._FIRST_EFFORT", 1e-4)
     client.wait_for_workers(2, timeout=120)
     problem, marker = knapsacks(1), tmp_path / "killed"
     result = fastilp.solve(problem, executor=killing_at(client.get_executor(), 3, marker))

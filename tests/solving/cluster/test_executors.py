@@ -11,7 +11,7 @@ from scipy.sparse import csr_array
 
 import fastilp
 from fastilp import SOS, Problem
-from tests.ecosystem.problems import knapsacks, tiny_problems
+from tests.solving.cluster.problems import knapsacks, tiny_problems
 
 
 class Counting(ThreadPoolExecutor):
@@ -31,7 +31,7 @@ def threads():
 @pytest.fixture
 def short_rounds(monkeypatch):
     """Make even small problems go through several rounds."""
-    monkeypatch.setattr("fastilp.cluster._rounds._FIRST_EFFORT", 1e-6)
+    monkeypatch.setattr("fastilp._solving.cluster.rounds._FIRST_EFFORT", 1e-6)
 
 
 def objectives(results):

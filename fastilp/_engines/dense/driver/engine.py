@@ -4,17 +4,23 @@ from math import inf
 
 import numpy as np
 
-from fastilp._monitor import Monitor
+from fastilp._base.types import Floats
+from fastilp._engines.dense import state
+from fastilp._engines.dense.driver.load import load_problem
+from fastilp._engines.dense.driver.memory import (
+    borrow,
+    give_back,
+    large_enough,
+    resized,
+    workspace_in,
+)
+from fastilp._engines.dense.driver.report import report, report_duals
+from fastilp._engines.dense.driver.threads import Team
+from fastilp._engines.dense.tree.advance import FIRST_SLICE, LONGEST_SLICE, advance
+from fastilp._engines.monitor import Monitor
 from fastilp._options import Options
 from fastilp._problem import Problem
 from fastilp._result import Basis, Result, Status
-from fastilp._types import Floats
-from fastilp.dense import state
-from fastilp.dense.load import load_problem
-from fastilp.dense.memory import borrow, give_back, large_enough, resized, workspace_in
-from fastilp.dense.report import report, report_duals
-from fastilp.dense.run import FIRST_SLICE, LONGEST_SLICE, run
-from fastilp.dense.threads import Team
 
 STATUSES = {
     state.OPTIMAL: Status.OPTIMAL,
@@ -96,7 +102,7 @@ class DenseSearch:
     def _run_slice(self, team: Team | None) -> int:
         node_limit = self._options.node_limit - (self._monitor.nodes - self._nodes)
         if team is None:
-            outcome = run(self._memory, self._slice, node_limit, False)
+            outcome = advance(self._memory, self._slice, node_limit, False)
         else:
             outcome, end = state.PAUSED, workspace_in(self._memory).work + self._slice
             while outcome == state.PAUSED and workspace_in(self._memory).work < end:

@@ -2,9 +2,9 @@
 
 from math import inf
 
-from fastilp._types import Floats, Int8s
-from fastilp.dense.kernels import entry_kernel, inline_kernel
-from fastilp.dense.state import (
+from fastilp._base.types import Floats, Int8s
+from fastilp._engines.dense.kernels import entry_kernel, inline_kernel
+from fastilp._engines.dense.state import (
     BAD_INPUT,
     MIN_TABLEAUS,
     NEEDS_MEMORY,

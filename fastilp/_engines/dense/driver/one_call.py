@@ -7,14 +7,14 @@ from typing import Any
 
 from numba import types
 
+from fastilp._base.types import Floats
+from fastilp._engines.dense.driver.load import load_standard
+from fastilp._engines.dense.driver.report import report
+from fastilp._engines.dense.kernels import entry_kernel, inline_kernel
+from fastilp._engines.dense.lowlevel.calls import call, entry_of
+from fastilp._engines.dense.state import INFEASIBLE, OPTIMAL, OUTCOME, PAUSED, UNBOUNDED
+from fastilp._engines.dense.tree.advance import FIRST_SLICE, address_of_run
 from fastilp._options import NO_NODE_LIMIT
-from fastilp._types import Floats
-from fastilp.dense.kernels import entry_kernel, inline_kernel
-from fastilp.dense.load import load_standard
-from fastilp.dense.lowlevel.calls import call, entry_of
-from fastilp.dense.report import report
-from fastilp.dense.run import FIRST_SLICE, address_of_run
-from fastilp.dense.state import INFEASIBLE, OPTIMAL, OUTCOME, PAUSED, UNBOUNDED
 
 
 @inline_kernel

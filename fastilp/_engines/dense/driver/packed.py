@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fastilp._base.types import Floats, Int8s, Ints
+from fastilp._engines.dense.driver.load import load_problem
+from fastilp._engines.dense.driver.memory import borrow, give_back
+from fastilp._engines.dense.driver.report import report, report_duals
+from fastilp._engines.dense.lowlevel.calls import call
+from fastilp._engines.dense.state import OPTIMAL, PAUSED, open_workspace
+from fastilp._engines.dense.tree.advance import FIRST_SLICE, LONGEST_SLICE, address_of_run
 from fastilp._kernel import kernel
-from fastilp._types import Floats, Int8s, Ints
-from fastilp.dense.load import load_problem
-from fastilp.dense.lowlevel.calls import call
-from fastilp.dense.memory import borrow, give_back
-from fastilp.dense.report import report, report_duals
-from fastilp.dense.run import FIRST_SLICE, LONGEST_SLICE, address_of_run
-from fastilp.dense.state import OPTIMAL, PAUSED, open_workspace
 
 
 class Problems(NamedTuple):

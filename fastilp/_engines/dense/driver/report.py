@@ -4,12 +4,12 @@ from math import inf, nan
 
 import numpy as np
 
+from fastilp._base.types import Floats, Int8s
+from fastilp._engines.dense.kernels import entry_kernel, inline_kernel
+from fastilp._engines.dense.simplex.certificates import reduced_cost
+from fastilp._engines.dense.state import Workspace, open_workspace, tableau_at
+from fastilp._engines.dense.tolerances import STEP_MARGIN
 from fastilp._result import Basis
-from fastilp._types import Floats, Int8s
-from fastilp.dense.certificates import reduced_cost
-from fastilp.dense.kernels import entry_kernel, inline_kernel
-from fastilp.dense.state import Workspace, open_workspace, tableau_at
-from fastilp.dense.tolerances import STEP_MARGIN
 
 _AT_LOWER, _BASIC, _AT_UPPER, _FREE = Basis.AT_LOWER, Basis.BASIC, Basis.AT_UPPER, Basis.FREE
 

@@ -9,10 +9,10 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from fastilp._types import Floats
-from fastilp.dense.memory import allocate, resized, workspace_in
-from fastilp.dense.run import run
-from fastilp.dense.state import NEEDS_MEMORY, PAUSED, Tableau, Workspace
+from fastilp._base.types import Floats
+from fastilp._engines.dense.driver.memory import allocate, resized, workspace_in
+from fastilp._engines.dense.state import NEEDS_MEMORY, PAUSED, Tableau, Workspace
+from fastilp._engines.dense.tree.advance import advance
 
 _ROUND = 30_000_000  # work: a few milliseconds
 _ALONE = 1_000_000
@@ -42,13 +42,13 @@ class Team:
         workers = min(self._threads, w.top)
         deciding = not w.rooted or w.scout_base or w.nodes >= min(w.lattice_at, w.scout_at)
         if deciding or workers < 2 or node_limit - w.nodes < workers:
-            return memory, run(memory, _ALONE, node_limit, False)
+            return memory, advance(memory, _ALONE, node_limit, False)
 
         limit = int(w.nodes + (node_limit - w.nodes) // workers)
         counts = w.nodes, w.iterations
         copies = self._deal(memory, workers)
-        futures = [self._pool.submit(run, copy, _ROUND, limit, True) for copy in copies]
-        outcomes = [run(memory, _ROUND, limit, True), *(future.result() for future in futures)]
+        futures = [self._pool.submit(advance, copy, _ROUND, limit, True) for copy in copies]
+        outcomes = [advance(memory, _ROUND, limit, True), *(future.result() for future in futures)]
         helpers = [workspace_in(copy) for copy in copies]
         while NEEDS_MEMORY in outcomes or w.capacity < w.top + sum(h.top for h in helpers) + 2:
             memory, outcomes = resized(memory, 2 * len(memory)), []

@@ -7,7 +7,8 @@ from math import inf
 
 import numpy as np
 
-from fastilp.dense.centre import (
+from fastilp._engines.dense.kernels import inline_kernel, inner_kernel
+from fastilp._engines.dense.lattice.centre import (
     EQUALITY_THINNING,
     advance,
     describe_region,
@@ -15,11 +16,17 @@ from fastilp.dense.centre import (
     newton_direction,
     solve_transposed,
 )
-from fastilp.dense.kernels import inline_kernel, inner_kernel
-from fastilp.dense.lll import log_length_product, orthogonalise, reduce_basis
-from fastilp.dense.rebuild import save_node
-from fastilp.dense.state import Lattice, Tableau, Workspace, lattice_of, set_rows, tableau_at
-from fastilp.dense.vectors import fill, set_multiple
+from fastilp._engines.dense.lattice.lll import log_length_product, orthogonalise, reduce_basis
+from fastilp._engines.dense.simplex.rebuild import save_node
+from fastilp._engines.dense.state import (
+    Lattice,
+    Tableau,
+    Workspace,
+    lattice_of,
+    set_rows,
+    tableau_at,
+)
+from fastilp._engines.dense.vectors import fill, set_multiple
 
 # Measured on random dense problems: the best first pass is one whose ellipsoid has about this
 # log volume per integer variable. The region then holds an integer point about half of the time.

@@ -10,11 +10,11 @@ from math import inf
 
 import numpy as np
 
-from fastilp._types import Floats
-from fastilp.dense.kernels import inline_kernel, inner_kernel
-from fastilp.dense.lowlevel.packs import LANES, larger, largest, load, splat, store
-from fastilp.dense.state import Lattice, Tableau, Workspace
-from fastilp.dense.vectors import add_multiple, dot, fill, set_multiple
+from fastilp._base.types import Floats
+from fastilp._engines.dense.kernels import inline_kernel, inner_kernel
+from fastilp._engines.dense.lowlevel.packs import LANES, larger, largest, load, splat, store
+from fastilp._engines.dense.state import Lattice, Tableau, Workspace
+from fastilp._engines.dense.vectors import add_multiple, dot, fill, set_multiple
 
 OBJECTIVE_WEIGHT = 5.0  # pulls the centre towards the optimum, where the search spends its time
 _STEP_SHARE = 0.3  # how far the side of an integer-valued variable moves out, in steps

@@ -8,9 +8,9 @@ from math import inf
 
 import numpy as np
 
-from fastilp.dense.kernels import inline_kernel, inner_kernel
-from fastilp.dense.state import Lattice
-from fastilp.dense.vectors import add_multiple, dot, fill, largest_size, swap
+from fastilp._engines.dense.kernels import inline_kernel, inner_kernel
+from fastilp._engines.dense.state import Lattice
+from fastilp._engines.dense.vectors import add_multiple, dot, fill, largest_size, swap
 
 LOVASZ = 0.99
 LARGEST_ENTRY = 2.0**26  # beyond this, y = Ux is too inaccurate to branch on

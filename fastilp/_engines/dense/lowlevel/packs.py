@@ -16,8 +16,8 @@ from numba.core import cgutils, types
 from numba.core.typing.templates import AbstractTemplate, infer_global, signature
 from numba.extending import lower_builtin, models, register_model
 
-from fastilp._types import Floats
-from fastilp.dense.lowlevel.views import ViewType, address
+from fastilp._base.types import Floats
+from fastilp._engines.dense.lowlevel.views import ViewType, address
 
 LANES = 4
 

@@ -23,8 +23,8 @@ from numba.core.typing.templates import (
 )
 from numba.extending import lower_builtin, models, register_model
 
-from fastilp._types import Floats
-from fastilp.dense.lowlevel.views import ViewType, address, make_view
+from fastilp._base.types import Floats
+from fastilp._engines.dense.lowlevel.views import ViewType, address, make_view
 
 CACHE_LINE = 8  # in float64 entries
 

@@ -11,7 +11,7 @@ from numba.core import cgutils, types
 from numba.core.typing.templates import AbstractTemplate, infer_global, signature
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-from fastilp._types import Floats
+from fastilp._base.types import Floats
 
 
 class ViewType(types.Type):

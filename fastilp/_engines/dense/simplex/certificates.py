@@ -4,13 +4,13 @@ from math import inf
 
 import numpy as np
 
-from fastilp._tolerances import FEASIBILITY, INTEGER_SHARE, ROUNDING
-from fastilp._types import Floats
-from fastilp.dense.kernels import inline_kernel, inner_kernel
-from fastilp.dense.lowlevel.packs import LANES, load, store
-from fastilp.dense.state import Tableau, Workspace
-from fastilp.dense.tolerances import CAREFUL_MARGIN, CAREFUL_VIOLATION, CERTIFICATE
-from fastilp.dense.vectors import dot_and_size, fill
+from fastilp._base.tolerances import FEASIBILITY, INTEGER_SHARE, ROUNDING
+from fastilp._base.types import Floats
+from fastilp._engines.dense.kernels import inline_kernel, inner_kernel
+from fastilp._engines.dense.lowlevel.packs import LANES, load, store
+from fastilp._engines.dense.state import Tableau, Workspace
+from fastilp._engines.dense.tolerances import CAREFUL_MARGIN, CAREFUL_VIOLATION, CERTIFICATE
+from fastilp._engines.dense.vectors import dot_and_size, fill
 
 _NARROW = 4.0
 

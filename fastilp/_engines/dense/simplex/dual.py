@@ -1,13 +1,32 @@
 """The dual simplex method, which re-solves a node after its bounds have changed."""
 
-from fastilp.dense.branching import fix_by_reduced_cost
-from fastilp.dense.kernels import inline_kernel
-from fastilp.dense.lowlevel.packs import LANES, lane_numbers, larger, load, splat, where
-from fastilp.dense.pivot import drop_column, exchange, pivot
-from fastilp.dense.ratio_test import ratio_test
-from fastilp.dense.state import IN_DOUBT, OPTIMAL, PRUNED, Tableau, Workspace
-from fastilp.dense.tolerances import SMALL_PIVOT, VIOLATION, WEAR_LIMIT
-from fastilp.dense.vectors import winner
+from fastilp._engines.dense.kernels import inline_kernel
+from fastilp._engines.dense.lowlevel.packs import (
+    LANES,
+    first_lane,
+    lane_numbers,
+    larger,
+    load,
+    splat,
+    where,
+)
+from fastilp._engines.dense.pivot import drop_column, exchange, pivot
+from fastilp._engines.dense.ratio_test import ratio_test
+from fastilp._engines.dense.state import IN_DOUBT, OPTIMAL, PRUNED, Tableau, Workspace
+from fastilp._engines.dense.tolerances import SMALL_PIVOT, VIOLATION, WEAR_LIMIT
+from fastilp._engines.dense.vectors import winner
+
+
+@inline_kernel
+def fix_by_reduced_cost(t: Tableau, slack: float) -> None:
+    """Drop each column whose smallest move, cost * step, loses more than ``slack``."""
+    j = 0
+    while j < t.live:
+        lane = first_lane(load(t.cost, j) * load(t.step, j) > slack)
+        if lane < LANES:
+            drop_column(t, j + lane)
+        else:
+            j += LANES
 
 
 @inline_kernel

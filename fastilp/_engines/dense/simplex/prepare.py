@@ -4,12 +4,21 @@ from math import inf
 
 import numpy as np
 
-from fastilp._types import Floats
-from fastilp.dense.kernels import inline_kernel, inner_kernel
-from fastilp.dense.lowlevel.packs import LANES, larger, largest, load, smaller, splat, store, where
-from fastilp.dense.state import Workspace, set_rows, tableau_at
-from fastilp.dense.tolerances import NO_CUTOFF, TAME_RANGE
-from fastilp.dense.vectors import fill, set_multiple
+from fastilp._base.types import Floats
+from fastilp._engines.dense.kernels import inline_kernel, inner_kernel
+from fastilp._engines.dense.lowlevel.packs import (
+    LANES,
+    larger,
+    largest,
+    load,
+    smaller,
+    splat,
+    store,
+    where,
+)
+from fastilp._engines.dense.state import Workspace, set_rows, tableau_at
+from fastilp._engines.dense.tolerances import NO_CUTOFF, TAME_RANGE
+from fastilp._engines.dense.vectors import fill, set_multiple
 
 _WELL_SCALED = 64.0  # numbers between this and its inverse are left alone
 _DENOMINATOR = 2.0**10 * 3**2 * 5**4  # covers four decimals, ninths and binary fractions

@@ -2,12 +2,12 @@
 
 from math import inf
 
-from fastilp._types import Floats
-from fastilp.dense.kernels import inline_kernel, inner_kernel
-from fastilp.dense.lowlevel.packs import LANES, larger, largest, load, splat, store, where
-from fastilp.dense.pivot import careful_pivot
-from fastilp.dense.ratio_test import blocking_bound, primal_ratio_test
-from fastilp.dense.state import (
+from fastilp._base.types import Floats
+from fastilp._engines.dense.kernels import inline_kernel, inner_kernel
+from fastilp._engines.dense.lowlevel.packs import LANES, larger, largest, load, splat, store, where
+from fastilp._engines.dense.pivot import careful_pivot
+from fastilp._engines.dense.ratio_test import blocking_bound, primal_ratio_test
+from fastilp._engines.dense.state import (
     INFEASIBLE,
     NUMERICAL,
     OPTIMAL,
@@ -16,8 +16,8 @@ from fastilp.dense.state import (
     Tableau,
     Workspace,
 )
-from fastilp.dense.tolerances import CANCELLATION
-from fastilp.dense.vectors import add_multiple, dot, dot_and_size, set_multiple
+from fastilp._engines.dense.tolerances import CANCELLATION
+from fastilp._engines.dense.vectors import add_multiple, dot, dot_and_size, set_multiple
 
 _PATIENCE = 12  # pivots without progress, plus one per row, before Bland's rule takes over
 _HOPELESS = 1000  # times the patience: by then rounding errors are making it cycle

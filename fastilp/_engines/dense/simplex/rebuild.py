@@ -2,12 +2,12 @@
 
 from math import inf
 
-from fastilp.dense.kernels import inline_kernel, inner_kernel
-from fastilp.dense.lowlevel.packs import LANES, floors, load, store, where
-from fastilp.dense.pivot import careful_pivot
-from fastilp.dense.state import Tableau, Workspace
-from fastilp.dense.tolerances import DOUBT, DOUBT_RELATIVE
-from fastilp.dense.vectors import add_multiple, fill, largest_size, set_multiple
+from fastilp._engines.dense.kernels import inline_kernel, inner_kernel
+from fastilp._engines.dense.lowlevel.packs import LANES, floors, load, store, where
+from fastilp._engines.dense.pivot import careful_pivot
+from fastilp._engines.dense.state import Tableau, Workspace
+from fastilp._engines.dense.tolerances import DOUBT, DOUBT_RELATIVE
+from fastilp._engines.dense.vectors import add_multiple, fill, largest_size, set_multiple
 
 
 @inner_kernel

@@ -2,12 +2,17 @@
 
 from math import inf
 
-from fastilp._tolerances import FEASIBILITY
-from fastilp.dense.certificates import has_ray, lagrangian_bound, read_multipliers
-from fastilp.dense.kernels import inline_kernel, inner_kernel
-from fastilp.dense.primal import infeasibility_gradient, primal_simplex
-from fastilp.dense.rebuild import rebuild, recompute_values, save_node, undo_widening
-from fastilp.dense.state import (
+from fastilp._base.tolerances import FEASIBILITY
+from fastilp._engines.dense.kernels import inline_kernel, inner_kernel
+from fastilp._engines.dense.simplex.certificates import has_ray, lagrangian_bound, read_multipliers
+from fastilp._engines.dense.simplex.primal import infeasibility_gradient, primal_simplex
+from fastilp._engines.dense.simplex.rebuild import (
+    rebuild,
+    recompute_values,
+    save_node,
+    undo_widening,
+)
+from fastilp._engines.dense.state import (
     INFEASIBLE,
     NUMERICAL,
     OPTIMAL,
@@ -16,7 +21,7 @@ from fastilp.dense.state import (
     Tableau,
     Workspace,
 )
-from fastilp.dense.tolerances import (
+from fastilp._engines.dense.tolerances import (
     CAREFUL_MARGIN,
     CAREFUL_VIOLATION,
     CERTIFICATE,

@@ -6,17 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from fastilp._types import Floats
-from fastilp.dense.incumbent import offer_candidate
-from fastilp.dense.kernels import entry_kernel, inline_kernel
-from fastilp.dense.lattice import remove_lattice
-from fastilp.dense.lowlevel.calls import address_of
-from fastilp.dense.passes import begin_pass, end_pass, plan, try_lattice
-from fastilp.dense.prepare import prepare
-from fastilp.dense.relaxation import solve_relaxation
-from fastilp.dense.scouts import begin_scout, end_scout
-from fastilp.dense.search import search
-from fastilp.dense.state import (
+from fastilp._base.types import Floats
+from fastilp._engines.dense.kernels import entry_kernel, inline_kernel
+from fastilp._engines.dense.lattice.basis import remove_lattice
+from fastilp._engines.dense.lowlevel.calls import address_of
+from fastilp._engines.dense.simplex.prepare import prepare
+from fastilp._engines.dense.simplex.relaxation import solve_relaxation
+from fastilp._engines.dense.state import (
     CHECKPOINT,
     INFEASIBLE,
     NODE_LIMIT,
@@ -29,8 +25,12 @@ from fastilp.dense.state import (
     open_workspace,
     tableau_at,
 )
-from fastilp.dense.tolerances import NO_CUTOFF
-from fastilp.dense.vectors import fill
+from fastilp._engines.dense.tolerances import NO_CUTOFF
+from fastilp._engines.dense.tree.incumbent import offer_candidate
+from fastilp._engines.dense.tree.passes import begin_pass, end_pass, plan, try_lattice
+from fastilp._engines.dense.tree.scouts import begin_scout, end_scout
+from fastilp._engines.dense.tree.search import search
+from fastilp._engines.dense.vectors import fill
 
 # In units of work, of which a core does some five billion a second.
 FIRST_SLICE = 5_000_000
@@ -74,7 +74,7 @@ def _solve_root(w: Workspace) -> int:
 
 
 @entry_kernel
-def run(memory: Floats, work: int, node_limit: int, shared: bool) -> int:
+def advance(memory: Floats, work: int, node_limit: int, shared: bool) -> int:
     """Work on the loaded problem for about ``work`` more units, and return the outcome.
 
     After PAUSED or NODE_LIMIT it can be called again, and after NEEDS_MEMORY once the workspace has
@@ -116,4 +116,4 @@ def run(memory: Floats, work: int, node_limit: int, shared: bool) -> int:
 @cache
 def address_of_run() -> Any:
     """Return what another kernel needs to ``call`` the engine without holding a copy of it."""
-    return address_of(run, np.empty(0), 0, 0, False)
+    return address_of(advance, np.empty(0), 0, 0, False)

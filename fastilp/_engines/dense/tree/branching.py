@@ -1,10 +1,9 @@
 """Penalties, the choice of a branching row, and fixing by reduced cost."""
 
-from fastilp.dense.integrality import fractionality
-from fastilp.dense.kernels import inline_kernel
-from fastilp.dense.lowlevel.packs import (
+from fastilp._engines.dense.integrality import fractionality
+from fastilp._engines.dense.kernels import inline_kernel
+from fastilp._engines.dense.lowlevel.packs import (
     LANES,
-    first_lane,
     floors,
     lane_numbers,
     larger,
@@ -14,25 +13,12 @@ from fastilp.dense.lowlevel.packs import (
     store,
     where,
 )
-from fastilp.dense.pivot import drop_column
-from fastilp.dense.state import Tableau, Workspace
-from fastilp.dense.tolerances import COST_SHIFT
-from fastilp.dense.vectors import winner
+from fastilp._engines.dense.state import Tableau, Workspace
+from fastilp._engines.dense.tolerances import COST_SHIFT
+from fastilp._engines.dense.vectors import winner
 
 _NO_SLOPE = 1e-250  # makes the penalty of an immovable row huge, and never 0 / 0
 _LARGEST_PENALTY = 1e100  # keeps the product of two finite
-
-
-@inline_kernel
-def fix_by_reduced_cost(t: Tableau, slack: float) -> None:
-    """Drop each column whose smallest move, cost * step, loses more than ``slack``."""
-    j = 0
-    while j < t.live:
-        lane = first_lane(load(t.cost, j) * load(t.step, j) > slack)
-        if lane < LANES:
-            drop_column(t, j + lane)
-        else:
-            j += LANES
 
 
 @inline_kernel

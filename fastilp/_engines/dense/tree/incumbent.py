@@ -2,12 +2,12 @@
 
 from math import inf
 
-from fastilp._tolerances import ABSOLUTE_GAP, RELATIVE_GAP
-from fastilp.dense.certificates import is_solution
-from fastilp.dense.kernels import inline_kernel, inner_kernel
-from fastilp.dense.state import Workspace
-from fastilp.dense.tolerances import STEP_MARGIN
-from fastilp.dense.vectors import dot, set_multiple
+from fastilp._base.tolerances import ABSOLUTE_GAP, RELATIVE_GAP
+from fastilp._engines.dense.kernels import inline_kernel, inner_kernel
+from fastilp._engines.dense.simplex.certificates import is_solution
+from fastilp._engines.dense.state import Workspace
+from fastilp._engines.dense.tolerances import STEP_MARGIN
+from fastilp._engines.dense.vectors import dot, set_multiple
 
 
 @inline_kernel

@@ -9,12 +9,11 @@ from math import inf
 
 import numpy as np
 
-from fastilp._tolerances import INTEGRALITY, RELATIVE_GAP
-from fastilp.dense.branching import compute_penalties
-from fastilp.dense.kernels import inline_kernel, inner_kernel
-from fastilp.dense.lattice import adopt_lattice
-from fastilp.dense.pivot import drop_fixed_columns
-from fastilp.dense.state import (
+from fastilp._base.tolerances import INTEGRALITY, RELATIVE_GAP
+from fastilp._engines.dense.kernels import inline_kernel, inner_kernel
+from fastilp._engines.dense.lattice.basis import adopt_lattice
+from fastilp._engines.dense.pivot import drop_fixed_columns
+from fastilp._engines.dense.state import (
     INFEASIBLE,
     MAX_LATTICE,
     NUMERICAL,
@@ -25,7 +24,8 @@ from fastilp.dense.state import (
     copy_tableau,
     tableau_at,
 )
-from fastilp.dense.tolerances import NO_CUTOFF, STEP_MARGIN
+from fastilp._engines.dense.tolerances import NO_CUTOFF, STEP_MARGIN
+from fastilp._engines.dense.tree.branching import compute_penalties
 
 NEVER = 2**62
 

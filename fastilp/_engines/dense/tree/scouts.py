@@ -8,13 +8,13 @@ from math import inf
 
 import numpy as np
 
-from fastilp.dense.centre import describe_region, solve_transposed
-from fastilp.dense.kernels import inline_kernel, inner_kernel
-from fastilp.dense.lattice import fit_ellipsoid
-from fastilp.dense.lll import orthogonalise
-from fastilp.dense.passes import push_root
-from fastilp.dense.state import Lattice, Tableau, Workspace, lattice_of, tableau_at
-from fastilp.dense.vectors import fill
+from fastilp._engines.dense.kernels import inline_kernel, inner_kernel
+from fastilp._engines.dense.lattice.basis import fit_ellipsoid
+from fastilp._engines.dense.lattice.centre import describe_region, solve_transposed
+from fastilp._engines.dense.lattice.lll import orthogonalise
+from fastilp._engines.dense.state import Lattice, Tableau, Workspace, lattice_of, tableau_at
+from fastilp._engines.dense.tree.passes import push_root
+from fastilp._engines.dense.vectors import fill
 
 _SHARE = 8  # a scout gets one node for this many of the main search
 # Many small slices find better solutions than a few large ones.

@@ -4,16 +4,14 @@ from math import inf
 
 import numpy as np
 
-from fastilp._tolerances import INTEGRALITY
-from fastilp.dense.branching import branching_row, compute_penalties, fix_by_reduced_cost
-from fastilp.dense.dual import dual_simplex
-from fastilp.dense.incumbent import offer_candidate
-from fastilp.dense.integrality import is_integral
-from fastilp.dense.kernels import inline_kernel, inner_kernel
-from fastilp.dense.pivot import drop_fixed_columns
-from fastilp.dense.rebuild import save_node
-from fastilp.dense.relaxation import solve_relaxation
-from fastilp.dense.state import (
+from fastilp._base.tolerances import INTEGRALITY
+from fastilp._engines.dense.integrality import is_integral
+from fastilp._engines.dense.kernels import inline_kernel, inner_kernel
+from fastilp._engines.dense.pivot import drop_fixed_columns
+from fastilp._engines.dense.simplex.dual import dual_simplex, fix_by_reduced_cost
+from fastilp._engines.dense.simplex.rebuild import save_node
+from fastilp._engines.dense.simplex.relaxation import solve_relaxation
+from fastilp._engines.dense.state import (
     CHECKPOINT,
     IN_DOUBT,
     INFEASIBLE,
@@ -27,8 +25,10 @@ from fastilp.dense.state import (
     copy_tableau,
     tableau_at,
 )
-from fastilp.dense.tolerances import CERTIFICATE, STRICT_MARGIN
-from fastilp.dense.vectors import dot_and_size
+from fastilp._engines.dense.tolerances import CERTIFICATE, STRICT_MARGIN
+from fastilp._engines.dense.tree.branching import branching_row, compute_penalties
+from fastilp._engines.dense.tree.incumbent import offer_candidate
+from fastilp._engines.dense.vectors import dot_and_size
 
 _NODE_WORK = 600
 

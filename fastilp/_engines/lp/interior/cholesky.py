@@ -9,12 +9,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from fastilp._types import Floats, Int32s, Ints
-from fastilp.sparse.containers import inlined, part
-from fastilp.sparse.interior.panels import WIDEST, Panels, sort_rows
-from fastilp.sparse.interior.products import STRIP, add_multiple, inner, multiply_rows
-from fastilp.sparse.native import Struct, resized, routine
-from fastilp.sparse.native.lanes import aligned
+from fastilp._base.types import Floats, Int32s, Ints
+from fastilp._engines.lp.containers import inlined, part
+from fastilp._engines.lp.interior.panels import WIDEST, Panels, sort_rows
+from fastilp._engines.lp.interior.products import STRIP, add_multiple, inner, multiply_rows
+from fastilp._engines.lp.native import Struct, resized, routine
+from fastilp._engines.lp.native.lanes import aligned
 
 _MOST_ENTRIES = 5e8  # 4 GB
 _SLICE = 10_000_000  # entries between polls

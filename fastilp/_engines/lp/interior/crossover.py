@@ -11,8 +11,10 @@ from math import inf
 
 import numpy as np
 
-from fastilp._types import Floats, Int32s
-from fastilp.sparse.basis import (
+from fastilp._base.types import Floats, Int32s
+from fastilp._engines.lp.containers import inlined, part
+from fastilp._engines.lp.native import Struct, routine
+from fastilp._engines.lp.simplex.basis import (
     compute_column,
     compute_row,
     list_row,
@@ -21,9 +23,7 @@ from fastilp.sparse.basis import (
     refactor,
     update_duals,
 )
-from fastilp.sparse.containers import inlined, part
-from fastilp.sparse.native import Struct, routine
-from fastilp.sparse.state import AT_LOWER, AT_UPPER, BASIC, START, Simplex, rest
+from fastilp._engines.lp.simplex.state import AT_LOWER, AT_UPPER, BASIC, START, Simplex, rest
 
 _SLICE = 1e7  # work between polls
 _SLACK = 1e-9  # how far a push may break a bound or a sign, for the sake of a larger pivot

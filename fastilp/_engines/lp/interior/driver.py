@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fastilp._monitor import Monitor
-from fastilp.sparse.interior.crossover import cross_over
-from fastilp.sparse.interior.mehrotra import follow_path
-from fastilp.sparse.interior.progress import SOLVED, USEFUL
-from fastilp.sparse.state import Simplex
+from fastilp._engines.lp.interior.crossover import cross_over
+from fastilp._engines.lp.interior.mehrotra import follow_path
+from fastilp._engines.lp.interior.progress import SOLVED, USEFUL
+from fastilp._engines.lp.simplex.state import Simplex
+from fastilp._engines.monitor import Monitor
 
 
 @np.errstate(all="ignore")  # iterates that overflow are never the best

@@ -5,12 +5,12 @@ When there are many of them, a border would be no smaller than the matrix that t
 
 import numpy as np
 
-from fastilp._types import Floats, Int32s
-from fastilp.sparse.containers import Matrix
-from fastilp.sparse.interior.panels import WIDEST
-from fastilp.sparse.interior.products import STRIP, multiply_rows
-from fastilp.sparse.native import Struct, resized, routine
-from fastilp.sparse.native.lanes import aligned
+from fastilp._base.types import Floats, Int32s
+from fastilp._engines.lp.containers import Matrix
+from fastilp._engines.lp.interior.panels import WIDEST
+from fastilp._engines.lp.interior.products import STRIP, multiply_rows
+from fastilp._engines.lp.native import Struct, resized, routine
+from fastilp._engines.lp.native.lanes import aligned
 
 _FULL = 0.25  # with this share of entries, a dense product is as fast as a sparse one
 _LEAST = 48  # rows, and such columns

@@ -5,13 +5,13 @@ from math import inf, log2
 
 import numpy as np
 
-from fastilp._monitor import Monitor
-from fastilp.sparse.interior import point as steps
-from fastilp.sparse.interior.newton import NewtonSolver
-from fastilp.sparse.interior.normal import analyse, factorize
-from fastilp.sparse.interior.point import Direction, Point
-from fastilp.sparse.interior.progress import Progress
-from fastilp.sparse.state import Simplex
+from fastilp._engines.lp.interior import point as steps
+from fastilp._engines.lp.interior.newton import NewtonSolver
+from fastilp._engines.lp.interior.normal import analyse, factorize
+from fastilp._engines.lp.interior.point import Direction, Point
+from fastilp._engines.lp.interior.progress import Progress
+from fastilp._engines.lp.simplex.state import Simplex
+from fastilp._engines.monitor import Monitor
 
 _MOST_CORRECTORS = 4
 _AMBITION = 0.3  # how much longer a step each centrality corrector aims for

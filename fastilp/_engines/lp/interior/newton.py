@@ -10,12 +10,12 @@ from math import inf
 
 import numpy as np
 
-from fastilp._types import Floats
-from fastilp.sparse.containers import dot, long_dot
-from fastilp.sparse.interior.cholesky import Substitution
-from fastilp.sparse.interior.normal import Normal
-from fastilp.sparse.native import routine
-from fastilp.sparse.state import Simplex
+from fastilp._base.types import Floats
+from fastilp._engines.lp.containers import dot, long_dot
+from fastilp._engines.lp.interior.cholesky import Substitution
+from fastilp._engines.lp.interior.normal import Normal
+from fastilp._engines.lp.native import routine
+from fastilp._engines.lp.simplex.state import Simplex
 
 _MOST_STEPS = 12
 _PATIENCE = 3  # steps that hardly lower the residual

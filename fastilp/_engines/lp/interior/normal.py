@@ -9,15 +9,15 @@ from math import inf
 
 import numpy as np
 
-from fastilp._types import Floats, Int8s, Int32s, Ints
-from fastilp.sparse.containers import Matrix, part, reserve, transpose
-from fastilp.sparse.interior import cholesky
-from fastilp.sparse.interior.cholesky import Cholesky, load_column
-from fastilp.sparse.interior.gram import Gram, add_product, full_columns, load_block
-from fastilp.sparse.interior.ordering import Graph, minimum_fill
-from fastilp.sparse.interior.panels import find_panels
-from fastilp.sparse.native import Struct, copy, resized, routine
-from fastilp.sparse.state import Simplex
+from fastilp._base.types import Floats, Int8s, Int32s, Ints
+from fastilp._engines.lp.containers import Matrix, part, reserve, transpose
+from fastilp._engines.lp.interior import cholesky
+from fastilp._engines.lp.interior.cholesky import Cholesky, load_column
+from fastilp._engines.lp.interior.gram import Gram, add_product, full_columns, load_block
+from fastilp._engines.lp.interior.ordering import Graph, minimum_fill
+from fastilp._engines.lp.interior.panels import find_panels
+from fastilp._engines.lp.native import Struct, copy, resized, routine
+from fastilp._engines.lp.simplex.state import Simplex
 
 _SPARSE_SLICE = 10_000_000  # scattered operations between polls
 _DENSE_SLICE = 400_000_000  # multiplications in blocks between polls

@@ -10,10 +10,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fastilp._types import Int32s, Ints
-from fastilp.sparse.buckets import enlist, unlist
-from fastilp.sparse.containers import inlined, part
-from fastilp.sparse.native import Struct, resized, routine
+from fastilp._base.types import Int32s, Ints
+from fastilp._engines.lp.buckets import enlist, unlist
+from fastilp._engines.lp.containers import inlined, part
+from fastilp._engines.lp.native import Struct, resized, routine
 
 _SLICE = 2_000_000  # list entries between polls
 _ABSORBED = -1

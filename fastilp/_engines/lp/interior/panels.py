@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fastilp._types import Int32s, Ints
-from fastilp.sparse.containers import part
-from fastilp.sparse.interior.ordering import Graph
-from fastilp.sparse.native import Struct, resized, routine
+from fastilp._base.types import Int32s, Ints
+from fastilp._engines.lp.containers import part
+from fastilp._engines.lp.interior.ordering import Graph
+from fastilp._engines.lp.native import Struct, resized, routine
 
 WIDEST = 96  # columns in a panel, so that a packed square of them stays in the cache
 _ZEROS = 0.1  # the share of a panel that may be padding, since wide panels are faster

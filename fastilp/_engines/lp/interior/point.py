@@ -12,11 +12,11 @@ from math import inf
 
 import numpy as np
 
-from fastilp._types import Floats, Int32s
-from fastilp.sparse.interior.newton import multiply, multiply_transposed
-from fastilp.sparse.interior.products import add_multiple
-from fastilp.sparse.native import Struct, resized, routine
-from fastilp.sparse.state import Simplex
+from fastilp._base.types import Floats, Int32s
+from fastilp._engines.lp.interior.newton import multiply, multiply_transposed
+from fastilp._engines.lp.interior.products import add_multiple
+from fastilp._engines.lp.native import Struct, resized, routine
+from fastilp._engines.lp.simplex.state import Simplex
 
 _LOW, _HIGH = 0.1, 10.0  # Gondzio's corrector aims to bring products within these times the target
 _FREE_BARRIER = 1e-6

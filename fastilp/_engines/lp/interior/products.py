@@ -1,11 +1,11 @@
 """The dense products inside the Cholesky factorisation, on parts of flat arrays."""
 
+from fastilp._base.types import Floats
+from fastilp._engines.lp.containers import inlined
+from fastilp._engines.lp.interior.panels import WIDEST
+from fastilp._engines.lp.native import routine
+from fastilp._engines.lp.native.lanes import get_lanes, minus_multiple, set_lanes, zero_lanes
 from fastilp._kernel import kernel
-from fastilp._types import Floats
-from fastilp.sparse.containers import inlined
-from fastilp.sparse.interior.panels import WIDEST
-from fastilp.sparse.native import routine
-from fastilp.sparse.native.lanes import get_lanes, minus_multiple, set_lanes, zero_lanes
 
 # A tile of 4 rows and STRIP columns fills 12 of AVX2's 16 registers.
 STRIP = 12

@@ -4,8 +4,8 @@ from math import inf, isfinite
 
 import numpy as np
 
-from fastilp.sparse.interior.point import Point
-from fastilp.sparse.state import Simplex
+from fastilp._engines.lp.interior.point import Point
+from fastilp._engines.lp.simplex.state import Simplex
 
 # Errors are the largest of the relative residuals and the relative gap.
 _CONVERGED = 1e-8

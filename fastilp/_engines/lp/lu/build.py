@@ -4,11 +4,11 @@ While this runs, L's entries are indexed by row and U's by basis position, and a
 "not yet pivoted".
 """
 
-from fastilp._types import Int32s
-from fastilp.sparse.containers import Matrix, part, reserve, transpose
-from fastilp.sparse.lu.factor import SINGULAR, Factor, open_slot
-from fastilp.sparse.lu.markowitz import eliminate_nucleus
-from fastilp.sparse.native import bit, routine
+from fastilp._base.types import Int32s
+from fastilp._engines.lp.containers import Matrix, part, reserve, transpose
+from fastilp._engines.lp.lu.factor import SINGULAR, Factor, open_slot
+from fastilp._engines.lp.lu.markowitz import eliminate_nucleus
+from fastilp._engines.lp.native import bit, routine
 
 
 @routine

@@ -6,9 +6,9 @@ column and opens slot m + t, with one new row of L and one new column of U. Noth
 so updates are undone by forgetting them.
 """
 
-from fastilp._types import Floats, Int32s, Ints
-from fastilp.sparse.containers import Matrix, Vector, inlined
-from fastilp.sparse.native import Struct, resized, routine
+from fastilp._base.types import Floats, Int32s, Ints
+from fastilp._engines.lp.containers import Matrix, Vector, inlined
+from fastilp._engines.lp.native import Struct, resized, routine
 
 # A column whose remaining entries are all below this depends on the others.
 SINGULAR = 1e-10

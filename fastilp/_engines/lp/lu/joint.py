@@ -4,11 +4,11 @@ When the results are not very sparse, a solve's time goes on walking the factors
 arithmetic, so three cost little more than one.
 """
 
-from fastilp._types import Floats
-from fastilp.sparse.containers import TINY, Matrix, Vector, inlined, part
-from fastilp.sparse.lu.factor import Factor, count_solve
-from fastilp.sparse.native import bit, highest_bit, lowest_bit, routine
-from fastilp.sparse.native.lanes import (
+from fastilp._base.types import Floats
+from fastilp._engines.lp.containers import TINY, Matrix, Vector, inlined, part
+from fastilp._engines.lp.lu.factor import Factor, count_solve
+from fastilp._engines.lp.native import bit, highest_bit, lowest_bit, routine
+from fastilp._engines.lp.native.lanes import (
     aligned,
     get_lanes,
     lane,

@@ -1,10 +1,10 @@
 """Gaussian elimination of the nucleus, with Markowitz's rule and threshold pivoting."""
 
-from fastilp._types import Int32s
-from fastilp.sparse.buckets import enlist, unlist
-from fastilp.sparse.containers import TINY, Matrix, inlined, part, reserve
-from fastilp.sparse.lu.factor import SINGULAR, Factor, Pool, open_slot
-from fastilp.sparse.native import resized, routine
+from fastilp._base.types import Int32s
+from fastilp._engines.lp.buckets import enlist, unlist
+from fastilp._engines.lp.containers import TINY, Matrix, inlined, part, reserve
+from fastilp._engines.lp.lu.factor import SINGULAR, Factor, Pool, open_slot
+from fastilp._engines.lp.native import resized, routine
 
 _SEARCHED_LINES = 4  # rows and columns examined once a usable pivot is known
 _SLACK = 4  # spare entries given to each line

@@ -4,10 +4,10 @@ A sparse solve keeps one bit for each slot that may be nonzero and visits only t
 costs m / 64 word tests on top of the arithmetic, and needs no symbolic pass.
 """
 
-from fastilp._types import Floats, Int32s, Ints
-from fastilp.sparse.containers import TINY, Matrix, Vector, clear, inlined, long_dot, reserve
-from fastilp.sparse.lu.factor import Factor, count_solve
-from fastilp.sparse.native import bit, highest_bit, lowest_bit, routine
+from fastilp._base.types import Floats, Int32s, Ints
+from fastilp._engines.lp.containers import TINY, Matrix, Vector, clear, inlined, long_dot, reserve
+from fastilp._engines.lp.lu.factor import Factor, count_solve
+from fastilp._engines.lp.native import bit, highest_bit, lowest_bit, routine
 
 # A result that is expected to be denser than this is computed without the bits.
 _SPARSE = 0.3

@@ -18,8 +18,8 @@ In a kernel an array field takes one non-negative integer index, and ``len``. ``
 checks that index, and with ``NUMBA_DISABLE_JIT`` all of this is ordinary Python.
 """
 
-from fastilp.sparse.native.routines import link, routine
-from fastilp.sparse.native.spans import bit, copy, highest_bit, lowest_bit, resized
-from fastilp.sparse.native.structs import Struct
+from fastilp._engines.lp.native.routines import link, routine
+from fastilp._engines.lp.native.spans import bit, copy, highest_bit, lowest_bit, resized
+from fastilp._engines.lp.native.structs import Struct
 
 __all__ = ["Struct", "bit", "copy", "highest_bit", "link", "lowest_bit", "resized", "routine"]

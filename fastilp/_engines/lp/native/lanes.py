@@ -12,8 +12,8 @@ from numba.core import cgutils, types
 from numba.core.typing.templates import ConcreteTemplate, infer_global
 from numba.extending import lower_builtin, models, register_model
 
-from fastilp._types import Floats
-from fastilp.sparse.native.spans import WORD, SpanType, entry_address
+from fastilp._base.types import Floats
+from fastilp._engines.lp.native.spans import WORD, SpanType, entry_address
 
 _VECTOR = ir.VectorType(ir.DoubleType(), 4)
 

@@ -12,9 +12,9 @@ from numba.core import cgutils, types
 from numba.core.typing.templates import ConcreteTemplate, infer_global
 from numba.extending import lower_builtin
 
+from fastilp._engines.lp.native.spans import ADDRESS
+from fastilp._engines.lp.native.structs import DTYPES, Struct, numba_type
 from fastilp._kernel import kernel
-from fastilp.sparse.native.spans import ADDRESS
-from fastilp.sparse.native.structs import DTYPES, Struct, numba_type
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

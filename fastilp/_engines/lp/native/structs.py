@@ -17,8 +17,8 @@ from numba.extending import (
     unbox,
 )
 
-from fastilp._types import Bools, Floats, Int8s, Int32s, Ints
-from fastilp.sparse.native.spans import ADDRESS, WORD, SpanType
+from fastilp._base.types import Bools, Floats, Int8s, Int32s, Ints
+from fastilp._engines.lp.native.spans import ADDRESS, WORD, SpanType
 
 DTYPES: dict[Any, np.dtype] = {
     Floats: np.dtype(np.float64),

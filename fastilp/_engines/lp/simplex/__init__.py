@@ -8,11 +8,19 @@ from typing import Any
 
 import numpy as np
 
-from fastilp._types import Floats, Int32s
-from fastilp.sparse.basis import compute_column, compute_row, exchange, list_row, price, refactor
-from fastilp.sparse.containers import add_entry, clear
-from fastilp.sparse.lu.solves import btran, ftran
-from fastilp.sparse.model import (
+from fastilp._base.types import Floats, Int32s
+from fastilp._engines.lp.containers import add_entry, clear
+from fastilp._engines.lp.lu.solves import btran, ftran
+from fastilp._engines.lp.native import link
+from fastilp._engines.lp.simplex.basis import (
+    compute_column,
+    compute_row,
+    exchange,
+    list_row,
+    price,
+    refactor,
+)
+from fastilp._engines.lp.simplex.model import (
     add_rows,
     append_rows,
     delete_rows,
@@ -22,9 +30,8 @@ from fastilp.sparse.model import (
     set_bounds,
     set_cost,
 )
-from fastilp.sparse.native import link
-from fastilp.sparse.phases import solve
-from fastilp.sparse.queries import (
+from fastilp._engines.lp.simplex.phases import solve
+from fastilp._engines.lp.simplex.queries import (
     cost_of,
     farkas_row,
     get_basis,
@@ -39,8 +46,8 @@ from fastilp.sparse.queries import (
     upper_of,
     value_of,
 )
-from fastilp.sparse.snapshot import restore, save
-from fastilp.sparse.state import (
+from fastilp._engines.lp.simplex.snapshot import restore, save
+from fastilp._engines.lp.simplex.state import (
     AT_LOWER,
     AT_UPPER,
     BASIC,

@@ -1,10 +1,10 @@
 """The linear algebra of a basis: its solutions, its tableau rows and columns, and exchanges."""
 
-from fastilp.sparse.containers import TINY, add_entry, add_line, clear, dot, inlined, part
-from fastilp.sparse.lu.build import factorize
-from fastilp.sparse.lu.solves import btran, btran_into, ftran, ftran_into, update
-from fastilp.sparse.native import routine
-from fastilp.sparse.state import BASIC, FREE, START, Simplex, rate, rest
+from fastilp._engines.lp.containers import TINY, add_entry, add_line, clear, dot, inlined, part
+from fastilp._engines.lp.lu.build import factorize
+from fastilp._engines.lp.lu.solves import btran, btran_into, ftran, ftran_into, update
+from fastilp._engines.lp.native import routine
+from fastilp._engines.lp.simplex.state import BASIC, FREE, START, Simplex, rate, rest
 
 # An update whose two versions of the pivot differ by more than this is not kept.
 _UPDATE_ERROR = 1e-8

@@ -2,7 +2,11 @@
 
 from math import inf
 
-from fastilp.sparse.basis import (
+from fastilp._engines.lp.containers import add_line, clear, inlined, part
+from fastilp._engines.lp.lu.joint import ftran_three
+from fastilp._engines.lp.lu.solves import ftran, ftran_into
+from fastilp._engines.lp.native import routine
+from fastilp._engines.lp.simplex.basis import (
     compute_column,
     compute_duals,
     compute_primal,
@@ -14,12 +18,8 @@ from fastilp.sparse.basis import (
     refactor_due,
     update_duals,
 )
-from fastilp.sparse.containers import add_line, clear, inlined, part
-from fastilp.sparse.lu.joint import ftran_three
-from fastilp.sparse.lu.solves import ftran, ftran_into
-from fastilp.sparse.native import routine
-from fastilp.sparse.ratio import choose_entering
-from fastilp.sparse.state import (
+from fastilp._engines.lp.simplex.ratio import choose_entering
+from fastilp._engines.lp.simplex.state import (
     AT_LOWER,
     BASIC,
     BLOCK,

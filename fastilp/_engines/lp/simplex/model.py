@@ -1,12 +1,12 @@
 """Load and change the model inside a Simplex. Arguments are unscaled."""
 
-from fastilp._types import Floats, Int8s, Int32s
-from fastilp.sparse.containers import accessor, reserve, reset_vector, transpose
-from fastilp.sparse.lu.factor import size_factor
-from fastilp.sparse.native import resized, routine
-from fastilp.sparse.phases import apply_bound_changes
-from fastilp.sparse.scaling import power_of_two, scale_costs, scale_matrix
-from fastilp.sparse.state import (
+from fastilp._base.types import Floats, Int8s, Int32s
+from fastilp._engines.lp.containers import accessor, reserve, reset_vector, transpose
+from fastilp._engines.lp.lu.factor import size_factor
+from fastilp._engines.lp.native import resized, routine
+from fastilp._engines.lp.simplex.phases import apply_bound_changes
+from fastilp._engines.lp.simplex.scaling import power_of_two, scale_costs, scale_matrix
+from fastilp._engines.lp.simplex.state import (
     AT_LOWER,
     BASIC,
     BLOCK,

@@ -7,9 +7,16 @@ them back and chooses the method that keeps what has been achieved.
 
 from math import inf
 
-from fastilp.sparse.basis import compute_duals, compute_primal, fresh_reduced_cost, refactor
-from fastilp.sparse.containers import add_line, clear, part
-from fastilp.sparse.dual import (
+from fastilp._engines.lp.containers import add_line, clear, part
+from fastilp._engines.lp.lu.solves import ftran
+from fastilp._engines.lp.native import copy, routine
+from fastilp._engines.lp.simplex.basis import (
+    compute_duals,
+    compute_primal,
+    fresh_reduced_cost,
+    refactor,
+)
+from fastilp._engines.lp.simplex.dual import (
     apply_flips,
     dual_bound,
     perturb_costs,
@@ -17,10 +24,8 @@ from fastilp.sparse.dual import (
     restore_dual_feasibility,
     run_dual,
 )
-from fastilp.sparse.lu.solves import ftran
-from fastilp.sparse.native import copy, routine
-from fastilp.sparse.primal import reset_devex, run_primal
-from fastilp.sparse.state import (
+from fastilp._engines.lp.simplex.primal import reset_devex, run_primal
+from fastilp._engines.lp.simplex.state import (
     AT_UPPER,
     BASIC,
     CUTOFF,

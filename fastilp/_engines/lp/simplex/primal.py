@@ -5,7 +5,9 @@ It starts from a feasible basis. The dual method on shifted costs is what finds 
 
 from math import inf
 
-from fastilp.sparse.basis import (
+from fastilp._engines.lp.containers import inlined, part
+from fastilp._engines.lp.native import routine
+from fastilp._engines.lp.simplex.basis import (
     compute_column,
     compute_duals,
     compute_primal,
@@ -17,9 +19,7 @@ from fastilp.sparse.basis import (
     refactor_due,
     update_duals,
 )
-from fastilp.sparse.containers import inlined, part
-from fastilp.sparse.native import routine
-from fastilp.sparse.state import (
+from fastilp._engines.lp.simplex.state import (
     BASIC,
     FREE,
     LIMIT,

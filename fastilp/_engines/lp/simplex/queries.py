@@ -1,10 +1,16 @@
 """Read the model, the solution and the tableau out of a Simplex, unscaled."""
 
-from fastilp._types import Floats, Int8s, Int32s
-from fastilp.sparse.basis import compute_row, fresh_reduced_cost, list_row, price, refactor
-from fastilp.sparse.containers import TINY, accessor
-from fastilp.sparse.native import copy, routine
-from fastilp.sparse.state import BASIC, Simplex, dual_infeasibility
+from fastilp._base.types import Floats, Int8s, Int32s
+from fastilp._engines.lp.containers import TINY, accessor
+from fastilp._engines.lp.native import copy, routine
+from fastilp._engines.lp.simplex.basis import (
+    compute_row,
+    fresh_reduced_cost,
+    list_row,
+    price,
+    refactor,
+)
+from fastilp._engines.lp.simplex.state import BASIC, Simplex, dual_infeasibility
 
 
 @accessor

@@ -8,9 +8,9 @@ positive, in groups that tie within the dual tolerance, and takes a large pivot 
 
 from math import copysign, inf
 
-from fastilp.sparse.containers import inlined, part
-from fastilp.sparse.native import bit, lowest_bit, routine
-from fastilp.sparse.state import FREE, ZERO_PIVOT, Simplex
+from fastilp._engines.lp.containers import inlined, part
+from fastilp._engines.lp.native import bit, lowest_bit, routine
+from fastilp._engines.lp.simplex.state import FREE, ZERO_PIVOT, Simplex
 
 _FEW = 24  # this many breakpoints are grouped without narrowing them down first
 

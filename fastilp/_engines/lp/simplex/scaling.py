@@ -2,9 +2,9 @@
 
 import math
 
-from fastilp.sparse.containers import inlined
-from fastilp.sparse.native import routine
-from fastilp.sparse.state import Simplex
+from fastilp._engines.lp.containers import inlined
+from fastilp._engines.lp.native import routine
+from fastilp._engines.lp.simplex.state import Simplex
 
 _PASSES = 4
 _WELL_SCALED = 16.0  # a matrix whose entries are all within this factor of 1 is left alone

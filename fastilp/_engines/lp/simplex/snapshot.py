@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from fastilp.sparse.basis import refactor
-from fastilp.sparse.containers import inlined
-from fastilp.sparse.lu.solves import undo_updates
-from fastilp.sparse.native import copy, resized, routine
-from fastilp.sparse.phases import apply_bound_changes
-from fastilp.sparse.state import START, Simplex
+from fastilp._engines.lp.containers import inlined
+from fastilp._engines.lp.lu.solves import undo_updates
+from fastilp._engines.lp.native import copy, resized, routine
+from fastilp._engines.lp.simplex.basis import refactor
+from fastilp._engines.lp.simplex.phases import apply_bound_changes
+from fastilp._engines.lp.simplex.state import START, Simplex
 
 
 @routine

@@ -6,11 +6,11 @@ and variable n + i is the activity r_i of row i. All numbers here are scaled.
 
 from math import inf
 
+from fastilp._base.types import Floats, Int8s, Int32s
+from fastilp._engines.lp.containers import Matrix, Vector, inlined
+from fastilp._engines.lp.lu.factor import Factor
+from fastilp._engines.lp.native import Struct
 from fastilp._result import Basis
-from fastilp._types import Floats, Int8s, Int32s
-from fastilp.sparse.containers import Matrix, Vector, inlined
-from fastilp.sparse.lu.factor import Factor
-from fastilp.sparse.native import Struct
 
 AT_LOWER, BASIC, AT_UPPER, FREE = Basis.AT_LOWER, Basis.BASIC, Basis.AT_UPPER, Basis.FREE
 

@@ -2,10 +2,10 @@
 
 from math import inf
 
-from fastilp._tolerances import FEASIBILITY
-from fastilp.mip.cuts.separator import Separator, clear
-from fastilp.mip.cuts.substitution import add_to_equation, cut_from_equation
-from fastilp.sparse.native import routine
+from fastilp._base.tolerances import FEASIBILITY
+from fastilp._engines.lp.native import routine
+from fastilp._engines.mip.cuts.separator import Separator, clear
+from fastilp._engines.mip.cuts.substitution import add_to_equation, cut_from_equation
 
 _MAX_ROWS = 6
 _MAX_WEIGHT = 1e4

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from fastilp._tolerances import INTEGRALITY
-from fastilp._types import Floats, Int8s, Int32s
-from fastilp.mip.cuts.separator import Separator, add_term, clear, submit
-from fastilp.mip.sorting import sort_descending
-from fastilp.sparse.native import Struct, resized, routine
+from fastilp._base.tolerances import INTEGRALITY
+from fastilp._base.types import Floats, Int8s, Int32s
+from fastilp._engines.lp.native import Struct, resized, routine
+from fastilp._engines.mip.cuts.separator import Separator, add_term, clear, submit
+from fastilp._engines.mip.sorting import sort_descending
 
 _MAX_VERTICES = 1500
 _MIN_VIOLATION = 0.01

@@ -7,11 +7,11 @@ variable upper bounds, the second gives lifted flow covers.
 
 from math import sqrt
 
-from fastilp._tolerances import FEASIBILITY, INTEGRALITY
-from fastilp.mip.cuts.mir import flip
-from fastilp.mip.cuts.separator import Knapsack
-from fastilp.mip.sorting import sort_descending
-from fastilp.sparse.native import routine
+from fastilp._base.tolerances import FEASIBILITY, INTEGRALITY
+from fastilp._engines.lp.native import routine
+from fastilp._engines.mip.cuts.mir import flip
+from fastilp._engines.mip.cuts.separator import Knapsack
+from fastilp._engines.mip.sorting import sort_descending
 
 
 @routine

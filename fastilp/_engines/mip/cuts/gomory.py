@@ -6,11 +6,11 @@ so an inaccurate inverse gives a weak cut and never a wrong one.
 
 import numpy as np
 
-from fastilp.mip.cuts.separator import Separator, clear
-from fastilp.mip.cuts.substitution import add_to_equation, cut_from_equation
-from fastilp.mip.sorting import sort_descending
-from fastilp.sparse.native import routine
-from fastilp.sparse.simplex import inverse_row
+from fastilp._engines.lp.native import routine
+from fastilp._engines.lp.simplex import inverse_row
+from fastilp._engines.mip.cuts.separator import Separator, clear
+from fastilp._engines.mip.cuts.substitution import add_to_equation, cut_from_equation
+from fastilp._engines.mip.sorting import sort_descending
 
 _MIN_FRACTION = 0.005
 _MAX_WEIGHT = 1e7

@@ -13,10 +13,10 @@ from math import inf, sqrt
 
 import numpy as np
 
+from fastilp._base.tolerances import INTEGRALITY
+from fastilp._engines.lp.native import routine
+from fastilp._engines.mip.cuts.separator import Knapsack
 from fastilp._kernel import kernel
-from fastilp._tolerances import INTEGRALITY
-from fastilp.mip.cuts.separator import Knapsack
-from fastilp.sparse.native import routine
 
 _MIN_FRACTION = 0.005  # nearer a whole number, the cut would magnify rounding error
 _MAX_QUOTIENT = 1e9

@@ -2,23 +2,23 @@
 
 from math import inf
 
-from fastilp.mip.components import Component
-from fastilp.mip.cuts.aggregation import separate_aggregations
-from fastilp.mip.cuts.cliques import new_graph, separate_cliques, separate_implied_bounds
-from fastilp.mip.cuts.gomory import separate_gomory
-from fastilp.mip.cuts.pool import (
+from fastilp._engines.lp import simplex
+from fastilp._engines.mip.components import Component
+from fastilp._engines.mip.cuts.aggregation import separate_aggregations
+from fastilp._engines.mip.cuts.cliques import new_graph, separate_cliques, separate_implied_bounds
+from fastilp._engines.mip.cuts.gomory import separate_gomory
+from fastilp._engines.mip.cuts.separator import make_room, new_separator
+from fastilp._engines.mip.cuts.substitution import read_point
+from fastilp._engines.mip.domain.implications import new_implications, probe
+from fastilp._engines.mip.domain.pool import (
     IN_LP,
     age_cuts,
     select_cuts,
     take_back,
     unload_slack,
 )
-from fastilp.mip.cuts.separator import make_room, new_separator
-from fastilp.mip.cuts.substitution import read_point
-from fastilp.mip.implications import new_implications, probe
-from fastilp.mip.propagation import propagate
-from fastilp.mip.run import Run
-from fastilp.sparse import simplex
+from fastilp._engines.mip.domain.propagation import propagate
+from fastilp._engines.mip.driver import Driver
 
 _SEPARATOR_WORK = 1e7  # for each separator in each round
 _MAX_COSINE = 0.5
@@ -37,13 +37,13 @@ _TREE_CUTS = 20
 
 
 class Cutter:
-    """Owns the separators of one run."""
+    """Owns the separators of one driver."""
 
-    def __init__(self, run: Run) -> None:
-        self._run, self._search, self._use = run, run.search, run.judge.components
-        self._implications = new_implications(run.search.domain)
-        self._separator = separator = new_separator(run.search.pool, self._implications)
-        graph, work = new_graph(run.search.model.n), _SEPARATOR_WORK
+    def __init__(self, driver: Driver) -> None:
+        self._driver, self._search, self._use = driver, driver.search, driver.judge.components
+        self._implications = new_implications(driver.search.domain)
+        self._separator = separator = new_separator(driver.search.pool, self._implications)
+        graph, work = new_graph(driver.search.model.n), _SEPARATOR_WORK
         separators = {
             Component.IMPLIED_BOUNDS: lambda _: separate_implied_bounds(separator),
             Component.CLIQUES: lambda _: separate_cliques(graph, separator, work),
@@ -54,32 +54,32 @@ class Cutter:
         self._misses = [0] * len(self._separators)
         self._rounds = 0
         self._tree_work, self._tree_success = 0.0, 0.5
-        self._entries = run.problem.A.nnz
+        self._entries = driver.problem.A.nnz
 
     def cut_root(self, max_rounds: int, enough_fixed: int) -> int:
         """Cut until the bound stalls, or few enough columns are open. Return the LP's status."""
-        run, search = self._run, self._search
+        driver, search = self._driver, self._search
         first, rows, stalls = search.objective, search.lp.m, 0
         for _ in range(max_rounds):
-            if not search.fractional_count or run.unfixed <= enough_fixed:
+            if not search.fractional_count or driver.unfixed <= enough_fixed:
                 break
-            before, fractional, work = search.objective, search.fractional_count, run.work
+            before, fractional, work = search.objective, search.fractional_count, driver.work
             if not self._probe():
                 return simplex.INFEASIBLE
             if not self._separate(200 + search.model.m // 2) and not search.domain.stale_count:
                 break
-            if (status := run.settle_root()) != simplex.OPTIMAL:
+            if (status := driver.settle_root()) != simplex.OPTIMAL:
                 return status
-            run.remember_root()
+            driver.remember_root()
             age_cuts(search.pool)
-            if unload_slack(search.pool, 2, 1) and (status := run.solve_lp()) != simplex.OPTIMAL:
+            if unload_slack(search.pool, 2, 1) and (status := driver.solve_lp()) != simplex.OPTIMAL:
                 return status
-            run.poll()
+            driver.poll()
             # A poor incumbent says little about the gap, so guess it too.
-            guess = max(search.objective - first, 0.02 * abs(before + run.problem.offset))
+            guess = max(search.objective - first, 0.02 * abs(before + driver.problem.offset))
             gap = min(search.cutoff - before, guess)
             least = _STALL_SHARE * (search.objective - first) + 1e-7 * (1 + abs(first))
-            least += (_GAP_SHARE + _GAP_SHARE_PER_WORK * (run.work - work)) * gap
+            least += (_GAP_SHARE + _GAP_SHARE_PER_WORK * (driver.work - work)) * gap
             slow = search.objective - before <= least
             stalls = stalls + 1 if slow and search.fractional_count >= 0.8 * fractional else 0
             if stalls == _STALL_ROUNDS:
@@ -87,25 +87,29 @@ class Cutter:
         if stalls and search.objective - first <= 1e-7 * (1 + abs(first)):
             take_back(search.pool, rows)  # they would only slow the tree down
         unload_slack(search.pool, 1, 1)
-        return run.settle_root()
+        return driver.settle_root()
 
     def cut_node(self) -> None:
         """Separate at the current node, the more often the more that has paid."""
-        run, search = self._run, self._search
-        allowed = _TREE_SHARE * max(self._tree_success, 0.05) * run.work
+        driver, search = self._driver, self._search
+        allowed = _TREE_SHARE * max(self._tree_success, 0.05) * driver.work
         if Component.TREE_CUTS not in self._use or self._tree_work > allowed:
             return
-        work = run.work
-        if propagate(search.domain) and run.solve_lp() == simplex.OPTIMAL:
+        work = driver.work
+        if propagate(search.domain) and driver.solve_lp() == simplex.OPTIMAL:
             before, rows, paid = search.objective, search.lp.m, False
             if self._separate(_TREE_CUTS):
-                after = search.objective if run.solve_lp() == simplex.OPTIMAL else inf
-                gap = search.cutoff - before if search.cutoff < inf else before - run.root.objective
+                after = search.objective if driver.solve_lp() == simplex.OPTIMAL else inf
+                gap = (
+                    search.cutoff - before
+                    if search.cutoff < inf
+                    else before - driver.root.objective
+                )
                 paid = after - before > _TREE_GAIN * gap
                 if not paid:
                     take_back(search.pool, rows)
             self._tree_success += 0.1 * (paid - self._tree_success)
-        self._tree_work += run.work - work
+        self._tree_work += driver.work - work
 
     def _separate(self, max_cuts: int) -> int:
         """Add cuts that the LP's solution breaks. Return how many."""
@@ -135,7 +139,7 @@ class Cutter:
         search, table = self._search, self._implications
         if not probe(table, search.fractional, search.fractional_count, _SEPARATOR_WORK):
             return False
-        if self._rounds or self._run.integer.all():
+        if self._rounds or self._driver.integer.all():
             return True
         model = search.model
         return bool(probe(table, model.integers, model.integer_count, _SEPARATOR_WORK))

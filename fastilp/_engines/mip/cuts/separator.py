@@ -4,14 +4,14 @@ from math import inf, sqrt
 
 import numpy as np
 
-from fastilp._tolerances import FEASIBILITY
-from fastilp._types import Floats, Int8s, Int32s
-from fastilp.mip.cuts.pool import MIN_EFFICACY, Pool, add_cut
-from fastilp.mip.domain import Domain
-from fastilp.mip.implications import Implications
-from fastilp.mip.model import Model
-from fastilp.sparse.native import Struct, routine
-from fastilp.sparse.simplex import Simplex
+from fastilp._base.tolerances import FEASIBILITY
+from fastilp._base.types import Floats, Int8s, Int32s
+from fastilp._engines.lp.native import Struct, routine
+from fastilp._engines.lp.simplex import Simplex
+from fastilp._engines.mip.domain.bounds import Domain
+from fastilp._engines.mip.domain.implications import Implications
+from fastilp._engines.mip.domain.model import Model
+from fastilp._engines.mip.domain.pool import MIN_EFFICACY, Pool, add_cut
 
 # Guards against cuts that rounding error could make invalid, or that would upset the LP.
 _MAX_RANGE = 1e6  # between a cut's largest and smallest coefficient

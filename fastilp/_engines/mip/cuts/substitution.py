@@ -2,14 +2,14 @@
 
 from math import inf
 
-from fastilp._tolerances import FEASIBILITY
-from fastilp.mip.cuts.cover import round_cover
-from fastilp.mip.cuts.mir import round_mir
-from fastilp.mip.cuts.pool import MIN_EFFICACY
-from fastilp.mip.cuts.separator import NOISE, Separator, add_row, add_term, clear, submit
-from fastilp.mip.domain import LOWER, UPPER
-from fastilp.sparse.native import routine
-from fastilp.sparse.simplex import value_of
+from fastilp._base.tolerances import FEASIBILITY
+from fastilp._engines.lp.native import routine
+from fastilp._engines.lp.simplex import value_of
+from fastilp._engines.mip.cuts.cover import round_cover
+from fastilp._engines.mip.cuts.mir import round_mir
+from fastilp._engines.mip.cuts.separator import NOISE, Separator, add_row, add_term, clear, submit
+from fastilp._engines.mip.domain.bounds import LOWER, UPPER
+from fastilp._engines.mip.domain.pool import MIN_EFFICACY
 
 
 @routine

@@ -7,11 +7,11 @@ from math import inf
 
 import numpy as np
 
-from fastilp._tolerances import FEASIBILITY
-from fastilp._types import Floats, Int8s, Int32s
-from fastilp.mip.clauses import Clauses, new_clauses
-from fastilp.mip.model import Model
-from fastilp.sparse.native import Struct, resized, routine
+from fastilp._base.tolerances import FEASIBILITY
+from fastilp._base.types import Floats, Int8s, Int32s
+from fastilp._engines.lp.native import Struct, resized, routine
+from fastilp._engines.mip.domain.clauses import Clauses, new_clauses
+from fastilp._engines.mip.domain.model import Model
 
 LOWER, UPPER = 0, 1
 

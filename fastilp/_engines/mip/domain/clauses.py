@@ -6,8 +6,8 @@ watcher 2 k or 2 k + 1 is in a doubly linked list of those that wait for the sam
 
 import numpy as np
 
-from fastilp._types import Floats, Int8s, Int32s
-from fastilp.sparse.native import Struct, resized, routine
+from fastilp._base.types import Floats, Int8s, Int32s
+from fastilp._engines.lp.native import Struct, resized, routine
 
 MAX_LENGTH = 32
 _MAX_CLAUSES = 2000

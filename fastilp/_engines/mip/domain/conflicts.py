@@ -8,15 +8,15 @@ from math import inf
 
 import numpy as np
 
-from fastilp._tolerances import FEASIBILITY
-from fastilp._types import Floats, Int8s, Int32s
-from fastilp.mip.clauses import MAX_LENGTH, vacant_clause, watch
-from fastilp.mip.cuts.pool import Pool
-from fastilp.mip.domain import DECISION, FIRST_CLAUSE, Domain
-from fastilp.mip.proofs import Proof, new_proof, sum_rows
-from fastilp.mip.pseudocosts import Pseudocosts, blame
-from fastilp.mip.sorting import sort_descending
-from fastilp.sparse.native import Struct, resized, routine
+from fastilp._base.tolerances import FEASIBILITY
+from fastilp._base.types import Floats, Int8s, Int32s
+from fastilp._engines.lp.native import Struct, resized, routine
+from fastilp._engines.mip.domain.bounds import DECISION, FIRST_CLAUSE, Domain
+from fastilp._engines.mip.domain.clauses import MAX_LENGTH, vacant_clause, watch
+from fastilp._engines.mip.domain.pool import Pool
+from fastilp._engines.mip.domain.proofs import Proof, new_proof, sum_rows
+from fastilp._engines.mip.domain.pseudocosts import Pseudocosts, blame
+from fastilp._engines.mip.sorting import sort_descending
 
 _MAX_BLAMED = 4 * MAX_LENGTH  # an analysis that grows beyond this is given up
 

@@ -6,10 +6,10 @@ which finds the cliques within rows and those that only several rows together im
 
 import numpy as np
 
-from fastilp._types import Floats, Int8s, Int32s
-from fastilp.mip.domain import LOWER, UPPER, Domain, commit, tighten, undo
-from fastilp.mip.propagation import propagate
-from fastilp.sparse.native import Struct, resized, routine
+from fastilp._base.types import Floats, Int8s, Int32s
+from fastilp._engines.lp.native import Struct, resized, routine
+from fastilp._engines.mip.domain.bounds import LOWER, UPPER, Domain, commit, tighten, undo
+from fastilp._engines.mip.domain.propagation import propagate
 
 _MAX_CONFLICTS = 8_000_000
 _MAX_VARIABLE_BOUNDS = 500_000

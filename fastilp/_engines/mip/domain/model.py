@@ -5,10 +5,10 @@ from math import inf
 import numpy as np
 from scipy.sparse import csr_array
 
+from fastilp._base.tolerances import FEASIBILITY
+from fastilp._base.types import Bools, Floats, Int8s, Int32s
+from fastilp._engines.lp.native import Struct
 from fastilp._problem import Problem
-from fastilp._tolerances import FEASIBILITY
-from fastilp._types import Bools, Floats, Int8s, Int32s
-from fastilp.sparse.native import Struct
 
 
 class Rows(Struct):

@@ -8,12 +8,12 @@ from math import inf, sqrt
 
 import numpy as np
 
-from fastilp._tolerances import FEASIBILITY
-from fastilp._types import Floats, Int8s, Int32s
-from fastilp.mip.model import Model
-from fastilp.mip.sorting import sort_descending
-from fastilp.sparse.native import Struct, resized, routine
-from fastilp.sparse.simplex import BASIC, Simplex, add_rows, delete_rows
+from fastilp._base.tolerances import FEASIBILITY
+from fastilp._base.types import Floats, Int8s, Int32s
+from fastilp._engines.lp.native import Struct, resized, routine
+from fastilp._engines.lp.simplex import BASIC, Simplex, add_rows, delete_rows
+from fastilp._engines.mip.domain.model import Model
+from fastilp._engines.mip.sorting import sort_descending
 
 FREE, WAITING, IN_LP = 0, 1, 2
 MIN_EFFICACY = 1e-5  # the least distance from the LP point at which a cut is worth having

@@ -4,11 +4,11 @@ from math import inf
 
 import numpy as np
 
-from fastilp._types import Floats, Int32s
-from fastilp.mip.cuts.pool import Pool
-from fastilp.mip.domain import Domain
-from fastilp.sparse.native import Struct, resized, routine
-from fastilp.sparse.simplex import BASIC, farkas_row, reduced_cost_of
+from fastilp._base.types import Floats, Int32s
+from fastilp._engines.lp.native import Struct, resized, routine
+from fastilp._engines.lp.simplex import BASIC, farkas_row, reduced_cost_of
+from fastilp._engines.mip.domain.bounds import Domain
+from fastilp._engines.mip.domain.pool import Pool
 
 _CANCELLED = 1e-9  # a coefficient this much smaller than its terms is zero against a missing bound
 

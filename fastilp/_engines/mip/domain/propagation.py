@@ -4,10 +4,9 @@ from math import inf
 
 import numpy as np
 
-from fastilp._kernel import kernel
-from fastilp._tolerances import FEASIBILITY, ROUNDING
-from fastilp.mip.clauses import MAX_LENGTH, unwatch, watch
-from fastilp.mip.domain import (
+from fastilp._base.tolerances import FEASIBILITY, ROUNDING
+from fastilp._engines.lp.native import routine
+from fastilp._engines.mip.domain.bounds import (
     DECISION,
     FIRST_CLAUSE,
     LOWER,
@@ -19,7 +18,8 @@ from fastilp.mip.domain import (
     enqueue,
     tighten,
 )
-from fastilp.sparse.native import routine
+from fastilp._engines.mip.domain.clauses import MAX_LENGTH, unwatch, watch
+from fastilp._kernel import kernel
 
 # A deduced bound on a real or wide integer column must cut off this share of its range. Smaller
 # steps are not worth their cost, and two rows could trade them for ever.

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from fastilp._base.types import Floats
+from fastilp._engines.lp.native import Struct, routine
 from fastilp._kernel import kernel
-from fastilp._types import Floats
-from fastilp.sparse.native import Struct, routine
 
 HISTORY = ("gain", "samples", "cutoffs")
 _CONFLICT_WEIGHT = 20.0

@@ -4,9 +4,11 @@ from math import inf
 
 import numpy as np
 
-from fastilp.mip.domain import LOWER, UPPER, tighten, undo
-from fastilp.mip.pseudocosts import expected_rise
-from fastilp.mip.relaxation import (
+from fastilp._engines.lp.native import Struct, routine
+from fastilp._engines.lp.simplex import LIMIT, OPTIMAL, restore, save
+from fastilp._engines.mip.domain.bounds import LOWER, UPPER, tighten, undo
+from fastilp._engines.mip.domain.pseudocosts import expected_rise
+from fastilp._engines.mip.tree.relaxation import (
     NO_LIMIT,
     next_random,
     pass_bounds,
@@ -14,10 +16,8 @@ from fastilp.mip.relaxation import (
     solve_relaxation,
     total_work,
 )
-from fastilp.mip.sos import keep_heaviest, most_violated_set
-from fastilp.mip.state import FINISHED, PAUSED, Search
-from fastilp.sparse.native import Struct, routine
-from fastilp.sparse.simplex import LIMIT, OPTIMAL, restore, save
+from fastilp._engines.mip.tree.sos import keep_heaviest, most_violated_set
+from fastilp._engines.mip.tree.state import FINISHED, PAUSED, Search
 
 # The rules for which column to round, and which way.
 LOCKS, VECTOR_LENGTH, PSEUDOCOST, UPWARD, FRACTIONAL, GUIDED = range(6)

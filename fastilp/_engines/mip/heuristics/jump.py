@@ -8,12 +8,12 @@ from math import inf
 
 import numpy as np
 
-from fastilp._tolerances import FEASIBILITY
-from fastilp._types import Floats, Int32s
-from fastilp.mip.relaxation import next_random, total_work
-from fastilp.mip.sorting import sort_descending
-from fastilp.mip.state import Search
-from fastilp.sparse.native import Struct, routine
+from fastilp._base.tolerances import FEASIBILITY
+from fastilp._base.types import Floats, Int32s
+from fastilp._engines.lp.native import Struct, routine
+from fastilp._engines.mip.sorting import sort_descending
+from fastilp._engines.mip.tree.relaxation import next_random, total_work
+from fastilp._engines.mip.tree.state import Search
 
 _SAMPLES = 25
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from fastilp._types import Floats, Int32s
-from fastilp.mip.domain import LOWER, UPPER, tighten, undo
-from fastilp.mip.propagation import propagate
-from fastilp.mip.relaxation import total_work
-from fastilp.mip.state import Search
-from fastilp.sparse.native import routine
+from fastilp._base.types import Floats, Int32s
+from fastilp._engines.lp.native import routine
+from fastilp._engines.mip.domain.bounds import LOWER, UPPER, tighten, undo
+from fastilp._engines.mip.domain.propagation import propagate
+from fastilp._engines.mip.tree.relaxation import total_work
+from fastilp._engines.mip.tree.state import Search
 
 
 @routine

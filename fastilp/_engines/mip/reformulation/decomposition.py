@@ -9,8 +9,8 @@ import numpy as np
 from scipy.sparse import bmat
 from scipy.sparse.csgraph import connected_components
 
+from fastilp._base.types import Floats
 from fastilp._problem import Problem
-from fastilp._types import Floats
 
 
 def fix_small_parts(problem: Problem, optimum: Callable[[Problem], Floats | None]) -> Problem:

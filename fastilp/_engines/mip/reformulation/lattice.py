@@ -5,9 +5,9 @@ Branching never ends on a + b = 2 c, a - b = 2 d + 1 with free integers. Elimina
 
 import numpy as np
 
+from fastilp._base.tolerances import FEASIBILITY
+from fastilp._engines.mip.objective import whole_multiple
 from fastilp._problem import Problem
-from fastilp._tolerances import FEASIBILITY
-from fastilp.mip.objective import whole_multiple
 
 _MAX_ENTRIES = 10_000  # of the dense system
 _MAX_STEPS = 1_000_000  # of the elimination, which gives up then or when its numbers grow large

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import bmat, csr_array
 
+from fastilp._base.types import Floats, Ints
 from fastilp._problem import INTEGER, SEMI_CONTINUOUS, SOS, Problem
-from fastilp._types import Floats, Ints
 
 # A far bound up to this size becomes a coefficient; beyond it, a special ordered set does the job.
 _LARGEST_COEFFICIENT = 1e6

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array, vstack
 
+from fastilp._base.types import Floats, Ints
 from fastilp._problem import Problem
-from fastilp._types import Floats, Ints
 
 Colours = NDArray[np.uint64]
 

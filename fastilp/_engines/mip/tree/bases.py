@@ -4,10 +4,10 @@ A record is the number of binding cuts, then two bits for each column and model 
 cuts. A node whose record is gone starts from whatever basis the LP has.
 """
 
-from fastilp._types import Int8s, Int32s
-from fastilp.mip.cuts.pool import WAITING, Pool, load_chosen
-from fastilp.sparse.native import Struct, resized, routine
-from fastilp.sparse.simplex import AT_UPPER, BASIC, set_basis
+from fastilp._base.types import Int8s, Int32s
+from fastilp._engines.lp.native import Struct, resized, routine
+from fastilp._engines.lp.simplex import AT_UPPER, BASIC, set_basis
+from fastilp._engines.mip.domain.pool import WAITING, Pool, load_chosen
 
 _MAX_WORDS = 2**26
 _PER_WORD = 15

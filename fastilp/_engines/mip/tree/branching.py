@@ -4,16 +4,16 @@ from math import inf
 
 import numpy as np
 
-from fastilp._tolerances import INTEGRALITY
-from fastilp.mip.bases import store_basis
-from fastilp.mip.domain import LOWER, UPPER, tighten, undo
-from fastilp.mip.nodes import deduce, new_link
-from fastilp.mip.pseudocosts import expected_rise, observe, score
-from fastilp.mip.relaxation import pass_bounds, solve_relaxation, total_work
-from fastilp.mip.sorting import sort_descending
-from fastilp.mip.state import Search
-from fastilp.sparse.native import routine
-from fastilp.sparse.simplex import INFEASIBLE, LIMIT, OPTIMAL, restore, save, value_of
+from fastilp._base.tolerances import INTEGRALITY
+from fastilp._engines.lp.native import routine
+from fastilp._engines.lp.simplex import INFEASIBLE, LIMIT, OPTIMAL, restore, save, value_of
+from fastilp._engines.mip.domain.bounds import LOWER, UPPER, tighten, undo
+from fastilp._engines.mip.domain.pseudocosts import expected_rise, observe, score
+from fastilp._engines.mip.sorting import sort_descending
+from fastilp._engines.mip.tree.bases import store_basis
+from fastilp._engines.mip.tree.nodes import deduce, new_link
+from fastilp._engines.mip.tree.relaxation import pass_bounds, solve_relaxation, total_work
+from fastilp._engines.mip.tree.state import Search
 
 AGAIN = -1  # the node has changed or the slice is over: solve its LP and ask again
 

@@ -4,14 +4,16 @@ from math import inf
 
 import numpy as np
 
-from fastilp.mip.bases import load_basis
-from fastilp.mip.branching import AGAIN, branch, choose_column
-from fastilp.mip.cuts.pool import age_cuts, unload_slack
-from fastilp.mip.heuristics.rounding import round_by_locks
-from fastilp.mip.nodes import ROOT, move_to, pop, push, release
-from fastilp.mip.propagation import adopt_global_bounds, propagate
-from fastilp.mip.pseudocosts import observe
-from fastilp.mip.relaxation import (
+from fastilp._engines.lp.native import routine
+from fastilp._engines.lp.simplex import INFEASIBLE, LIMIT, OPTIMAL
+from fastilp._engines.mip.domain.pool import age_cuts, unload_slack
+from fastilp._engines.mip.domain.propagation import adopt_global_bounds, propagate
+from fastilp._engines.mip.domain.pseudocosts import observe
+from fastilp._engines.mip.heuristics.rounding import round_by_locks
+from fastilp._engines.mip.tree.bases import load_basis
+from fastilp._engines.mip.tree.branching import AGAIN, branch, choose_column
+from fastilp._engines.mip.tree.nodes import ROOT, move_to, pop, push, release
+from fastilp._engines.mip.tree.relaxation import (
     NO_LIMIT,
     fix_by_reduced_cost,
     next_random,
@@ -19,10 +21,17 @@ from fastilp.mip.relaxation import (
     solve_relaxation,
     total_work,
 )
-from fastilp.mip.sos import branch_on_set, most_violated_set
-from fastilp.mip.state import FINISHED, FOUND, IDLE, INTEGRAL, NODE_LIMIT, PAUSED, TROUBLE, Search
-from fastilp.sparse.native import routine
-from fastilp.sparse.simplex import INFEASIBLE, LIMIT, OPTIMAL
+from fastilp._engines.mip.tree.sos import branch_on_set, most_violated_set
+from fastilp._engines.mip.tree.state import (
+    FINISHED,
+    FOUND,
+    IDLE,
+    INTEGRAL,
+    NODE_LIMIT,
+    PAUSED,
+    TROUBLE,
+    Search,
+)
 
 _CONTINUE = -1
 _PLUNGE_SHARE = 0.25  # a plunge goes on within this share of the gap above the best bound

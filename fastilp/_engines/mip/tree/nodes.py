@@ -6,12 +6,12 @@ are the changes from there back to link 0, the root. Links are counted reference
 
 import numpy as np
 
+from fastilp._base.types import Floats, Int8s, Int32s, Ints
+from fastilp._engines.lp.native import Struct, resized, routine
+from fastilp._engines.mip.domain.bounds import Domain, tighten, undo
+from fastilp._engines.mip.domain.conflicts import Conflicts, learn_from_domain
+from fastilp._engines.mip.domain.propagation import propagate
 from fastilp._kernel import kernel
-from fastilp._types import Floats, Int8s, Int32s, Ints
-from fastilp.mip.conflicts import Conflicts, learn_from_domain
-from fastilp.mip.domain import Domain, tighten, undo
-from fastilp.mip.propagation import propagate
-from fastilp.sparse.native import Struct, resized, routine
 
 ROOT = 0
 

@@ -4,15 +4,9 @@ from math import inf
 
 import numpy as np
 
-from fastilp._tolerances import INTEGRALITY
-from fastilp.mip.conflicts import learn_from_domain, learn_from_lp
-from fastilp.mip.domain import LOWER, UPPER
-from fastilp.mip.nodes import deduce
-from fastilp.mip.proofs import proved_bound
-from fastilp.mip.propagation import propagate
-from fastilp.mip.state import Search
-from fastilp.sparse.native import routine
-from fastilp.sparse.simplex import (
+from fastilp._base.tolerances import INTEGRALITY
+from fastilp._engines.lp.native import routine
+from fastilp._engines.lp.simplex import (
     AT_LOWER,
     AT_UPPER,
     CUTOFF,
@@ -25,6 +19,12 @@ from fastilp.sparse.simplex import (
     solve,
     value_of,
 )
+from fastilp._engines.mip.domain.bounds import LOWER, UPPER
+from fastilp._engines.mip.domain.conflicts import learn_from_domain, learn_from_lp
+from fastilp._engines.mip.domain.proofs import proved_bound
+from fastilp._engines.mip.domain.propagation import propagate
+from fastilp._engines.mip.tree.nodes import deduce
+from fastilp._engines.mip.tree.state import Search
 
 SLICE = 2e7  # work between two looks at the clock; one unit is about a nanosecond
 NO_LIMIT = 2**40
@@ -33,7 +33,7 @@ _PROOF_ERROR = 1e-9
 
 @routine
 def total_work(search: Search) -> float:
-    """Return a count of the effort so far that is the same on every run."""
+    """Return a count of the effort so far that is the same on every driver."""
     return search.lp.work + search.domain.work + search.own_work
 
 

@@ -1,13 +1,13 @@
 """Branching on special ordered sets (Beale and Tomlin): each child zeroes one end of the set."""
 
-from fastilp._tolerances import FEASIBILITY
-from fastilp.mip.bases import store_basis
-from fastilp.mip.branching import open_child
-from fastilp.mip.domain import LOWER, UPPER
-from fastilp.mip.nodes import new_link
-from fastilp.mip.propagation import keep_only
-from fastilp.mip.state import Search
-from fastilp.sparse.native import routine
+from fastilp._base.tolerances import FEASIBILITY
+from fastilp._engines.lp.native import routine
+from fastilp._engines.mip.domain.bounds import LOWER, UPPER
+from fastilp._engines.mip.domain.propagation import keep_only
+from fastilp._engines.mip.tree.bases import store_basis
+from fastilp._engines.mip.tree.branching import open_child
+from fastilp._engines.mip.tree.nodes import new_link
+from fastilp._engines.mip.tree.state import Search
 
 
 @routine

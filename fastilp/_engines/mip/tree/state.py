@@ -4,17 +4,17 @@ from math import inf
 
 import numpy as np
 
+from fastilp._base.types import Floats, Int32s, Ints
+from fastilp._engines.lp.native import Struct
+from fastilp._engines.lp.simplex import Simplex, create
+from fastilp._engines.mip.domain.bounds import Domain, new_domain
+from fastilp._engines.mip.domain.conflicts import Conflicts, new_conflicts
+from fastilp._engines.mip.domain.model import Model, build_model
+from fastilp._engines.mip.domain.pool import Pool, new_pool
+from fastilp._engines.mip.domain.pseudocosts import Pseudocosts, new_pseudocosts
+from fastilp._engines.mip.tree.bases import Bases
+from fastilp._engines.mip.tree.nodes import Nodes, new_nodes
 from fastilp._problem import Problem
-from fastilp._types import Floats, Int32s, Ints
-from fastilp.mip.bases import Bases
-from fastilp.mip.conflicts import Conflicts, new_conflicts
-from fastilp.mip.cuts.pool import Pool, new_pool
-from fastilp.mip.domain import Domain, new_domain
-from fastilp.mip.model import Model, build_model
-from fastilp.mip.nodes import Nodes, new_nodes
-from fastilp.mip.pseudocosts import Pseudocosts, new_pseudocosts
-from fastilp.sparse.native import Struct
-from fastilp.sparse.simplex import Simplex, create
 
 # Why a kernel hands control back to Python.
 FINISHED = 0

@@ -2,13 +2,13 @@
 
 from math import inf
 
+from fastilp._base.types import Ints
+from fastilp._engines.presolve.activity import implied_sides, is_whole_multiple, locks, step
+from fastilp._engines.presolve.journal import has_room, new_step, substitute
+from fastilp._engines.presolve.matrix import find, must_pause
+from fastilp._engines.presolve.model import MADE_EQUAL, Model, Record
+from fastilp._engines.presolve.rules import DUAL_FIX
 from fastilp._kernel import kernel
-from fastilp._types import Ints
-from fastilp.presolve.activity import implied_sides, is_whole_multiple, locks, step
-from fastilp.presolve.journal import has_room, new_step, substitute
-from fastilp.presolve.matrix import find, must_pause
-from fastilp.presolve.model import MADE_EQUAL, Model, Record
-from fastilp.presolve.rules import DUAL_FIX
 
 _MOST_FILL = 10  # net new nonzeros of one substitution
 _MOST_PRODUCTS = 2000  # beyond this, counting the fill costs more than it is likely to bring

@@ -2,11 +2,11 @@
 
 from math import inf
 
-from fastilp.presolve.activity import is_whole_multiple, locks, scaled, step
-from fastilp.presolve.journal import fix_column, new_step, save_row
-from fastilp.presolve.matrix import remove_column, remove_row, set_limits, shift_limits
-from fastilp.presolve.model import EPSILON, PUSHED, SLACK, TIE, Model, Record
-from fastilp.presolve.rules import DUAL_FIX, SLACK_COLUMN
+from fastilp._engines.presolve.activity import is_whole_multiple, locks, scaled, step
+from fastilp._engines.presolve.journal import fix_column, new_step, save_row
+from fastilp._engines.presolve.matrix import remove_column, remove_row, set_limits, shift_limits
+from fastilp._engines.presolve.model import EPSILON, PUSHED, SLACK, TIE, Model, Record
+from fastilp._engines.presolve.rules import DUAL_FIX, SLACK_COLUMN
 
 
 @step

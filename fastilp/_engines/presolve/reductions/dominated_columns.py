@@ -6,11 +6,11 @@ or else to meet the victim's rows alone once it has reached its own bound.
 
 from math import inf
 
+from fastilp._engines.presolve.activity import implied_sides, leaf, locks, rest_of, step
+from fastilp._engines.presolve.journal import fix_column
+from fastilp._engines.presolve.matrix import must_pause
+from fastilp._engines.presolve.model import TIE, Model, Record
 from fastilp._kernel import kernel
-from fastilp.presolve.activity import implied_sides, leaf, locks, rest_of, step
-from fastilp.presolve.journal import fix_column
-from fastilp.presolve.matrix import must_pause
-from fastilp.presolve.model import TIE, Model, Record
 
 
 @kernel(refcount=False)

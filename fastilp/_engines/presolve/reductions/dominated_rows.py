@@ -5,10 +5,10 @@ For rows r and s and any factor f, s = f r + (s - f r), and the bounds confine t
 
 from math import inf
 
+from fastilp._engines.presolve.activity import scaled, step
+from fastilp._engines.presolve.matrix import add_equation, must_pause, net, set_limits
+from fastilp._engines.presolve.model import EPSILON, TIE, Model, Record
 from fastilp._kernel import kernel
-from fastilp.presolve.activity import scaled, step
-from fastilp.presolve.matrix import add_equation, must_pause, net, set_limits
-from fastilp.presolve.model import EPSILON, TIE, Model, Record
 
 _WILDEST_FACTOR = 100.0  # it multiplies the tolerance of the row that stays
 

@@ -8,12 +8,12 @@ from math import inf
 
 import numpy as np
 
+from fastilp._base.types import Bools, Floats
+from fastilp._engines.presolve.activity import scaled, step
+from fastilp._engines.presolve.journal import fix_column
+from fastilp._engines.presolve.matrix import must_pause, net
+from fastilp._engines.presolve.model import Model, Record
 from fastilp._kernel import kernel
-from fastilp._types import Bools, Floats
-from fastilp.presolve.activity import scaled, step
-from fastilp.presolve.journal import fix_column
-from fastilp.presolve.matrix import must_pause, net
-from fastilp.presolve.model import Model, Record
 
 _ROUNDS = 3
 _WORTHWHILE = 1e-6  # least relative gain of a new dual bound

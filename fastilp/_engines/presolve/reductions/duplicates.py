@@ -4,12 +4,11 @@ from math import inf
 
 import numpy as np
 
-from fastilp._kernel import kernel
-from fastilp._tolerances import FEASIBILITY
-from fastilp._types import Floats, Ints
-from fastilp.presolve.activity import implied_sides, is_whole, leaf, scaled, step
-from fastilp.presolve.journal import fix_column, new_step
-from fastilp.presolve.matrix import (
+from fastilp._base.tolerances import FEASIBILITY
+from fastilp._base.types import Floats, Ints
+from fastilp._engines.presolve.activity import implied_sides, is_whole, leaf, scaled, step
+from fastilp._engines.presolve.journal import fix_column, new_step
+from fastilp._engines.presolve.matrix import (
     must_pause,
     net,
     remove_column,
@@ -18,8 +17,9 @@ from fastilp.presolve.matrix import (
     set_limits,
     shift_limits,
 )
-from fastilp.presolve.model import CANCELLED, EPSILON, SAME_COLUMN, SAME_ROW, Model, Record
-from fastilp.presolve.rules import DUPLICATE_COLUMN, DUPLICATE_ROW
+from fastilp._engines.presolve.model import CANCELLED, EPSILON, SAME_COLUMN, SAME_ROW, Model, Record
+from fastilp._engines.presolve.rules import DUPLICATE_COLUMN, DUPLICATE_ROW
+from fastilp._kernel import kernel
 
 _WILDEST_RATIO = 1e6
 

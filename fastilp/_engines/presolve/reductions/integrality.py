@@ -2,10 +2,10 @@
 
 from math import inf
 
+from fastilp._engines.presolve.activity import is_whole, is_whole_multiple, rounded_inward, step
+from fastilp._engines.presolve.matrix import must_pause, set_bounds
+from fastilp._engines.presolve.model import Model, Record
 from fastilp._kernel import kernel
-from fastilp.presolve.activity import is_whole, is_whole_multiple, rounded_inward, step
-from fastilp.presolve.matrix import must_pause, set_bounds
-from fastilp.presolve.model import Model, Record
 
 
 @kernel(refcount=False)

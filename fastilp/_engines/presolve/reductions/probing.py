@@ -9,14 +9,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fastilp._base.tolerances import FEASIBILITY
+from fastilp._base.types import Floats, Int32s, Ints
+from fastilp._engines.presolve.activity import account, is_violated, leaf, refresh, step
+from fastilp._engines.presolve.journal import substitute
+from fastilp._engines.presolve.matrix import link, must_pause, tighten
+from fastilp._engines.presolve.model import COLUMN, ROW, Model, Record, Records
+from fastilp._engines.presolve.reductions.strengthen import (
+    deduce,
+    far_activity,
+    may_tighten,
+    turn_about,
+)
 from fastilp._kernel import kernel
-from fastilp._tolerances import FEASIBILITY
-from fastilp._types import Floats, Int32s, Ints
-from fastilp.presolve.activity import account, is_violated, leaf, refresh, step
-from fastilp.presolve.journal import substitute
-from fastilp.presolve.matrix import link, must_pause, tighten
-from fastilp.presolve.model import COLUMN, ROW, Model, Record, Records
-from fastilp.presolve.strengthen import deduce, far_activity, may_tighten, turn_about
 
 _WORK_PER_PROBE = 50_000
 _REWARD = 20_000  # the extra work that each success earns the pass

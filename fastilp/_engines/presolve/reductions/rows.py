@@ -2,7 +2,7 @@
 
 from math import inf
 
-from fastilp.presolve.activity import (
+from fastilp._engines.presolve.activity import (
     activity,
     is_violated,
     is_whole_multiple,
@@ -10,10 +10,10 @@ from fastilp.presolve.activity import (
     rounded_inward,
     step,
 )
-from fastilp.presolve.journal import fix_column, has_room, new_step, save_row, substitute
-from fastilp.presolve.matrix import remove_row, set_limits, tighten
-from fastilp.presolve.model import FORCED, TIE, TIGHTENED, Model, Record
-from fastilp.presolve.rules import DOUBLETON, FORCING_ROW, REDUNDANT_ROW, SINGLETON_ROW
+from fastilp._engines.presolve.journal import fix_column, has_room, new_step, save_row, substitute
+from fastilp._engines.presolve.matrix import remove_row, set_limits, tighten
+from fastilp._engines.presolve.model import FORCED, TIE, TIGHTENED, Model, Record
+from fastilp._engines.presolve.rules import DOUBLETON, FORCING_ROW, REDUNDANT_ROW, SINGLETON_ROW
 
 # Substituting x = r - ratio * y multiplies errors in y by the ratio.
 _SAFE_RATIO = 100.0

@@ -4,12 +4,19 @@ from math import inf
 
 import numpy as np
 
+from fastilp._base.tolerances import FEASIBILITY
+from fastilp._engines.presolve.activity import (
+    implied_by,
+    is_whole,
+    leaf,
+    refresh,
+    rounded_inward,
+    step,
+)
+from fastilp._engines.presolve.matrix import must_pause, set_limits, set_value, tighten
+from fastilp._engines.presolve.model import EPSILON, TIE, Model, Record
+from fastilp._engines.presolve.rules import BOUNDS, COEFFICIENTS, GCD
 from fastilp._kernel import kernel
-from fastilp._tolerances import FEASIBILITY
-from fastilp.presolve.activity import implied_by, is_whole, leaf, refresh, rounded_inward, step
-from fastilp.presolve.matrix import must_pause, set_limits, set_value, tighten
-from fastilp.presolve.model import EPSILON, TIE, Model, Record
-from fastilp.presolve.rules import BOUNDS, COEFFICIENTS, GCD
 
 _LARGEST_BOUND = 1e7  # a larger one tells the search nothing, and costs the LP its precision
 _WORTHWHILE = 0.05  # of a real column's range

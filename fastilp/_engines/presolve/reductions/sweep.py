@@ -1,10 +1,10 @@
 """Run the single-row and single-column rules on whatever has changed."""
 
+from fastilp._engines.presolve.matrix import must_pause
+from fastilp._engines.presolve.model import Model
+from fastilp._engines.presolve.reductions.columns import reduce_column
+from fastilp._engines.presolve.reductions.rows import reduce_row
 from fastilp._kernel import kernel
-from fastilp.presolve.columns import reduce_column
-from fastilp.presolve.matrix import must_pause
-from fastilp.presolve.model import Model
-from fastilp.presolve.rows import reduce_row
 
 
 @kernel(refcount=False)

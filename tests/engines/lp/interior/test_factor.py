@@ -7,12 +7,12 @@ import pytest
 from scipy.sparse import csr_array, diags_array, eye_array, kron
 
 from fastilp import Problem
-from fastilp.sparse.interior import cholesky, normal, ordering
-from fastilp.sparse.interior.newton import NewtonSolver
-from fastilp.sparse.interior.ordering import Graph, minimum_fill
-from fastilp.sparse.interior.panels import find_panels, sort_rows
-from tests.interior.support import sparse_matrix, with_dense_columns, with_dependent_rows
-from tests.sparse.support import load
+from fastilp._engines.lp.interior import cholesky, normal, ordering
+from fastilp._engines.lp.interior.newton import NewtonSolver
+from fastilp._engines.lp.interior.ordering import Graph, minimum_fill
+from fastilp._engines.lp.interior.panels import find_panels, sort_rows
+from tests.engines.lp.interior.support import sparse_matrix, with_dense_columns, with_dependent_rows
+from tests.engines.lp.support import load
 
 
 def carry_on():

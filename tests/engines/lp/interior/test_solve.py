@@ -7,9 +7,9 @@ import pytest
 from scipy.optimize import linear_sum_assignment
 
 from fastilp import Problem, solve
-from fastilp.sparse.interior import cholesky, crossover, normal, progress
+from fastilp._engines.lp.interior import cholesky, crossover, normal, progress
 from perf import suite
-from tests.interior.support import (
+from tests.engines.lp.interior.support import (
     assignment,
     planted,
     solve_logged,
@@ -17,7 +17,7 @@ from tests.interior.support import (
     with_dense_columns,
     with_dependent_rows,
 )
-from tests.sparse.support import assert_proved, random_lp, rescaled
+from tests.engines.lp.support import assert_proved, random_lp, rescaled
 
 
 def check_random(seeds, size):

@@ -1,0 +1,1 @@
+"""What every layer shares: array types, argument checks, tolerances and the clock."""

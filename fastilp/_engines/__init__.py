@@ -1,0 +1,1 @@
+"""The algorithms behind ``solve``. Each takes a Problem, and none reads or writes a file."""

@@ -1,0 +1,1 @@
+"""Lattice reduction, which finds thin directions to branch on."""

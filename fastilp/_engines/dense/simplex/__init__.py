@@ -1,0 +1,1 @@
+"""The simplex method on a tableau: the fast dual, and the careful primal that checks itself."""

@@ -1,0 +1,1 @@
+"""What is known at a node without its LP: bounds, learned rows and branching history."""

@@ -1,0 +1,1 @@
+"""The search tree: its nodes, their relaxations, and branching."""

@@ -1,0 +1,1 @@
+"""The reductions, one kind to a file."""

@@ -1,0 +1,1 @@
+"""From a call to a checked Result: the choice of engine, batches and clusters."""
