@@ -14,8 +14,8 @@ from fastilp._solving.solve import solve
 
 if TYPE_CHECKING:
     from fastilp import jit, textbook
-    from fastilp._duality import dual, ranging
     from fastilp._solving.batch import solve_many, solve_stacked
+    from fastilp._solving.duality import dual, ranging
     from fastilp._solving.standard import intopt, simplex
     from fastilp._solving.warmup import warmup
     from fastilp.formats import read, write
@@ -53,12 +53,12 @@ __all__ = [
 
 _LAZY_NAMES = {
     "Model": "modeling",
-    "dual": "_duality",
+    "dual": "_solving.duality",
     "find_conflict": "modeling",
     "intopt": "_solving.standard",
     "linprog": "interop",
     "milp": "interop",
-    "ranging": "_duality",
+    "ranging": "_solving.duality",
     "read": "formats",
     "simplex": "_solving.standard",
     "solve_many": "_solving.batch",

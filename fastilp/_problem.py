@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache, partial
+from functools import cached_property, lru_cache, partial
 from math import inf
 from typing import Any
 
@@ -17,6 +17,7 @@ from fastilp._base.arguments import (
     require_finite,
     whole_number,
 )
+from fastilp._base.matrix import SparseMatrix
 from fastilp._base.products import dot
 from fastilp._base.tolerances import INFINITE_BOUND
 from fastilp._base.types import Floats, Int8s
@@ -70,7 +71,7 @@ class Problem:
     """
 
     c: Floats
-    A: Any
+    _matrix: Floats | SparseMatrix  # dense if it came dense
     row_lower: Floats
     row_upper: Floats
     lower: Floats
@@ -106,7 +107,7 @@ class Problem:
         fields["c"] = costs = finite_vector(c, "c")
         costs.setflags(write=False)
         n = len(costs)
-        fields["A"] = matrix = _matrix(A, n)
+        fields["_matrix"] = matrix = _checked_matrix(A, n)
         m = matrix.shape[0]
         fields["row_lower"] = _limits(row_lower, "row_lower", m)
         fields["row_upper"] = _limits(row_upper, "row_upper", m)
@@ -121,6 +122,27 @@ class Problem:
         fields["row_names"] = _names(row_names, "row_names", m)
         fields["objective_name"] = _text(objective_name, "objective_name")
 
+    @cached_property
+    def A(self) -> Any:
+        """The matrix: a NumPy array, or a SciPy ``csr_array`` if it came sparse."""
+        matrix = self._matrix
+        return matrix.to_scipy() if isinstance(matrix, SparseMatrix) else matrix
+
+    @cached_property
+    def _sparse(self) -> SparseMatrix:
+        """The matrix for code that must not wait for SciPy."""
+        matrix = self._matrix
+        return matrix if isinstance(matrix, SparseMatrix) else SparseMatrix.from_dense(matrix)
+
+    @property
+    def _nonzeros(self) -> int:
+        matrix = self._matrix
+        return matrix.nnz if isinstance(matrix, SparseMatrix) else int(np.count_nonzero(matrix))
+
+    def _arguments(self) -> dict[str, Any]:
+        fields = {name: value for name, value in self.__dict__.items() if name[0] != "_"}
+        return {**fields, "A": self._matrix}
+
     @property
     def shape(self) -> tuple[int, int]:
         """The number of rows and of variables."""
@@ -133,7 +155,7 @@ class Problem:
 
     def replace(self, **changes: Any) -> "Problem":
         """Return a copy with the given arguments changed."""
-        return Problem(**{**self.__dict__, **changes})
+        return Problem(**{**self._arguments(), **changes})
 
     def relaxed(self) -> "Problem":
         """Return the LP relaxation: no integrality, no sets, semi-variables widened to hold 0."""
@@ -149,7 +171,7 @@ class Problem:
         raise AttributeError(f"a Problem never changes: use problem.replace({name}=...)")
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return partial(Problem, **self.__dict__), ()
+        return partial(Problem, **self._arguments()), ()
 
     def __repr__(self) -> str:
         m, n = self.shape
@@ -166,20 +188,28 @@ def checked_problem(problem: Any) -> Problem:
     return problem
 
 
-def _matrix(A: Any, n: int) -> Any:
-    if type(A) is not np.ndarray and hasattr(A, "tocsr"):
+def _checked_matrix(A: Any, n: int) -> Floats | SparseMatrix:
+    if type(A) is not np.ndarray and (isinstance(A, SparseMatrix) or hasattr(A, "tocsr")):
         return _sparse_matrix(A, n)
     matrix = np.empty((0, n)) if A is None else finite_matrix(A, "A", n)
     matrix.setflags(write=False)
     return matrix
 
 
-def _sparse_matrix(A: Any, n: int) -> Any:
-    """Return a canonical CSR copy: sorted indices, no duplicates, no stored zeros."""
+def _sparse_matrix(A: Any, n: int) -> SparseMatrix:
+    """Return a matrix with sorted indices, no duplicates and no stored zeros."""
+    if len(A.shape) != 2 or A.shape[1] != n:
+        raise ValueError(f"A must have {n} columns, one for each entry of c, not shape {A.shape}")
+    matrix = A if isinstance(A, SparseMatrix) else _from_scipy(A)
+    require_finite(matrix.data, "A.data")
+    if matrix.data.all():
+        return matrix
+    return SparseMatrix.from_entries(matrix.row_of, matrix.indices, matrix.data, matrix.shape)
+
+
+def _from_scipy(A: Any) -> SparseMatrix:
     from scipy.sparse import csr_array
 
-    if A.ndim != 2 or A.shape[1] != n:
-        raise ValueError(f"A must have {n} columns, one for each entry of c, not shape {A.shape}")
     if A.dtype.kind not in "fiub":
         raise TypeError(f"A must hold real numbers, not {A.dtype}")
     try:
@@ -191,11 +221,7 @@ def _sparse_matrix(A: Any, n: int) -> Any:
     except ValueError as error:
         raise ValueError(f"A is not a valid sparse matrix: {error}") from None
     matrix.sum_duplicates()
-    matrix.eliminate_zeros()
-    require_finite(matrix.data, "A.data")
-    for part in (matrix.data, matrix.indices, matrix.indptr):
-        part.setflags(write=False)
-    return matrix
+    return SparseMatrix(matrix.data, matrix.indices, matrix.indptr, matrix.shape)
 
 
 def _broadcast(value: Any, name: str, size: int) -> Floats:

@@ -9,10 +9,11 @@ import re
 from typing import Any, NamedTuple
 
 from fastilp._engines.dense.kernels import entry_kernel
+from fastilp._engines.dense.tree.advance import advance
 from perf import kernels
 from perf.suite import print_header, print_heading, print_row
 
-KERNELS = {**kernels.LOOPS, "run": run}
+KERNELS = {**kernels.LOOPS, "advance": advance}
 _ARITHMETIC = r"^\s+v?(?:fn?m(?:add|sub)\d*|add|sub|mul|div|max|min|round|rndscale|cmp\w*?)"
 _PACKED = re.compile(_ARITHMETIC + r"pd\s|^\s+f\w+\s+v\d+\.2d", re.MULTILINE)  # x86, then ARM
 _SCALAR = re.compile(_ARITHMETIC + r"sd\s|^\s+f(?!mov)\w+\s+d\d+", re.MULTILINE)

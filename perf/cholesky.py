@@ -16,6 +16,7 @@ import numpy as np
 from scipy.sparse import csc_array, diags_array
 from scipy.sparse.linalg import splu
 
+from fastilp import Problem
 from fastilp._engines.lp import simplex
 from fastilp._engines.lp.interior import normal
 from fastilp._engines.lp.interior.newton import NewtonSolver
@@ -42,7 +43,7 @@ def compare(model: suite.Model) -> tuple[list[object], bool]:
     A = csc_array(A @ diags_array(1 / np.maximum(abs(A).max(axis=0).toarray(), 1.0)))
     weight, r = rng.uniform(0.5, 2, n + m), rng.normal(size=m)
     limits = np.zeros(n), np.full(n, inf), np.zeros(m), np.full(m, inf)
-    lp = simplex.create(np.ones(n), A, *limits, scale=False)
+    lp = simplex.create(np.ones(n), Problem(np.ones(n), A)._sparse, *limits, scale=False)
     system, analysis = timed(lambda: normal.analyse(lp, lambda: None))
     system.weight[:] = weight
     ours = timed(lambda: normal.factorize(system, lambda: None))[1]

@@ -75,11 +75,12 @@ def main() -> None:
         if not args.inlined:
             keep_kernels_apart()
         import fastilp
+        from fastilp._engines.dense.tree.advance import advance
         from perf.problems import generated
 
         problems = generated(args.size, 20_000 // args.size)
         fastilp.intopt(*problems[0])
-        symbols, samples = write_symbol_map(run), f"{folder}/perf.data"
+        symbols, samples = write_symbol_map(advance), f"{folder}/perf.data"
         recorder = subprocess.Popen(["perf", "record", "-q", "-o", samples, "-p", str(os.getpid())])
         end = time.perf_counter() + args.seconds
         while time.perf_counter() < end:

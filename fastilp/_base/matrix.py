@@ -80,7 +80,7 @@ class SparseMatrix:
         shape = len(lengths), self.shape[1]
         return SparseMatrix(self.data[taken], self.indices[taken], starts, shape)
 
-    def take_columns(self, columns: Ints) -> "SparseMatrix":
+    def take_columns(self, columns: Ints | Int32s) -> "SparseMatrix":
         """Return the given columns, in that order. None may be named twice."""
         number = np.full(self.shape[1], -1)
         number[columns] = np.arange(len(columns))

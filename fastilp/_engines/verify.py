@@ -15,11 +15,11 @@ def is_feasible(problem: Problem, x: Floats) -> bool:
     integers = x[is_integer]
     switched_off = (problem.integrality >= SEMI_CONTINUOUS) & (x == 0)
     size = np.abs(x)
-    row_size = abs(problem.A) @ np.where(is_integer, INTEGER_SHARE * size, size)
+    row_size = abs(problem._matrix) @ np.where(is_integer, INTEGER_SHARE * size, size)
     return bool(
         (integers == np.rint(integers)).all()
         and (_within(x, problem.lower, problem.upper, size) | switched_off).all()
-        and _within(problem.A @ x, problem.row_lower, problem.row_upper, row_size).all()
+        and _within(problem._matrix @ x, problem.row_lower, problem.row_upper, row_size).all()
         and all(_holds(members, size) for members in problem.sos)
     )
 

@@ -2,6 +2,7 @@
 
 from math import inf, nan
 from threading import Event
+from typing import Any
 
 import numpy as np
 
@@ -66,18 +67,18 @@ def solve_stack_in_bulk(
 def _is_small(problem: Problem) -> bool:
     return (
         type(problem) is Problem
-        and type(problem.A) is np.ndarray
-        and problem.A.size <= SMALL
+        and type(problem._matrix) is np.ndarray
+        and problem._matrix.size <= SMALL
         and not problem.sos
     )
 
 
 def _pack(problems: list[Problem]) -> Problems:
     return Problems(
-        shapes=np.array([p.A.shape for p in problems], np.int64),
+        shapes=np.array([p._matrix.shape for p in problems], np.int64),
         objectives=np.array([(p.maximize, p.offset) for p in problems], np.float64),
         c=_joined([p.c for p in problems], np.float64),
-        a=_joined([p.A for p in problems], np.float64),
+        a=_joined([p._matrix for p in problems], np.float64),
         row_lower=_joined([p.row_lower for p in problems], np.float64),
         row_upper=_joined([p.row_upper for p in problems], np.float64),
         lower=_joined([p.lower for p in problems], np.float64),
@@ -86,7 +87,7 @@ def _pack(problems: list[Problem]) -> Problems:
     )
 
 
-def _joined(arrays: list[np.ndarray], dtype: type) -> np.ndarray:
+def _joined(arrays: list[Any], dtype: type) -> np.ndarray:
     # np.concatenate lets go of the GIL for each array, and then has to queue for it.
     return np.frombuffer(bytearray().join([array.tobytes() for array in arrays]), dtype)
 
@@ -103,7 +104,7 @@ def _unpack(
         if outcome != OPTIMAL:
             results.append(None)
             continue
-        m, n = problem.A.shape
+        m, n = problem._matrix.shape
         x, bound = answers.x[j : j + n].copy(), bound if gap else objective
         result = Result(
             Status.OPTIMAL, objective, x, bound, nodes, iterations, pace * work, "dense"

@@ -59,7 +59,7 @@ def schedule_instructions(
             model.add((window[v] <= t) @ at[v] <= (window[u] <= t - latency) @ at[u])
         for cycle, variable in zip(window[v].tolist(), at[v], strict=True):
             in_cycle.setdefault(cycle, []).append(variable)
-    model.add((sum(issued) <= width for issued in in_cycle.values()), "width")
+    model.add((sum(issued[1:], issued[0]) <= width for issued in in_cycle.values()), "width")
     model.minimize(length)
 
     start = np.concatenate([[horizon], *(window[v] == greedy[v] for v in order)])

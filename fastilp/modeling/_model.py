@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fastilp._base.arguments import whole_number
+from fastilp._base.matrix import SparseMatrix
 from fastilp._base.types import Floats
 from fastilp._options import LazyRows
 from fastilp._problem import INTEGER, SEMI_CONTINUOUS, SOS, Problem
@@ -140,15 +141,13 @@ class Model:
 
     def problem(self) -> Problem:
         """Return the model as it stands, with columns and rows in the order they were added."""
-        from scipy.sparse import csr_array
-
         n = self._columns.count
         table = self._columns.table[:, :n]
         terms, row_lower, row_upper = stack_rows(self._constraints.values())
         _, columns, costs = self._objective._entries()
         return Problem(
             np.bincount(columns, costs, n),
-            csr_array((terms.values, terms.columns, terms.starts), shape=(len(row_lower), n)),
+            SparseMatrix(terms.values, terms.columns, terms.starts, (len(row_lower), n)),
             row_lower=row_lower,
             row_upper=row_upper,
             lower=table[LOWER],

@@ -74,7 +74,7 @@ class Solution(Result):
 
     @cached_property
     def _slacks(self) -> Floats:
-        activity = self._problem.A @ point_of(self)
+        activity = self._problem._matrix @ point_of(self)
         return np.minimum(activity - self._problem.row_lower, self._problem.row_upper - activity)
 
     def _find(self, constraint: Constraint | str) -> Constraint:

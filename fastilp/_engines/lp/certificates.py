@@ -6,7 +6,6 @@ from fastilp._base.products import dot
 from fastilp._base.tolerances import FEASIBILITY, ROUNDING
 from fastilp._base.types import Floats, Int32s
 from fastilp._engines.lp.native import routine
-from fastilp._engines.lp.simplex import by_rows
 from fastilp._problem import Problem
 
 # A reduced cost counts as zero below _DUAL * min(1, largest cost), plus _CANCELLED times its terms.
@@ -21,7 +20,8 @@ class Checker:
     """Rows and columns are treated alike: a row is a variable whose value is its activity."""
 
     def __init__(self, problem: Problem) -> None:
-        self._rows = by_rows(problem.A)
+        A = problem._sparse
+        self._rows = A.indptr, A.indices, A.data
         self._m, self._n = problem.shape
         self._cost = -problem.c if problem.maximize else problem.c
         self._lower = np.concatenate([problem.lower, problem.row_lower])

@@ -195,7 +195,9 @@ def _load(problem: Problem, start: Int8s | None, attempt: _Attempt, monitor: Mon
         limits[::2] = [np.where(lower > -HUGE_LIMIT, lower, -inf) for lower in limits[::2]]
         limits[1::2] = [np.where(upper < HUGE_LIMIT, upper, inf) for upper in limits[1::2]]
     cost = _sense(problem) * problem.c
-    lp = simplex.create(cost, problem.A, *limits, scale=attempt.scale, seed=monitor.options.seed)
+    lp = simplex.create(
+        cost, problem._sparse, *limits, scale=attempt.scale, seed=monitor.options.seed
+    )
     lp.primal_tolerance = attempt.tightening * PRIMAL_TOLERANCE
     lp.dual_tolerance = attempt.tightening * DUAL_TOLERANCE
     if start is not None:

@@ -100,7 +100,7 @@ class BranchAndCut:
 
     def _presolve(self, problem: Problem) -> Reduced | None:
         judge = self.judge
-        self.work += _SETUP_WORK + _SETUP_WORK_PER_ENTRY * problem.A.nnz
+        self.work += _SETUP_WORK + _SETUP_WORK_PER_ENTRY * problem._sparse.nnz
         if Component.PRESOLVE not in judge.components:
             return None
         # Rows that are yet to come may involve any column, so then all stay as they are.
@@ -111,7 +111,10 @@ class BranchAndCut:
         reduced = presolve(problem, rules=rules, keep=keep, monitor=judge.monitor)
         if reduced.status is None:
             m, n = reduced.problem.shape
-            integers, entries = np.count_nonzero(reduced.problem.integrality), reduced.problem.A.nnz
+            integers, entries = (
+                np.count_nonzero(reduced.problem.integrality),
+                reduced.problem._sparse.nnz,
+            )
             self._note(f"presolved: {m} rows, {n} columns ({integers} integer), {entries} nonzeros")
         elif reduced.status is not Status.INFEASIBLE:
             raise Stop(reduced.status)

@@ -48,7 +48,7 @@ class Root(NamedTuple):
 class Driver:
     """Ties a ``Search`` to the judge. Objective values here leave out ``problem.offset``.
 
-    A heuristic's search counts no nodes, and only a search over the whole problem reports its bound.
+    A heuristic's search counts no nodes, and only one of the whole problem reports its bound.
     """
 
     def __init__(self, problem: Problem, reductions: Reductions, judge: Judge) -> None:

@@ -79,7 +79,7 @@ def _without_huge_limits(problem: Problem) -> Problem | None:
     """Drop the limits so large that resting on one would drown the rest. None if there are none."""
     changes = {}
     # A big M makes its row's limit large too, but that limit is within easy reach.
-    rows = np.maximum(HUGE_LIMIT, _HUGE_REACH * abs(problem.A).sum(axis=1))
+    rows = np.maximum(HUGE_LIMIT, _HUGE_REACH * (abs(problem._sparse) @ np.ones(len(problem.c))))
     for name, side in (("lower", -1), ("row_lower", -1), ("upper", 1), ("row_upper", 1)):
         limits, least = getattr(problem, name), rows if "row" in name else HUGE_LIMIT
         if (huge := np.isfinite(limits) & (side * limits >= least)).any():

@@ -124,7 +124,7 @@ class Judge:
     def solve_lp(self, problem: Problem) -> tuple[int, simplex.Simplex]:
         """Solve a relaxation from scratch, within the user's limits."""
         bounds = problem.lower, problem.upper, problem.row_lower, problem.row_upper
-        lp = simplex.create(problem.c, problem.A, *bounds)
+        lp = simplex.create(problem.c, problem._sparse, *bounds)
         lp.primal_tolerance = 1e-9
         while (status := simplex.solve(lp, NO_LIMIT, SLICE, inf)) == simplex.LIMIT:
             self.poll()
@@ -162,10 +162,10 @@ class Judge:
             x[zero], free[zero] = 0.0, False
         if not free.any():
             return simplex.INFEASIBLE
-        used = problem.A @ np.where(free, 0.0, x)
+        used = problem._sparse @ np.where(free, 0.0, x)
         if not (np.abs(used) < INFINITE_BOUND).all():
             return simplex.FAILED
-        A = problem.A[:, np.flatnonzero(free)]
+        A = problem._sparse.take_columns(np.flatnonzero(free))
         slack = np.where(np.diff(A.indptr), 0.0, FEASIBILITY)
         status, lp = self.solve_lp(
             Problem(

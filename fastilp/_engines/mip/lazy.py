@@ -5,9 +5,9 @@ from math import inf
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array, vstack
 
 from fastilp._base.arguments import finite_vector, real_array, whole_number
+from fastilp._base.matrix import SparseMatrix
 from fastilp._base.tolerances import FEASIBILITY, INFINITE_BOUND, ROUNDING
 from fastilp._base.types import Floats, Int32s
 from fastilp._options import LazyRows
@@ -54,9 +54,9 @@ class LazyPool:
         columns, values, limits = zip(*self.rows, strict=True)
         start = np.cumsum([0, *map(len, columns)])
         shape = len(limits), len(problem.c)
-        extra = csr_array((np.concatenate(values), np.concatenate(columns), start), shape=shape)
+        extra = SparseMatrix(np.concatenate(values), np.concatenate(columns), start, shape)
         return problem.replace(
-            A=vstack([csr_array(problem.A), extra], format="csr"),
+            A=problem._sparse.above(extra),
             row_lower=np.append(problem.row_lower, np.full(len(limits), -inf)),
             row_upper=np.append(problem.row_upper, limits),
         )

@@ -76,7 +76,8 @@ class Recovery:
             return
         self._blind_branchings += 1
         # The columns with the largest coefficients are the likeliest cause.
-        sizes = abs(self._driver.problem.A).sum(axis=0)[columns]
+        A = self._driver.problem._sparse
+        sizes = (np.ones(A.shape[0]) @ abs(A))[columns]
         j = int(columns[sizes.argmax()])
         below = float(np.clip(np.rint(search.x[j]), domain.lower[j], domain.upper[j] - 1))
         search.fractional_count, search.x[j] = 0, below + 0.5

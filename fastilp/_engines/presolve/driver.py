@@ -5,7 +5,6 @@ from math import inf
 from typing import Any, Protocol
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from fastilp._base.types import Bools, Floats
 from fastilp._engines.presolve.model import TERM
@@ -87,7 +86,7 @@ class _Schedule:
         effort: float,
         monitor: Pollable | None,
     ) -> None:
-        self.matrix = problem.A if isinstance(problem.A, csr_array) else csr_array(problem.A)
+        self.matrix = problem._sparse
         self.model, self.is_lp = load(problem, self.matrix, keep), problem.is_lp
         self.state = self.model.state[0]
         self.state["rules"], self.state["pause_at"] = rules, _SLICE

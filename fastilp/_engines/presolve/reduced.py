@@ -42,7 +42,7 @@ class Reduced:
         """Return the original's x, duals, reduced costs and basis for an optimal basic solution."""
         problem, original = self.problem, self._original
         sign = -1.0 if problem.maximize else 1.0
-        y, z = sign * duals, sign * (problem.c - duals @ problem.A)
+        y, z = sign * duals, sign * (problem.c - duals @ problem._matrix)
         rows, columns = self._spread(x)
         rows["dual"][self.rows], columns["dual"][self.columns] = y, z
         rows["place"][self.rows] = _sided(basis.rows, problem.row_lower, problem.row_upper, y)
@@ -50,7 +50,7 @@ class Reduced:
         undo(self._steps, self._terms, rows, columns, True)
         basis = Basis(columns["place"].astype(np.int8), rows["place"][:-1].astype(np.int8))
         duals = sign * rows["dual"][:-1] + 0.0
-        return columns["value"].copy(), duals, original.c - duals @ original.A, basis
+        return columns["value"].copy(), duals, original.c - duals @ original._matrix, basis
 
     def forward(self, x: Floats) -> Floats:
         """Return the reduced problem's point for x. Dual reductions may make it infeasible."""

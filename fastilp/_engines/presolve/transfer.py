@@ -4,8 +4,8 @@ from math import inf
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array
 
+from fastilp._base.matrix import SparseMatrix
 from fastilp._base.tolerances import FEASIBILITY, INFINITE_BOUND
 from fastilp._base.types import Bools, Floats, Int32s, Ints
 from fastilp._engines.presolve.matrix import link, must_pause
@@ -14,7 +14,7 @@ from fastilp._kernel import kernel
 from fastilp._problem import INTEGER, SEMI_CONTINUOUS, SOS, Problem
 
 
-def load(problem: Problem, matrix: csr_array, keep: Bools | None) -> Model:
+def load(problem: Problem, matrix: SparseMatrix, keep: Bools | None) -> Model:
     """Return the model of a problem, with every row and column queued but no entries yet."""
     m, n = problem.shape
     capacity = 2 * matrix.nnz + 1000
@@ -99,7 +99,7 @@ def unload(model: Model, problem: Problem, rows: Ints, columns: Ints) -> Problem
     sign = -1.0 if problem.maximize else 1.0
     return Problem(
         sign * model.columns["cost"][columns],
-        csr_array((values, indices, starts), shape=(len(rows), len(columns))),
+        SparseMatrix(values, indices, starts, (len(rows), len(columns))),
         row_lower=model.rows["lower"][rows],
         row_upper=model.rows["upper"][rows],
         lower=field("lower", problem.lower),

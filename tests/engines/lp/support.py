@@ -70,7 +70,7 @@ def dense(problem):
 
 def load(problem, **options):
     limits = problem.lower, problem.upper, problem.row_lower, problem.row_upper
-    return simplex.create(problem.c, problem.A, *limits, **options)
+    return simplex.create(problem.c, problem._sparse, *limits, **options)
 
 
 def assert_proved(problem, result, tolerance=1e-7):

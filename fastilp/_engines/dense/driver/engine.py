@@ -32,9 +32,9 @@ STATUSES = {
 
 
 def _load(problem: Problem, gap: float) -> Floats:
-    matrix = problem.A
-    if type(matrix) is not np.ndarray:
-        matrix = matrix.toarray(order="C")
+    matrix = problem._matrix
+    if not isinstance(matrix, np.ndarray):
+        matrix = matrix.toarray()
         matrix.setflags(write=False)  # like a dense problem's, so that one kernel serves both
     limits = problem.row_lower, problem.row_upper, problem.lower, problem.upper
     data = problem.c, matrix, limits, problem.integrality, (problem.maximize, problem.offset, gap)

@@ -4,11 +4,11 @@ Everything here but ``create`` can be called from Python and from kernels.
 """
 
 from functools import cache
-from typing import Any
 
 import numpy as np
 
-from fastilp._base.types import Floats, Int32s
+from fastilp._base.matrix import SparseMatrix
+from fastilp._base.types import Floats
 from fastilp._engines.lp.containers import add_entry, clear
 from fastilp._engines.lp.lu.solves import btran, ftran
 from fastilp._engines.lp.native import link
@@ -110,7 +110,7 @@ __all__ = [
 
 def create(
     cost: Floats,
-    A: Any,
+    A: SparseMatrix,
     lower: Floats,
     upper: Floats,
     row_lower: Floats,
@@ -119,7 +119,7 @@ def create(
     scale: bool = True,
     seed: int = 0,
 ) -> Simplex:
-    """Load a minimisation, with every row basic. A is a NumPy array or a SciPy sparse matrix."""
+    """Load a minimisation, with every row basic."""
     _link_all()
     m, n = A.shape
     if not (len(cost) == len(lower) == len(upper) == n and len(row_lower) == len(row_upper) == m):
@@ -130,26 +130,9 @@ def create(
     )
     lp = Simplex()
     load_columns(lp, cost, lower, upper, seed)
-    append_rows(lp, m, *by_rows(A), row_lower, row_upper)
+    append_rows(lp, m, A.indptr, A.indices, A.data, row_lower, row_upper)
     finish_loading(lp, scale)
     return lp
-
-
-def by_rows(A: Any) -> tuple[Int32s, Int32s, Floats]:
-    """Return the CSR arrays of a NumPy array or a SciPy sparse matrix."""
-    if isinstance(A, np.ndarray):
-        rows, index = np.nonzero(A)
-        start, value = np.searchsorted(rows, np.arange(len(A) + 1)), A[rows, index]
-    else:
-        A = A.tocsr()
-        if not A.has_canonical_format:
-            A = A.copy()
-            A.sum_duplicates()
-        start, index, value = A.indptr, A.indices, A.data
-    if len(value) + sum(A.shape) >= 2**31:
-        raise MemoryError("the sparse engine holds at most 2**31 nonzeros")
-    array = np.ascontiguousarray
-    return array(start, np.int32), array(index, np.int32), array(value, np.float64)
 
 
 @cache

@@ -54,7 +54,7 @@ class Cutter:
         self._misses = [0] * len(self._separators)
         self._rounds = 0
         self._tree_work, self._tree_success = 0.0, 0.5
-        self._entries = driver.problem.A.nnz
+        self._entries = driver.problem._sparse.nnz
 
     def cut_root(self, max_rounds: int, enough_fixed: int) -> int:
         """Cut until the bound stalls, or few enough columns are open. Return the LP's status."""

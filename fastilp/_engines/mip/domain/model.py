@@ -3,8 +3,8 @@
 from math import inf
 
 import numpy as np
-from scipy.sparse import csr_array
 
+from fastilp._base.matrix import SparseMatrix
 from fastilp._base.tolerances import FEASIBILITY
 from fastilp._base.types import Bools, Floats, Int8s, Int32s
 from fastilp._engines.lp.native import Struct
@@ -56,16 +56,15 @@ class Model(Struct):
 def build_model(problem: Problem) -> Model:
     """Lay out a minimisation problem that has no semi-variables."""
     m, n = problem.shape
-    A = csr_array(problem.A)
+    A = problem._sparse
     integer = problem.integrality != 0
     row_lower, row_upper, integral = _round_limits(A, problem, integer)
     costly = np.flatnonzero(problem.c)
     start = np.append(A.indptr, A.nnz + len(costly))
     index, value = np.append(A.indices, costly), np.append(A.data, problem.c[costly])
-    by_column = csr_array((value, index, start), shape=(m + 1, n)).tocsc()
+    by_column = SparseMatrix(value, index, start, (m + 1, n)).T
 
-    row_of = np.repeat(np.arange(m), np.diff(A.indptr))
-    floored, capped = (row_lower > -inf)[row_of], (row_upper < inf)[row_of]
+    floored, capped = (row_lower > -inf)[A.row_of], (row_upper < inf)[A.row_of]
     members = np.array([j for sos in problem.sos for j in sos.columns], np.int32)
     sizes = np.array([len(sos.columns) for sos in problem.sos], np.int32)
     branchable = integer.copy()
@@ -104,7 +103,9 @@ def build_model(problem: Problem) -> Model:
     )
 
 
-def _round_limits(A: csr_array, problem: Problem, integer: Bools) -> tuple[Floats, Floats, Bools]:
+def _round_limits(
+    A: SparseMatrix, problem: Problem, integer: Bools
+) -> tuple[Floats, Floats, Bools]:
     """Move the limits of each all-integer row in to multiples of its coefficients' gcd."""
     whole = integer[A.indices] & (A.data == np.rint(A.data)) & (np.abs(A.data) < 2**53)
     filled = np.flatnonzero(np.diff(A.indptr))

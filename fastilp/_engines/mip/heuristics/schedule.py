@@ -48,8 +48,8 @@ class Heuristics:
         if Component.JUMP not in self._use or driver.judge.x is not None or driver.problem.sos:
             return
         x = np.clip(0.0, domain.lower, domain.upper)
-        jump = new_jump(self._search, x, driver.problem.A @ x)
-        stop = driver.work + 1e6 + 1000.0 * driver.problem.A.nnz
+        jump = new_jump(self._search, x, driver.problem._sparse @ x)
+        stop = driver.work + 1e6 + 1000.0 * driver.problem._sparse.nnz
         while driver.work < stop:
             if run_jump(jump, min(SLICE, stop - driver.work)):
                 self._complete(jump.x.copy(), np.zeros(len(x)))
@@ -111,7 +111,7 @@ class Heuristics:
         driver, search, domain = self._driver, self._search, self._search.domain
         columns = search.model.integers
         columns = columns[np.argsort(order[columns], kind="stable")]
-        size, work = domain.size, SLICE + 100.0 * driver.problem.A.nnz
+        size, work = domain.size, SLICE + 100.0 * driver.problem._sparse.nnz
         pass_bounds(search)
         simplex.save(search.lp)
         point = None

@@ -16,16 +16,18 @@ _LARGEST = 10**60
 
 def has_no_whole_solution(problem: Problem) -> bool:
     """Return True only with a proof. Problems without an unbounded integer are not looked at."""
-    integer, A = problem.integrality != 0, problem.A
+    integer, A = problem.integrality != 0, problem._sparse
     if not (integer & (problem.upper - problem.lower == np.inf)).any():
         return False
     pure = abs(A) @ ~integer == 0
     rows = np.flatnonzero(pure & (problem.row_lower == problem.row_upper))
-    columns = np.unique(A[rows].indices)
+    equations = A.take_rows(rows)
+    columns = np.unique(equations.indices)
     if not 0 < len(rows) * len(columns) <= _MAX_ENTRIES:
         return False
     system, targets = [], []
-    for row, target in zip(A[rows][:, columns].toarray(), problem.row_upper[rows], strict=True):
+    dense = equations.take_columns(columns).toarray()
+    for row, target in zip(dense, problem.row_upper[rows], strict=True):
         factor = whole_multiple(row, 1e-14)
         if not 0 < factor * FEASIBILITY < 0.1 or abs(factor * target) > 1e12:
             continue

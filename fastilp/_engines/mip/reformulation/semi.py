@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import bmat, csr_array
 
+from fastilp._base.matrix import SparseMatrix
 from fastilp._base.types import Floats, Ints
 from fastilp._problem import INTEGER, SEMI_CONTINUOUS, SOS, Problem
 
@@ -31,13 +31,13 @@ class Expansion:
 
 def expand(problem: Problem) -> Expansion:
     """With w binary, x in {0} or [l, u] becomes l <= x + l w and x + u w <= u."""
-    sign, (m, n) = (-1.0 if problem.maximize else 1.0), problem.shape
+    sign, n = (-1.0 if problem.maximize else 1.0), len(problem.c)
     semi = problem.integrality >= SEMI_CONTINUOUS
     empty = (problem.lower > problem.upper) | (problem.lower == np.inf) | (problem.upper == -np.inf)
     switched = np.flatnonzero(semi & ~empty & ((problem.lower > 0) | (problem.upper < 0)))
     lower = np.where(semi, np.where(empty, 0, np.minimum(problem.lower, 0)), problem.lower)
     upper = np.where(semi, np.where(empty, 0, np.maximum(problem.upper, 0)), problem.upper)
-    A, count = csr_array(problem.A), len(switched)
+    A, count = problem._sparse, len(switched)
     row_lower, row_upper, sets = problem.row_lower, problem.row_upper, list(problem.sos)
     if count:
         limits = np.append(problem.lower[switched], problem.upper[switched])
@@ -47,9 +47,13 @@ def expand(problem: Problem) -> Expansion:
         sets += [SOS(1, (int(switched[k]), n + int(k))) for k in owner[too_far]]
         limits, is_upper, owner = limits[~too_far], is_upper[~too_far], owner[~too_far]
         rows = np.arange(len(limits))
-        left = csr_array((np.ones(len(rows)), (rows, switched[owner])), shape=(len(rows), n))
-        right = csr_array((limits, (rows, owner)), shape=(len(rows), count))
-        A = bmat([[A, csr_array((m, count))], [left, right]], format="csr")
+        columns, values = (
+            np.append(switched[owner], n + owner),
+            np.append(np.ones(len(rows)), limits),
+        )
+        A = A.above(
+            SparseMatrix.from_entries(np.tile(rows, 2), columns, values, (len(rows), n + count))
+        )
         row_lower = np.append(row_lower, np.where(is_upper, -np.inf, limits))
         row_upper = np.append(row_upper, np.where(is_upper, limits, np.inf))
     expanded = Problem(

@@ -10,8 +10,8 @@ from math import inf
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_array, vstack
 
+from fastilp._base.matrix import SparseMatrix
 from fastilp._base.types import Floats, Ints
 from fastilp._problem import Problem
 
@@ -38,14 +38,29 @@ def _hashed(*parts: Floats) -> Colours:
     return colours
 
 
+class _Hasher:
+    """A matrix with its entries hashed, whose products are taken modulo 2**64."""
+
+    def __init__(self, matrix: SparseMatrix) -> None:
+        self._matrix, self._hashes = matrix, _hashed(matrix.data) | np.uint64(1)
+
+    def __matmul__(self, colours: Colours) -> Colours:
+        sums = np.zeros(self._matrix.nnz + 1, np.uint64)
+        np.cumsum(self._hashes * colours.take(self._matrix.indices), out=sums[1:])
+        return np.diff(sums[self._matrix.indptr])
+
+
+def _are_equal(a: SparseMatrix, b: SparseMatrix) -> bool:
+    same = np.array_equal
+    return same(a.indptr, b.indptr) and same(a.indices, b.indices) and same(a.data, b.data)
+
+
 class _Graph:
     """Colours are hashes of a column's surroundings, so they mean the same on every search path."""
 
     def __init__(self, problem: Problem, poll: Callable[[], None]) -> None:
         self.problem, self._poll, self._work = problem, poll, 0.0
-        A = problem.A
-        self._rows = csr_array((_hashed(A.data) | np.uint64(1), A.indices, A.indptr), A.shape)
-        self._columns = self._rows.T.tocsr()
+        self._rows, self._columns = _Hasher(problem._sparse), _Hasher(problem._sparse.T)
         self._limits = _hashed(problem.row_lower, problem.row_upper)
         self._data = problem.c, problem.lower, problem.upper, problem.integrality.astype(float)
         self.start = _hashed(*self._data)
@@ -56,7 +71,7 @@ class _Graph:
         colours[single : single + 1] += np.uint64(1)
         classes, before = len(np.unique(colours)), 0
         while before < classes < len(colours):
-            self._work += _ROUND_WORK + self._rows.nnz + 10 * len(colours)
+            self._work += _ROUND_WORK + self.problem._sparse.nnz + 10 * len(colours)
             if self._work > _MAX_WORK:
                 raise _OutOfWork
             colours = _scramble(colours + self._columns @ self._row_colours(colours))
@@ -92,7 +107,10 @@ class _Graph:
             and all((part[image] == part).all() for part in self._data)
             and (problem.row_lower[was] == problem.row_lower[becomes]).all()
             and (problem.row_upper[was] == problem.row_upper[becomes]).all()
-            and (problem.A[was] != problem.A[becomes][:, image]).nnz == 0
+            and _are_equal(
+                problem._sparse.take_rows(was),
+                problem._sparse.take_rows(becomes).take_columns(image),
+            )
         )
 
 
@@ -140,10 +158,10 @@ def break_symmetry(problem: Problem, merit: Floats, poll: Callable[[], None]) ->
         pass
     if not (count := len(leaders)):
         return problem
-    entries = np.tile([1.0, -1.0], count), np.column_stack((leaders, followers)).ravel()
-    rows = csr_array((*entries, 2 * np.arange(count + 1)), shape=(count, len(problem.c)))
+    entries = np.tile(np.arange(count), 2), leaders + followers, np.repeat([1.0, -1.0], count)
+    rows = SparseMatrix.from_entries(*entries, (count, len(problem.c)))
     return problem.replace(
-        A=vstack([problem.A, rows], format="csr"),
+        A=problem._sparse.above(rows),
         row_lower=np.append(problem.row_lower, np.zeros(count)),
         row_upper=np.append(problem.row_upper, np.full(count, inf)),
     )

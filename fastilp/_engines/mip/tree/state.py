@@ -86,7 +86,7 @@ def new_search(problem: Problem, seed: int) -> Search:
     model = build_model(problem)
     m, n = problem.shape
     limits = model.rows.lower[:m], model.rows.upper[:m]
-    lp = create(model.cost, problem.A, model.lower, model.upper, *limits, seed=seed)
+    lp = create(model.cost, problem._sparse, model.lower, model.upper, *limits, seed=seed)
     _set_precision(lp, model)
     domain, pool, costs = new_domain(model), new_pool(model, lp), new_pseudocosts(n)
     conflicts = new_conflicts(domain, pool, costs)
