@@ -125,6 +125,6 @@ def test_a_small_problem_never_loads_the_sparse_engine():
         "import sys, fastilp\n"
         "p = fastilp.Problem([1, 2], [[1, 1]], row_upper=4, maximize=True)\n"
         "fastilp.ranging(p, fastilp.solve(p)), fastilp.solve(fastilp.dual(p))\n"
-        "sys.exit('fastilp.sparse' in sys.modules)"
+        "sys.exit('fastilp._engines.lp' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0

@@ -68,9 +68,9 @@ def test_small_problems_never_load_the_sparse_engine():
 
         problems = [course(n, 0) for n in (2, 10, 20, 30)]
         fastilp.solve_many(problems), [fastilp.solve(p.relaxed()) for p in problems]
-        print([name for name in ("fastilp.dense", "fastilp.sparse") if name in sys.modules])
+        print([name for name in ("dense", "lp") if f"fastilp._engines.{name}" in sys.modules])
     """
-    assert python(script) == "['fastilp.dense']"
+    assert python(script) == "['dense']"
 
 
 def test_a_stalled_dense_search_moves_to_branch_and_cut(short_turns):
