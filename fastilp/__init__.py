@@ -8,7 +8,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from fastilp._errors import FormatError, FormatWarning
-from fastilp._problem import SOS, Problem
+from fastilp._parts import SOS, Indicator, Level
+from fastilp._problem import Problem
 from fastilp._result import Basis, Progress, Result, Status
 from fastilp._solving.solve import solve
 
@@ -29,6 +30,8 @@ __all__ = [
     "Basis",
     "FormatError",
     "FormatWarning",
+    "Indicator",
+    "Level",
     "Model",
     "Problem",
     "Progress",

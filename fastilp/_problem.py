@@ -1,60 +1,30 @@
 """The one description of a model that every reader builds and every engine takes."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from functools import cached_property, lru_cache, partial
+from collections.abc import Iterable, Sized
+from functools import cached_property, partial
 from math import inf
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fastilp._base.arguments import (
-    finite_matrix,
-    finite_vector,
-    real_array,
-    refuse,
-    require_finite,
-    whole_number,
+from fastilp._base.arguments import finite_vector
+from fastilp._base.fields import (
+    checked_flag,
+    checked_integrality,
+    checked_limits,
+    checked_matrix,
+    checked_names,
+    checked_offset,
+    checked_text,
 )
 from fastilp._base.matrix import SparseMatrix
 from fastilp._base.products import dot
-from fastilp._base.tolerances import INFINITE_BOUND
 from fastilp._base.types import Floats, Int8s
+from fastilp._parts import SOS as SOS  # stored pickles look for it here
+from fastilp._parts import Indicator, Level
 
 REAL, INTEGER, SEMI_CONTINUOUS, SEMI_INTEGER = range(4)
-
-# Constant vectors up to this length are shared between problems instead of being rebuilt.
-_SHARED_LENGTH = 256
-
-
-@dataclass(frozen=True)
-class SOS:
-    """A special ordered set: at most ``kind`` (1 or 2) of its variables are nonzero.
-
-    With kind 2 they must be neighbours. ``weights`` give the order and default to 1, 2, 3, ...
-    The members are stored as tuples sorted by weight.
-    """
-
-    kind: int
-    columns: Sequence[int]
-    weights: Sequence[float] = ()
-    name: str = ""
-
-    def __post_init__(self) -> None:
-        if self.kind not in (1, 2):
-            raise ValueError(f"kind must be 1 or 2, but is {self.kind!r}")
-        columns = [whole_number(j, "columns", 0) for j in self.columns]
-        if len(set(columns)) != len(columns):
-            raise ValueError("columns names a variable twice")
-        weights = finite_vector(self.weights, "weights")
-        if weights.size == 0:
-            weights = np.arange(1.0, len(columns) + 1)
-        if weights.size != len(columns):
-            raise ValueError(f"weights has {weights.size} entries for {len(columns)} columns")
-        order = np.argsort(weights, kind="stable")
-        object.__setattr__(self, "columns", tuple(columns[k] for k in order))
-        object.__setattr__(self, "weights", tuple(weights[order].tolist()))
 
 
 class Problem:
@@ -62,12 +32,30 @@ class Problem:
 
         row_lower <= A @ x <= row_upper,    lower <= x <= upper.
 
-    ``integrality`` is 0 for a real variable, 1 for an integer, 2 for a semi-continuous one (zero
-    or within its bounds) and 3 for a semi-integer one. Scalars broadcast. Limits of 1e20 or more
-    in size are infinite.
-
     A problem copies its arguments and never changes; ``replace`` makes a changed copy. Each
-    argument is an attribute. ``A`` is a NumPy array, or a SciPy ``csr_array`` if it came sparse.
+    argument is an attribute. A single number stands for a vector that is full of it, and a limit
+    of 1e20 or more in size is infinite.
+
+    Args:
+        c: The cost of each of the n variables.
+        A: The m x n matrix: an array, nested lists or a SciPy sparse matrix. None has no rows.
+        row_lower, row_upper: The limits of each row.
+        lower, upper: The bounds of each variable.
+        integrality: For each variable, 0 if it is real, 1 if it is an integer, 2 if it is
+            semi-continuous (zero, or within its bounds) and 3 if it is semi-integer.
+        maximize: Whether to maximise.
+        offset: The objective's constant.
+        sos: Special ordered sets, each an ``SOS``.
+        indicators: Conditions under which rows hold, each an ``Indicator``.
+        tie_breaks: More cost vectors. Each is optimised, in the same sense as c, among the
+            optima of those before it.
+        levels: A ``Level`` for each tie-break, to let the objective before it give way a little.
+        name, variable_names, row_names, objective_name: Names for files and reports.
+
+    Example:
+        >>> from fastilp import Problem, solve
+        >>> solve(Problem([1, 2], [[1, 1]], row_upper=4, upper=3, maximize=True)).x
+        array([1., 3.])
     """
 
     c: Floats
@@ -80,6 +68,10 @@ class Problem:
     maximize: bool
     offset: float
     sos: tuple[SOS, ...]
+    # Most problems leave these three to the class, which keeps them quick to make.
+    indicators: tuple[Indicator, ...] = ()
+    tie_breaks: tuple[Floats, ...] = ()
+    levels: tuple[Level, ...] = ()
     name: str
     variable_names: tuple[str, ...] | None
     row_names: tuple[str, ...] | None
@@ -98,6 +90,9 @@ class Problem:
         maximize: bool = False,
         offset: float = 0.0,
         sos: Iterable[SOS] = (),
+        indicators: Iterable[Indicator] = (),
+        tie_breaks: Iterable[ArrayLike] = (),
+        levels: Iterable[Level] = (),
         name: str = "",
         variable_names: Iterable[str] | None = None,
         row_names: Iterable[str] | None = None,
@@ -107,20 +102,26 @@ class Problem:
         fields["c"] = costs = finite_vector(c, "c")
         costs.setflags(write=False)
         n = len(costs)
-        fields["_matrix"] = matrix = _checked_matrix(A, n)
+        fields["_matrix"] = matrix = checked_matrix(A, n)
         m = matrix.shape[0]
-        fields["row_lower"] = _limits(row_lower, "row_lower", m)
-        fields["row_upper"] = _limits(row_upper, "row_upper", m)
-        fields["lower"] = _limits(lower, "lower", n)
-        fields["upper"] = _limits(upper, "upper", n)
-        fields["integrality"] = _integrality(integrality, n)
-        fields["maximize"] = maximize if type(maximize) is bool else _flag(maximize, "maximize")
-        fields["offset"] = _offset(offset)
+        fields["row_lower"] = checked_limits(row_lower, "row_lower", m)
+        fields["row_upper"] = checked_limits(row_upper, "row_upper", m)
+        fields["lower"] = checked_limits(lower, "lower", n)
+        fields["upper"] = checked_limits(upper, "upper", n)
+        fields["integrality"] = checked_integrality(integrality, n)
+        fields["maximize"] = (
+            maximize if type(maximize) is bool else checked_flag(maximize, "maximize")
+        )
+        fields["offset"] = checked_offset(offset)
         fields["sos"] = () if type(sos) is tuple and not sos else _sets(sos, n)
-        fields["name"] = _text(name, "name")
-        fields["variable_names"] = _names(variable_names, "variable_names", n)
-        fields["row_names"] = _names(row_names, "row_names", m)
-        fields["objective_name"] = _text(objective_name, "objective_name")
+        fields["name"] = checked_text(name, "name")
+        fields["variable_names"] = checked_names(variable_names, "variable_names", n)
+        fields["row_names"] = checked_names(row_names, "row_names", m)
+        fields["objective_name"] = checked_text(objective_name, "objective_name")
+        if type(indicators) is not tuple or indicators:
+            fields["indicators"] = _indicators(indicators, self)
+        if type(tie_breaks) is not tuple or tie_breaks or levels:
+            fields.update(_priorities(tie_breaks, levels, n))
 
     @cached_property
     def A(self) -> Any:
@@ -154,17 +155,50 @@ class Problem:
         return not (self.sos or np.count_nonzero(self.integrality))
 
     def replace(self, **changes: Any) -> "Problem":
-        """Return a copy with the given arguments changed."""
+        """Return a copy with the given arguments changed. A level goes when its tie-break does."""
+        if self.levels and isinstance(changes.get("tie_breaks"), Sized):
+            changes.setdefault("levels", self.levels[: len(changes["tie_breaks"])])
         return Problem(**{**self._arguments(), **changes})
 
     def relaxed(self) -> "Problem":
-        """Return the LP relaxation: no integrality, no sets, semi-variables widened to hold 0."""
+        """Return the LP relaxation, which has the same rows, variables and objectives.
+
+        Integers become real, sets are dropped, and semi-variables are widened to hold 0. A row
+        with an indicator loses its limits, unless the indicator's bounds keep it switched on.
+        """
         semi = self.integrality >= SEMI_CONTINUOUS
-        return self.replace(
+        return self._with_rows_in_force(self.lower, self.upper).replace(
             lower=np.where(semi, np.minimum(self.lower, 0), self.lower),
             upper=np.where(semi, np.maximum(self.upper, 0), self.upper),
             integrality=REAL,
             sos=(),
+        )
+
+    def objectives(self, x: ArrayLike) -> tuple[float, ...]:
+        """Return the value at x of the objective and then of each tie-break, with constants.
+
+        Example:
+            >>> Problem([1, 1], offset=5, tie_breaks=[[0, 3]]).objectives([1, 2])
+            (8.0, 6.0)
+        """
+        point = finite_vector(x, "x")
+        if len(point) != len(self.c):
+            raise ValueError(f"x must have {len(self.c)} entries, but has {len(point)}")
+        offsets = self.offset, *(level.offset for level in self.levels)
+        return tuple(dot(c, point) + offsets[k] for k, c in enumerate((self.c, *self.tie_breaks)))
+
+    def _with_rows_in_force(self, lower: Floats, upper: Floats) -> "Problem":
+        """Drop the indicators, and the limits of each row that these bounds let be switched off."""
+        if not self.indicators:
+            return self
+        off = np.zeros(len(self.row_lower), bool)
+        for switch in self.indicators:
+            j = switch.column
+            off[switch.row] = lower[j] <= 0 if switch.value else upper[j] >= 1
+        return self.replace(
+            row_lower=np.where(off, -inf, self.row_lower),
+            row_upper=np.where(off, inf, self.row_upper),
+            indicators=(),
         )
 
     def __setattr__(self, name: str, value: Any) -> None:
@@ -188,128 +222,54 @@ def checked_problem(problem: Any) -> Problem:
     return problem
 
 
-def _checked_matrix(A: Any, n: int) -> Floats | SparseMatrix:
-    if type(A) is not np.ndarray and (isinstance(A, SparseMatrix) or hasattr(A, "tocsr")):
-        return _sparse_matrix(A, n)
-    matrix = np.empty((0, n)) if A is None else finite_matrix(A, "A", n)
-    matrix.setflags(write=False)
-    return matrix
-
-
-def _sparse_matrix(A: Any, n: int) -> SparseMatrix:
-    """Return a matrix with sorted indices, no duplicates and no stored zeros."""
-    if len(A.shape) != 2 or A.shape[1] != n:
-        raise ValueError(f"A must have {n} columns, one for each entry of c, not shape {A.shape}")
-    matrix = A if isinstance(A, SparseMatrix) else _from_scipy(A)
-    require_finite(matrix.data, "A.data")
-    if matrix.data.all():
-        return matrix
-    return SparseMatrix.from_entries(matrix.row_of, matrix.indices, matrix.data, matrix.shape)
-
-
-def _from_scipy(A: Any) -> SparseMatrix:
-    from scipy.sparse import csr_array
-
-    if A.dtype.kind not in "fiub":
-        raise TypeError(f"A must hold real numbers, not {A.dtype}")
-    try:
-        # Kernels trust the indices, and SciPy does not check them by default.
-        matrix = A.copy()
-        if hasattr(matrix, "check_format"):
-            matrix.check_format(full_check=True)
-        matrix = csr_array(matrix.astype(np.float64, copy=False))
-    except ValueError as error:
-        raise ValueError(f"A is not a valid sparse matrix: {error}") from None
-    matrix.sum_duplicates()
-    return SparseMatrix(matrix.data, matrix.indices, matrix.indptr, matrix.shape)
-
-
-def _broadcast(value: Any, name: str, size: int) -> Floats:
-    array = real_array(value, name)
-    if array.shape == (size,):
-        return array
-    if array.shape not in ((), (1,)):
-        raise ValueError(f"{name} must be a number or {size} numbers, but has shape {array.shape}")
-    return np.full(size, array.item())
-
-
-def _limits(value: Any, name: str, size: int) -> Floats:
-    if type(value) in (int, float) and size <= _SHARED_LENGTH:
-        return _shared_limits(value, name, size)
-    return _new_limits(value, name, size)
-
-
-def _new_limits(value: Any, name: str, size: int) -> Floats:
-    array = _broadcast(value, name, size)
-    if not dot(array, array) < INFINITE_BOUND:  # the usual case skips three scans
-        refuse(np.isnan(array), array, name, "must not be NaN")
-        array[array >= INFINITE_BOUND] = inf
-        array[array <= -INFINITE_BOUND] = -inf
-    array.setflags(write=False)
-    return array
-
-
-def _integrality(value: Any, n: int) -> Int8s:
-    if type(value) in (int, bool) and n <= _SHARED_LENGTH:
-        return _shared_integrality(value, n)
-    return _new_integrality(value, n)
-
-
-def _new_integrality(value: Any, n: int) -> Int8s:
-    array = _broadcast(value, "integrality", n)
-    if not {0, 1, 2, 3}.issuperset(array.tolist()):
-        refuse(~np.isin(array, range(4)), array, "integrality", "must be 0, 1, 2 or 3")
-    kinds = array.astype(np.int8)
-    kinds.setflags(write=False)
-    return kinds
-
-
-_shared_limits = lru_cache(maxsize=1024)(_new_limits)
-_shared_integrality = lru_cache(maxsize=1024)(_new_integrality)
-
-
-def _flag(value: Any, name: str) -> bool:
-    if not isinstance(value, int | np.integer | np.bool_) or value not in (0, 1):
-        raise TypeError(f"{name} must be True or False, not {value!r}")
-    return bool(value)
-
-
-def _offset(value: Any) -> float:
-    if type(value) is float and -inf < value < inf:
-        return value
-    array = real_array(value, "offset")
-    if array.ndim:
-        raise ValueError(f"offset must be one number, but has shape {array.shape}")
-    require_finite(array, "offset")
-    return float(array)
+def _tuple_of(kind: type, items: Any, name: str) -> tuple[Any, ...]:
+    if not isinstance(items, Iterable):
+        raise TypeError(
+            f"{name} must be a list of fastilp.{kind.__name__}, not {type(items).__name__}"
+        )
+    found = tuple(items)
+    for k, item in enumerate(found):
+        if not isinstance(item, kind):
+            raise TypeError(
+                f"{name}[{k}] must be a fastilp.{kind.__name__}, not {type(item).__name__}"
+            )
+    return found
 
 
 def _sets(sos: Iterable[SOS], n: int) -> tuple[SOS, ...]:
-    if not isinstance(sos, Iterable):
-        raise TypeError(f"sos must be a list of fastilp.SOS, not {type(sos).__name__}")
-    sets = tuple(sos)
+    sets = _tuple_of(SOS, sos, "sos")
     for k, members in enumerate(sets):
-        if not isinstance(members, SOS):
-            raise TypeError(f"sos[{k}] must be a fastilp.SOS, not {type(members).__name__}")
         if max(members.columns, default=-1) >= n:
             raise ValueError(f"sos[{k}] names column {max(members.columns)}, but there are {n}")
     return sets
 
 
-def _text(value: Any, name: str) -> str:
-    if not isinstance(value, str):
-        raise TypeError(f"{name} must be a string, not {type(value).__name__}")
-    return value
+def _indicators(given: Iterable[Indicator], problem: Problem) -> tuple[Indicator, ...]:
+    indicators, (m, n), rows = _tuple_of(Indicator, given, "indicators"), problem.shape, set()
+    for k, indicator in enumerate(indicators):
+        i, j = indicator.row, indicator.column
+        if i >= m or j >= n:
+            raise ValueError(f"indicators[{k}] is {indicator}, but A has shape {(m, n)}")
+        if problem.integrality[j] != INTEGER or problem.lower[j] < 0 or problem.upper[j] > 1:
+            name = problem.variable_names[j] if problem.variable_names else f"column {j}"
+            raise ValueError(
+                f"indicators[{k}] needs a binary variable, but {name} is not an integer in [0, 1]"
+            )
+        if i in rows:
+            raise ValueError(f"indicators[{k}] is the second on row {i}: give each its own row")
+        rows.add(i)
+    return indicators
 
 
-def _names(value: Iterable[str] | None, name: str, size: int) -> tuple[str, ...] | None:
-    if value is None:
-        return None
-    if isinstance(value, str) or not isinstance(value, Iterable):
-        raise TypeError(f"{name} must be a list of strings, not {type(value).__name__}")
-    names = tuple(value)
-    if not all(issubclass(kind, str) for kind in set(map(type, names))):
-        raise TypeError(f"{name} must hold only strings")
-    if len(names) != size:
-        raise ValueError(f"{name} must have {size} entries, but has {len(names)}")
-    return names
+def _priorities(tie_breaks: Any, levels: Iterable[Level], n: int) -> dict[str, Any]:
+    if not isinstance(tie_breaks, Iterable):
+        raise TypeError(f"tie_breaks must be a list of vectors, not {type(tie_breaks).__name__}")
+    vectors = tuple(finite_vector(c, f"tie_breaks[{k}]") for k, c in enumerate(tie_breaks))
+    for k, vector in enumerate(vectors):
+        if len(vector) != n:
+            raise ValueError(f"tie_breaks[{k}] must have {n} entries, but has {len(vector)}")
+        vector.setflags(write=False)
+    given = _tuple_of(Level, levels, "levels")
+    if len(given) > len(vectors):
+        raise ValueError(f"levels has {len(given)} entries for {len(vectors)} tie_breaks")
+    return {"tie_breaks": vectors, "levels": given + (Level(),) * (len(vectors) - len(given))}

@@ -69,7 +69,7 @@ def _is_small(problem: Problem) -> bool:
         type(problem) is Problem
         and type(problem._matrix) is np.ndarray
         and problem._matrix.size <= SMALL
-        and not problem.sos
+        and not (problem.sos or problem.indicators or problem.tie_breaks)
     )
 
 

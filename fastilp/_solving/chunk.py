@@ -8,7 +8,7 @@ from fastilp._options import checked_options
 from fastilp._problem import Problem, checked_problem
 from fastilp._result import Progress, Result, Status
 from fastilp._solving.bulk import solve_in_bulk
-from fastilp._solving.dispatch import solve_here
+from fastilp._solving.layers import solve_in_layers
 
 # Options with which small problems can be solved in bulk, without returning to Python for each.
 _BULK_OPTIONS = {"gap", "node_limit", "time_limit", "seed", "presolve", "method"}
@@ -40,6 +40,6 @@ def _solve_one(problem: Problem, options: dict[str, Any], stop: Event) -> Result
         return unsolved(problem, Status.INTERRUPTED)
     try:
         given = {**options, "callback": callback}
-        return solve_here(problem, checked_options(checked_problem(problem), **given))
+        return solve_in_layers(problem, checked_options(checked_problem(problem), **given))
     except Exception as error:
         return unsolved(problem, Status.ERROR, error)

@@ -129,8 +129,12 @@ def ranging(problem: Problem, result: Result) -> Ranging:
 def _require_lp(problem: Problem, function: str) -> None:
     if not isinstance(problem, Problem):
         raise TypeError(f"problem must be a fastilp.Problem, not {type(problem).__name__}")
+    if problem.indicators:
+        raise ValueError(f"{function} cannot take indicators: use problem.relaxed()")
     if not problem.is_lp:
         raise ValueError(f"{function} needs a linear program: use problem.relaxed()")
+    if problem.tie_breaks:
+        raise ValueError(f"{function} cannot take tie_breaks: use problem.replace(tie_breaks=())")
 
 
 class _Vertex:

@@ -7,6 +7,7 @@ from fastilp._options import Callback, LazyRows, Options, checked_options
 from fastilp._problem import Problem, checked_problem
 from fastilp._result import Result
 from fastilp._solving.dispatch import solve_here
+from fastilp._solving.layers import solve_in_layers
 
 _DEFAULTS = Options()
 
@@ -67,7 +68,8 @@ def solve(
             presolve=presolve,
         )
     if executor is None:
-        return solve_here(problem, options)
+        return solve_in_layers(problem, options)
     from fastilp._solving.cluster import solve_in_subtrees
 
-    return solve_here(problem, options, partial(solve_in_subtrees, executor=executor))
+    engines = partial(solve_in_subtrees, executor=executor)
+    return solve_in_layers(problem, options, partial(solve_here, engines=engines))

@@ -56,6 +56,9 @@ def _format_from_name(path: str) -> str:
 
 
 def _lines(problem: Problem, format: str) -> Iterator[str]:
+    if problem.indicators or problem.tie_breaks:
+        part = "indicators" if problem.indicators else "tie_breaks"
+        raise ValueError(f"the {format} format cannot hold {part}")
     if format == "course":
         return write_course(problem)
     from fastilp.formats import _lp_writer, _mps_writer  # these load SciPy

@@ -45,6 +45,9 @@ def standard_form(problem: Problem, *, exact: bool) -> StandardForm:
     m, n = problem.shape
     if problem.sos or (problem.integrality >= SEMI_CONTINUOUS).any():
         raise ValueError("the textbook algorithm has no semi-continuous variables or SOS sets")
+    if problem.indicators or problem.tie_breaks:
+        part = "indicators" if problem.indicators else "tie_breaks"
+        raise ValueError(f"the textbook algorithm has no {part}")
     if (m + 1) * n > _MOST_ENTRIES:
         raise ValueError(f"{m} rows and {n} variables are too many for the textbook algorithm")
     number = as_fraction if exact else float

@@ -1,12 +1,11 @@
 """Rows that the user's callback supplies only once a candidate breaks them."""
 
-from collections.abc import Mapping
 from math import inf
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from fastilp._base.arguments import finite_vector, real_array, whole_number
+from fastilp._base.lazy_rows import checked_rows
 from fastilp._base.matrix import SparseMatrix
 from fastilp._base.tolerances import FEASIBILITY, INFINITE_BOUND, ROUNDING
 from fastilp._base.types import Floats, Int32s
@@ -40,11 +39,9 @@ class LazyPool:
             return False
         if any(row.excludes(x) for row in self.rows):
             return True
-        first, returned = len(self.rows), self._callback(x.copy())
-        if returned is not None and not hasattr(returned, "__iter__"):
-            raise TypeError(f"lazy must return rows or None, not {type(returned).__name__}")
-        for entry in () if returned is None else returned:
-            self._add(entry)
+        first = len(self.rows)
+        for entry in checked_rows(self._callback(x.copy()), self._n):
+            self._add(*entry)
         return any(row.excludes(x) for row in self.rows[first:])
 
     def appended_to(self, problem: Problem) -> Problem:
@@ -61,37 +58,13 @@ class LazyPool:
             row_upper=np.append(problem.row_upper, limits),
         )
 
-    def _add(self, entry: Any) -> None:
-        try:
-            coefficients, lower, upper = entry
-        except (TypeError, ValueError):
-            raise TypeError(
-                f"lazy must return a list of rows (coefficients, lower, upper), but gave {entry!r}"
-            ) from None
-        dense = self._dense(coefficients)
+    def _add(self, dense: Floats, lower: float, upper: float) -> None:
         columns = np.flatnonzero(dense).astype(np.int32)
-        for sign, given, name in ((-1.0, lower, "lower"), (1.0, upper, "upper")):
-            limit = sign * real_array(given, f"a lazy row's {name} limit")
-            if limit.ndim or np.isnan(limit):
-                raise ValueError(f"a lazy row's {name} limit must be one number, but is {given!r}")
-            row = Row(columns, sign * dense[columns], float(limit))
+        for sign, limit in ((-1.0, -lower), (1.0, upper)):
+            row = Row(columns, sign * dense[columns], limit)
             if limit <= -INFINITE_BOUND:
                 row = Row(columns[:0], dense[:0], -1.0)  # nothing satisfies it
             key = row.columns.tobytes(), row.value.tobytes(), row.limit
             if limit < INFINITE_BOUND and key not in self._known:
                 self._known.add(key)
                 self.rows.append(row)
-
-    def _dense(self, coefficients: Any) -> Floats:
-        name = "a lazy row's coefficients"
-        if not isinstance(coefficients, Mapping):
-            dense = finite_vector(coefficients, name)
-            if len(dense) != self._n:
-                raise ValueError(f"{name} must be {self._n} numbers, but are {len(dense)}")
-            return dense
-        columns = [whole_number(j, "a lazy row's column", 0) for j in coefficients]
-        if max(columns, default=-1) >= self._n:
-            raise ValueError(f"a lazy row names column {max(columns)}, but there are {self._n}")
-        dense = np.zeros(self._n)
-        dense[columns] = finite_vector(list(coefficients.values()), name)
-        return dense

@@ -1,0 +1,114 @@
+"""Piecewise-linear functions as rows and columns, for ``Model.piecewise`` and the readers.
+
+A point (x, y) of the graph is a weighted mean of the breakpoints, in which only two neighbours have
+weight. A special ordered set of kind 2 says so. If the function is convex and nothing gains from a
+larger y, an optimum has no use for other weights, and the set is left out; likewise if concave.
+"""
+
+from collections.abc import Mapping, Sequence
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fastilp._base.arguments import finite_vector
+from fastilp._base.matrix import SparseMatrix
+from fastilp._base.types import Floats
+from fastilp._growth import with_columns, with_rows
+from fastilp._problem import SOS, Problem
+
+_STRAIGHT = 1e-12  # slopes that differ by this share of their size differ by rounding alone
+
+
+class Curve(NamedTuple):
+    """Variable y is the function through (xs, ys) of variable x. Stored models name this class.
+
+    If ``endless``, the first and last pieces go on for ever; otherwise x stays within xs.
+    """
+
+    x: int
+    y: int
+    xs: Floats
+    ys: Floats
+    endless: bool = False
+
+    def bends(self, direction: float) -> bool:
+        """Whether the function is convex (for direction 1) or concave (for -1)."""
+        runs = np.diff(self.xs)
+        if not runs.all():
+            return False
+        slopes = direction * np.diff(self.ys) / runs
+        return bool((np.diff(slopes) >= -_STRAIGHT * np.abs(slopes[1:])).all())
+
+
+def breakpoints(xs: ArrayLike, ys: ArrayLike) -> tuple[Floats, Floats]:
+    """Return checked breakpoints, without repeated points. A repeated x alone is a jump."""
+    x, y = finite_vector(xs, "xs"), finite_vector(ys, "ys")
+    if len(x) != len(y):
+        raise ValueError(f"xs has {len(x)} entries and ys has {len(y)}, but they must match")
+    if len(x) < 2:
+        raise ValueError(f"a piecewise-linear function needs two points, but has {len(x)}")
+    if (falls := np.flatnonzero(np.diff(x) < 0)).size:
+        raise ValueError(f"xs must not decrease, but {x[falls[0] + 1]:g} follows {x[falls[0]]:g}")
+    is_new = np.append(True, (np.diff(x) != 0) | (np.diff(y) != 0))
+    return x[is_new], y[is_new]
+
+
+def with_piecewise_costs(
+    problem: Problem, costs: Mapping[int, tuple[ArrayLike, ArrayLike]]
+) -> Problem:
+    """Add to the objective, for each column, the endless function through its (xs, ys)."""
+    n, known = len(problem.c), problem.variable_names
+    curves = [Curve(j, n + k, *breakpoints(*costs[j]), True) for k, j in enumerate(costs)]
+    names = known and [f"{known[j]}_cost" for j in costs]
+    return with_curves(with_columns(problem, np.ones(len(curves)), lower=-inf, names=names), curves)
+
+
+def with_curves(problem: Problem, curves: Sequence[Curve]) -> Problem:
+    """Append the weights and the three rows of each curve, and the sets that are needed."""
+    if not curves:
+        return problem
+    first, known = len(problem.c), problem.variable_names
+    entries, sets, names, row_names = [], list(problem.sos), [], []
+    for k, (curve, by_itself) in enumerate(zip(curves, settling(problem, curves), strict=True)):
+        points, stem = _points(curve), known[curve.y] if known else f"x{curve.y}"
+        rows, places = np.nonzero(points)
+        entries.append((3 * k + rows, first + places, points[rows, places]))
+        entries.append((3 * k + np.arange(2), np.array(curve[:2]), -np.ones(2)))
+        weights = range(first, first := first + points.shape[1])
+        if not by_itself and len(weights) > 2:
+            sets.append(SOS(2, weights))
+        names += [f"{stem}_weight{t}" for t in range(len(weights))]
+        row_names += [f"{stem}_{part}" for part in ("argument", "value", "weights")]
+    wide = with_columns(problem, np.zeros(len(names)), names=names)
+    rows, columns, values = (np.concatenate(parts) for parts in zip(*entries, strict=True))
+    A = SparseMatrix.from_entries(rows, columns, values, (len(row_names), first))
+    limits = np.tile([0.0, 0.0, 1.0], len(curves))
+    return with_rows(wide, A, limits, limits, row_names).replace(sos=sets)
+
+
+def settling(problem: Problem, curves: Sequence[Curve]) -> list[bool]:
+    """Say of each curve whether y can always be moved onto it, at no loss and breaking nothing."""
+    A, sign = problem._sparse, -1.0 if problem.maximize else 1.0
+    tied = problem.integrality != 0
+    tied[[curve.x for curve in curves] + [j for sos in problem.sos for j in sos.columns]] = True
+    floored, capped = (problem.row_lower > -inf)[A.row_of], (problem.row_upper < inf)[A.row_of]
+    costs = sign * np.array([problem.c, *problem.tie_breaks])
+    can_fall, can_rise = ~tied & (costs >= 0).all(0), ~tied & (costs <= 0).all(0)
+    can_fall[A.indices[np.where(A.data > 0, floored, capped)]] = False
+    can_rise[A.indices[np.where(A.data > 0, capped, floored)]] = False
+    can_fall &= problem.lower == -inf
+    can_rise &= problem.upper == inf
+    return [(can_fall[c.y] and c.bends(1)) or (can_rise[c.y] and c.bends(-1)) for c in curves]
+
+
+def _points(curve: Curve) -> Floats:
+    """Return a column (x, y, 1) for each breakpoint, between two rays (dx, dy, 0) if endless."""
+    points = np.array([curve.xs, curve.ys, np.ones(len(curve.xs))])
+    if not curve.endless:
+        return points
+    # Beyond a jump at either end the function is level.
+    runs, rises = np.diff(curve.xs), np.diff(curve.ys)
+    left, right = (rises[k] / runs[k] if len(runs) and runs[k] else 0.0 for k in (0, -1))
+    return np.column_stack([[-1.0, -left, 0.0], points, [1.0, right, 0.0]])

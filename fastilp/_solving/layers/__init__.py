@@ -1,0 +1,24 @@
+"""What the engines do not know, each rewritten in terms of what they do.
+
+A layer takes a problem, the options and a way to run a simpler problem, and returns the result in
+its own problem's terms. Priorities are outermost, so every stage of them may have indicators.
+"""
+
+from functools import partial
+
+from fastilp._options import Options
+from fastilp._problem import Problem
+from fastilp._result import Result
+from fastilp._solving.dispatch import solve_here
+from fastilp._solving.layers.indicators import solve_with_indicators
+from fastilp._solving.layers.priorities import solve_in_stages
+from fastilp._solving.layers.rewriting import Run
+
+
+def solve_in_layers(problem: Problem, options: Options, run: Run = solve_here) -> Result:
+    """Solve any problem, given ``run``, which solves those that the engines take."""
+    if problem.indicators:
+        run = partial(solve_with_indicators, run=run)
+    if problem.tie_breaks:
+        run = partial(solve_in_stages, run=run)
+    return run(problem, options)

@@ -1,0 +1,100 @@
+"""Objectives in order of priority: one solve for each, with a row that holds the one before."""
+
+from dataclasses import replace
+from math import frexp, inf, ldexp
+
+import numpy as np
+
+from fastilp._base import clock
+from fastilp._base.matrix import SparseMatrix
+from fastilp._base.products import dot
+from fastilp._base.types import Floats
+from fastilp._growth import with_rows
+from fastilp._options import Options
+from fastilp._parts import Level
+from fastilp._problem import Problem
+from fastilp._result import Progress, Result, Status
+from fastilp._solving.layers.rewriting import Run
+
+# A row that rests exactly on an optimum can be out of reach by rounding alone. It is then eased by
+# each of these shares of the size of its terms in turn.
+_EASINGS = (0.0, 1e-12, 1e-10, 1e-8)
+
+
+def solve_in_stages(problem: Problem, options: Options, run: Run) -> Result:
+    """Optimise c and then each tie-break, under one time limit and one node limit."""
+    stages = _Stages(problem, options, run)
+    try:
+        for costs, level in zip(problem.tie_breaks, problem.levels, strict=True):
+            if stages.result.status is Status.OPTIMAL:
+                stages.break_ties(costs, level)
+    except KeyboardInterrupt:
+        stages.result.status = Status.INTERRUPTED
+    return stages.result
+
+
+class _Stages:
+    """``result`` is always about c. ``stage`` is the latest problem, and ``last`` its result."""
+
+    def __init__(self, problem: Problem, options: Options, run: Run) -> None:
+        self.problem, self.options, self.run = problem, options, run
+        self.started = clock.now()
+        self.stage = problem.replace(tie_breaks=())
+        self.last = run(self.stage, options)
+        self.result = replace(self.last, basis=None)
+
+    def break_ties(self, costs: Floats, level: Level) -> None:
+        """Optimise the next objective, starting from the last stage's point and basis."""
+        if self.options.log:
+            print(f"The next objective{level.name and f', {level.name},'} begins.", flush=True)
+        for easing in _EASINGS:
+            stage = self._held(level, easing).replace(c=costs, offset=level.offset)
+            found = self.run(stage, self._remaining_options())
+            self.result.nodes += found.nodes
+            self.result.iterations += found.iterations
+            if found.status not in (Status.INFEASIBLE, Status.NUMERICAL_ERROR):
+                break
+        self.stage, self.last = stage, found
+        self._record(found)
+
+    def _held(self, level: Level, easing: float) -> Problem:
+        """Return the last stage with its objective kept near the value that it reached."""
+        c, x, z = self.stage.c, self.last.x, self.last.objective
+        assert x is not None and z is not None
+        loss = max(level.absolute, level.relative * abs(z)) + easing * dot(abs(c), abs(x))
+        # A row's tolerance is absolute, so tiny costs are scaled up until it means something.
+        factor = ldexp(1.0, min(max(1 - frexp(abs(c).max(initial=0.0) or 1.0)[1], 0), 1000))
+        sign = -1.0 if self.stage.maximize else 1.0
+        row = SparseMatrix.from_dense(sign * factor * c[np.newaxis])
+        return with_rows(self.stage, row, -inf, factor * (sign * dot(c, x) + loss))
+
+    def _remaining_options(self) -> Options:
+        options, result = self.options, self.result
+
+        def report(progress: Progress) -> object:
+            x = result.x if progress.x is None else progress.x
+            assert x is not None and options.callback is not None
+            counts = result.nodes + progress.nodes, result.iterations + progress.iterations
+            z, seconds = self.problem.objectives(x)[0], clock.now() - self.started
+            seen = Progress(z, x.copy(), result.bound, *counts, seconds, progress.improved)
+            return options.callback(seen)
+
+        return replace(
+            options,
+            time_limit=max(options.time_limit - (clock.now() - self.started), 0.0),
+            node_limit=max(options.node_limit - result.nodes, 0),
+            start=self.last.x,
+            basis=self.last.basis,
+            callback=None if options.callback is None else report,
+            cutoff=None,
+        )
+
+    def _record(self, found: Result) -> None:
+        result = self.result
+        failed = found.status is Status.INFEASIBLE  # it is not: the last stage's point is feasible
+        result.status, result.ray = Status.NUMERICAL_ERROR if failed else found.status, found.ray
+        result.seconds = clock.now() - self.started
+        if found.x is not None:
+            result.x, result.objective = found.x, self.problem.objectives(found.x)[0]
+        if result.status is not Status.OPTIMAL:
+            result.duals = result.reduced_costs = None
