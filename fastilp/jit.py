@@ -9,15 +9,15 @@ A workspace serves one thread at a time. All of this can be called from Python t
 """
 
 import numpy as np
+from numba import njit
+from numba.extending import register_jitable
 
 from fastilp._base.types import Floats
-from fastilp._engines.dense import state
-from fastilp._engines.dense.driver.load import load_standard
-from fastilp._engines.dense.driver.one_call import answer
-from fastilp._engines.dense.lowlevel.records import CACHE_LINE
+from fastilp._engines.dense.driver.one_call import solve_staged
 from fastilp._engines.dense.state import MIN_TABLEAUS, OUTCOME, SHAPE, memory_needed
-from fastilp._engines.dense.tree.advance import advance
-from fastilp._kernel import kernel
+from fastilp._engines.outcome import Outcome
+from fastilp._native import CACHE_LINE
+from fastilp._native.compiler.exports import export
 from fastilp._options import NO_NODE_LIMIT
 
 __all__ = [
@@ -34,23 +34,28 @@ __all__ = [
     "status",
 ]
 
-OPTIMAL = state.OPTIMAL
-INFEASIBLE = state.INFEASIBLE
-UNBOUNDED = state.UNBOUNDED
-NUMERICAL_ERROR = state.NUMERICAL
-WORKSPACE_EXHAUSTED = state.NEEDS_MEMORY
-NODE_LIMIT = state.NODE_LIMIT
-BAD_INPUT = state.BAD_INPUT
+OPTIMAL = int(Outcome.OPTIMAL)
+INFEASIBLE = int(Outcome.INFEASIBLE)
+UNBOUNDED = int(Outcome.UNBOUNDED)
+NUMERICAL_ERROR = int(Outcome.NUMERICAL_ERROR)
+WORKSPACE_EXHAUSTED = int(Outcome.NEEDS_MEMORY)
+NODE_LIMIT = int(Outcome.NODE_LIMIT)
+BAD_INPUT = int(Outcome.BAD_INPUT)
 
-_PAUSED = state.PAUSED
-_UNLIMITED_WORK = 2**61
+export(memory_needed, solve_staged)
 
 
-@kernel
+@register_jitable
 def make_workspace(m: int, n: int, depth: int = 0) -> Floats:
-    """Return a workspace for problems of up to m rows and n columns.
+    """Return the memory in which ``intopt`` and ``simplex`` work.
 
-    It holds ``depth`` open nodes of the largest problem; the default is 64 + 4n.
+    Args:
+        m: The most rows that a problem will have.
+        n: The most columns.
+        depth: How many open nodes of the largest problem it holds. The default is 64 + 4n.
+
+    Example:
+        >>> workspace = make_workspace(20, 20)
     """
     if not (0 <= m <= 2**20 and 0 <= n <= 2**20 and 0 <= depth <= 2**20):
         raise ValueError("m, n and depth must be between 0 and 1048576")
@@ -62,33 +67,79 @@ def make_workspace(m: int, n: int, depth: int = 0) -> Floats:
     return block[start : start + length]
 
 
-@kernel(refcount=False, internal=True)
+@njit(nogil=True, _nrt=False)
 def _solve(
     a: Floats, b: Floats, c: Floats, x: Floats, workspace: Floats, integer: bool, node_limit: int
 ) -> float:
-    outcome = BAD_INPUT
-    if len(x) >= len(c) and len(workspace) > SHAPE:
-        outcome = load_standard(workspace, a, b, c, integer)
-    if outcome == _PAUSED:
-        outcome = advance(workspace, _UNLIMITED_WORK, node_limit, False)
-    return answer(workspace, outcome, x, len(c))
+    """Copy arrays of any type and layout to the workspace's end, where the engine reads them.
+
+    This is all that is compiled into the user's function, so it knows nothing else of the layout.
+    """
+    m, n = a.shape
+    end = len(workspace) - n
+    start = end - m * n - m
+    agree = len(b) == m and len(c) == n and len(x) >= n and len(workspace) > SHAPE
+    if not agree or start < SHAPE:
+        if len(workspace) > OUTCOME:
+            workspace[OUTCOME] = WORKSPACE_EXHAUSTED if agree else BAD_INPUT
+        for j in range(min(len(c), len(x))):
+            x[j] = np.nan
+        return -np.inf
+    for i in range(m):
+        workspace[end - m + i] = b[i]
+        for j in range(n):
+            workspace[start + i * n + j] = a[i, j]
+    for j in range(n):
+        workspace[end + j] = c[j]
+    z = solve_staged(workspace, m, n, integer, node_limit)
+    for j in range(n):
+        x[j] = workspace[end + j]
+    return z
 
 
-@kernel(refcount=False, inline=True)
+@register_jitable
 def intopt(
     a: Floats, b: Floats, c: Floats, x: Floats, workspace: Floats, node_limit: int = NO_NODE_LIMIT
 ) -> float:
-    """Maximise cx subject to ax <= b, x >= 0 and integer. Fill x (n), and return z."""
+    """Maximise ``c @ x`` subject to ``a @ x <= b``, with x nonnegative and integer.
+
+    Args:
+        a: An m x n array.
+        b: Its m limits.
+        c: The n costs.
+        x: An array of at least n floats, which receives the solution, or nan.
+        workspace: From ``make_workspace``.
+        node_limit: The most branch-and-bound nodes to solve.
+
+    Returns:
+        The optimum; nan if there is no solution, inf if there is no best one, or -inf.
+
+    Example:
+        >>> a, b, c, x = np.array([[2.0]]), np.array([5.0]), np.array([3.0]), np.empty(1)
+        >>> intopt(a, b, c, x, make_workspace(1, 1))
+        6.0
+    """
     return _solve(a, b, c, x, workspace, True, node_limit)
 
 
-@kernel(refcount=False, inline=True)
+@register_jitable
 def simplex(a: Floats, b: Floats, c: Floats, x: Floats, workspace: Floats) -> float:
-    """The same as ``intopt``, with x real."""
+    """Do as ``intopt`` does, with the same arguments and result, but with x real.
+
+    Example:
+        >>> a, b, c, x = np.array([[2.0]]), np.array([5.0]), np.array([3.0]), np.empty(1)
+        >>> simplex(a, b, c, x, make_workspace(1, 1))
+        7.5
+    """
     return _solve(a, b, c, x, workspace, False, NO_NODE_LIMIT)
 
 
-@kernel(refcount=False)
+@register_jitable
 def status(workspace: Floats) -> int:
-    """Return how the workspace's latest solve ended, as one of this module's constants."""
+    """Return how the workspace's latest solve ended, as one of this module's constants.
+
+    Example:
+        >>> status(make_workspace(1, 1)) == BAD_INPUT  # nothing has been solved yet
+        True
+    """
     return int(workspace[OUTCOME]) if len(workspace) > OUTCOME else BAD_INPUT

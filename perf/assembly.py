@@ -1,23 +1,23 @@
 """Read the dense kernels' machine code.
 
 python -m perf.assembly            # count packed and scalar arithmetic, and reference counting
-python -m perf.assembly pivot      # print one kernel; "run" is the whole engine, inlined
+python -m perf.assembly pivot      # print one kernel; "search" is the whole node loop
 """
 
 import argparse
 import re
 from typing import Any, NamedTuple
 
-from fastilp._engines.dense.kernels import entry_kernel
-from fastilp._engines.dense.tree.advance import advance
+from fastilp._engines.dense.tree.search import search
+from fastilp._native.cache import own_target
+from fastilp._native.compiler.objects import machine, optimised
 from perf import kernels
 from perf.suite import print_header, print_heading, print_row
 
-KERNELS = {**kernels.LOOPS, "advance": advance}
+KERNELS: dict[str, Any] = {**kernels.LOOPS, "search": search}
 _ARITHMETIC = r"^\s+v?(?:fn?m(?:add|sub)\d*|add|sub|mul|div|max|min|round|rndscale|cmp\w*?)"
 _PACKED = re.compile(_ARITHMETIC + r"pd\s|^\s+f\w+\s+v\d+\.2d", re.MULTILINE)  # x86, then ARM
 _SCALAR = re.compile(_ARITHMETIC + r"sd\s|^\s+f(?!mov)\w+\s+d\d+", re.MULTILINE)
-_FUNCTION = re.compile(r"^_?_ZN7fastilp.*?:$|^_?_ZN4perf.*?:$", re.MULTILINE)
 
 
 class Counts(NamedTuple):
@@ -27,22 +27,15 @@ class Counts(NamedTuple):
 
 
 def assembly_of(name: str) -> str:
-    """Compile a kernel afresh, since cached code has no text, and leave out its Python wrapper."""
-    from numba import types
-    from numba.core.caching import NullCache
-
-    fresh: Any = entry_kernel(KERNELS[name].py_func)
-    fresh._cache = NullCache()
-    rest = (types.int64, types.int64, types.boolean) if name == "run" else (types.int64,)
-    fresh.compile((types.float64[::1], *rest))
-    text = fresh.inspect_asm(fresh.signatures[0])
-    ends = re.compile(r"^\.?Lfunc_end|^\s+\.cfi_endproc", re.MULTILINE)
-    starts = [function.start() for function in _FUNCTION.finditer(text)]
-    return "\n".join(text[start : ends.search(text, start).start()] for start in starts)
+    """Compile a kernel afresh, since stored code has no text."""
+    target = own_target()
+    return str(machine(target).emit_assembly(optimised(KERNELS[name], target)))
 
 
 def count(text: str) -> Counts:
-    return Counts(len(_PACKED.findall(text)), len(_SCALAR.findall(text)), text.count("NRT_"))
+    return Counts(
+        len(_PACKED.findall(text)), len(_SCALAR.findall(text)), len(re.findall("NRT_|alloc", text))
+    )
 
 
 def main() -> None:

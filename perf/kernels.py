@@ -7,13 +7,13 @@ from fastilp._base.types import Floats
 from fastilp._engines.dense.driver import memory as pool
 from fastilp._engines.dense.driver.load import load_standard
 from fastilp._engines.dense.integrality import is_integral
-from fastilp._engines.dense.kernels import entry_kernel
-from fastilp._engines.dense.lowlevel.packs import LANES, load, splat, store, total
 from fastilp._engines.dense.pivot import pivot
 from fastilp._engines.dense.ratio_test import ratio_test
 from fastilp._engines.dense.state import open_workspace, tableau_at
 from fastilp._engines.dense.tree.advance import advance
 from fastilp._engines.dense.tree.branching import compute_penalties
+from fastilp._native import kernel
+from fastilp._native.packs import LANES, load, splat, store, total
 from perf.problems import generated
 
 SIZE = 20
@@ -31,7 +31,7 @@ def solved_root() -> Floats:
     return memory
 
 
-@entry_kernel
+@kernel
 def repeat_pivot(memory: Floats, loops: int) -> None:
     """Pivot on the largest entry of column 0. Every second pivot undoes the one before."""
     w = open_workspace(memory)
@@ -42,7 +42,7 @@ def repeat_pivot(memory: Floats, loops: int) -> None:
         pivot(t, r, 0, t.value[r], 1.0, False)
 
 
-@entry_kernel
+@kernel
 def repeat_ratio_test(memory: Floats, loops: int) -> None:
     w = open_workspace(memory)
     t = tableau_at(w, 0)
@@ -50,7 +50,7 @@ def repeat_ratio_test(memory: Floats, loops: int) -> None:
         w.work += ratio_test(t, k & 31, 1.0)
 
 
-@entry_kernel
+@kernel
 def repeat_integrality(memory: Floats, loops: int) -> None:
     w = open_workspace(memory)
     t = tableau_at(w, 0)
@@ -59,7 +59,7 @@ def repeat_integrality(memory: Floats, loops: int) -> None:
         w.work += is_integral(t, 1e-6)
 
 
-@entry_kernel
+@kernel
 def repeat_penalties(memory: Floats, loops: int) -> None:
     w = open_workspace(memory)
     t = tableau_at(w, 0)
@@ -67,7 +67,7 @@ def repeat_penalties(memory: Floats, loops: int) -> None:
         compute_penalties(w, t)
 
 
-@entry_kernel
+@kernel
 def repeat_peak(memory: Floats, loops: int) -> None:
     """Twelve independent packed multiply-adds in registers: all that one core can do."""
     w = open_workspace(memory)

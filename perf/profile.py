@@ -16,27 +16,43 @@ import tempfile
 import time
 from pathlib import Path
 
+import fastilp
+from fastilp._native import cache
+from fastilp._native.build import all_kernels
+from fastilp._native.compiler.objects import optimised, with_wrapper
+from fastilp._native.compiler.pipeline import Library
+from fastilp._native.loader import link, linker
+from perf.problems import generated
+
 # Too small to be told apart from their callers.
-ALWAYS_INLINED = ("fastilp.dense.vectors", "fastilp.dense.state")
-ALSO_INLINED = ("fractionality", "swap_labels", "blocking_bound", "_margin", "_size_reduce")
+SMALL = (
+    "vectors",
+    "state",
+    "fractionality",
+    "swap_labels",
+    "blocking_bound",
+    "_margin",
+    "_size_reduce",
+)
+
+
+def is_apart(symbol: str) -> bool:
+    """Whether a function inside a kernel's object deserves its own line."""
+    return symbol.startswith("_ZN7fastilp") and not any(f"{len(p)}{p}" in symbol for p in SMALL)
 
 
 def keep_kernels_apart() -> None:
     """Mark each internal kernel as never to be inlined. Call before anything is compiled."""
-    from fastilp._linking import _LinkOnlyLibrary
-
-    add = _LinkOnlyLibrary.add_ir_module
-    small = [module.rpartition(".")[2] for module in ALWAYS_INLINED] + list(ALSO_INLINED)
+    add = Library.add_ir_module
 
     def add_apart(library, module):
         for function in module.functions:
-            name = function.name
-            if function.blocks and not any(f"{len(part)}{part}" in name for part in small):
+            if function.blocks and is_apart(function.name):
                 function.attributes.discard("alwaysinline")
                 function.attributes.add("noinline")
         add(library, module)
 
-    _LinkOnlyLibrary.add_ir_module = add_apart
+    Library.add_ir_module = add_apart
 
 
 def kernel_name(symbol: str) -> str:
@@ -45,14 +61,24 @@ def kernel_name(symbol: str) -> str:
     while digits := rest[: len(rest) - len(rest.lstrip("0123456789"))]:
         parts.append(rest[len(digits) : len(digits) + int(digits)])
         rest = rest[len(digits) + int(digits) :]
-    return ".".join(parts[-2:]) or symbol
+    return ".".join(parts[-2:]) or ".".join(symbol.split(".")[-2:])
 
 
-def write_symbol_map(kernel) -> Path:
-    """Tell perf the names of the functions inside a compiled kernel."""
-    library = kernel.overloads[kernel.signatures[0]].library
-    names = [function.name for function in library.get_defined_functions()]
-    found = sorted((library.get_pointer_to_function(name), name) for name in names)
+def compile_with_symbols(inlined: bool) -> Path:
+    """Compile the dense engine into the cache, and tell perf where each of its functions is."""
+    kernels = [k for k in all_kernels() if "_engines.dense" in k.symbol]
+    folder, target = os.environ["FASTILP_CACHE_DIR"], cache.own_target()
+    names = set()
+    for kernel in kernels:
+        module = optimised(kernel, target, None if inlined else is_apart)
+        for function in module.functions:
+            if not function.is_declaration and function.linkage.name == "external":
+                if function.name != kernel.symbol:  # another object may hold a copy
+                    function.name += f".{len(names)}"
+                names.add(function.name)
+        cache.write(kernel, with_wrapper(kernel, module, target), folder)
+    link(kernels)
+    found = sorted((linker().get_function_address(name), name) for name in names)
     ends = [address for address, _ in found[1:]] + [found[-1][0] + 4096]
     path = Path(f"/tmp/perf-{os.getpid()}.map")  # the one place where perf looks
     with path.open("w") as file:
@@ -71,16 +97,13 @@ def main() -> None:
         sys.exit("perf is not installed (on Debian: apt-get install linux-perf)")
 
     with tempfile.TemporaryDirectory() as folder:
-        os.environ["NUMBA_CACHE_DIR"] = folder  # a cached kernel has no symbol table
+        os.environ["FASTILP_CACHE_DIR"] = cache.BUILT = folder
         if not args.inlined:
             keep_kernels_apart()
-        import fastilp
-        from fastilp._engines.dense.tree.advance import advance
-        from perf.problems import generated
-
+        symbols = compile_with_symbols(args.inlined)
         problems = generated(args.size, 20_000 // args.size)
         fastilp.intopt(*problems[0])
-        symbols, samples = write_symbol_map(advance), f"{folder}/perf.data"
+        samples = f"{folder}/perf.data"
         recorder = subprocess.Popen(["perf", "record", "-q", "-o", samples, "-p", str(os.getpid())])
         end = time.perf_counter() + args.seconds
         while time.perf_counter() < end:

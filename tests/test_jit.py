@@ -7,6 +7,7 @@ import pytest
 import fastilp
 from fastilp import jit
 from grader.generator import course_problem
+from tests.processes import python
 
 
 def stack(n, count):
@@ -59,3 +60,32 @@ def test_each_way_to_end_has_its_status():
 def test_make_workspace_refuses_negative_sizes():
     with pytest.raises(ValueError, match="m, n and depth"):
         jit.make_workspace(-1, 2)
+
+
+def test_arrays_may_have_any_type_and_layout():
+    a, b, c = course_problem(6, 1)
+    x, expected = np.zeros(12), fastilp.intopt(a, b, c)
+    given = np.asfortranarray(a, np.int64), np.repeat(b, 2)[::2], c
+    assert jit.intopt(*given, x[::2], jit.make_workspace(6, 6)) == expected[0]
+    assert x[::2].tolist() == expected[1].tolist()
+
+
+def test_a_users_function_links_to_the_stored_engine_when_cached_or_pickled(tmp_path):
+    (tmp_path / "mine.py").write_text(
+        "import numba, numpy as np, fastilp.jit\n"
+        "def solve(b):\n"
+        "    a, c, x = np.full((1, 1), 2.0), np.ones(1), np.empty(1)\n"
+        "    return fastilp.jit.intopt(a, b * c, c, x, fastilp.jit.make_workspace(1, 1))\n"
+        "cached = numba.njit(cache=True)(solve)\n"
+    )
+    first = "import mine, numba, pickle; print(mine.cached(5)); f = numba.njit(mine.solve)\n"
+    first += "pickle.dump(f, open('f', 'wb'))"
+    second = """
+        import pickle, sys
+        print(pickle.load(open("f", "rb"))(9))
+        import mine
+        print(mine.cached(7), len(mine.cached.stats.cache_hits))
+        print("fastilp._native.build" in sys.modules)
+    """
+    assert python(first, tmp_path) == "2.0"
+    assert python(second, tmp_path).split() == ["4.0", "3.0", "1", "False"]

@@ -1,6 +1,5 @@
 """``solve_many`` and ``solve_stacked``: many problems at once, on threads or an executor."""
 
-import os
 import warnings
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -13,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fastilp._base.arguments import real_array, whole_number
+from fastilp._base.processors import processor_count
 from fastilp._base.types import Floats
 from fastilp._options import checked_options
 from fastilp._problem import Problem
@@ -88,7 +88,7 @@ def solve_stacked(
 def _thread_count(threads: int | None) -> int:
     if threads is not None:
         return whole_number(threads, "threads", 1)
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return processor_count()
 
 
 def _in_chunks(work: Callable[[slice, Event], None], count: int, threads: int) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from fastilp._base import clock
 from fastilp._base.types import Floats
 from fastilp._engines.dense.driver.packed import Answers, Problems, solve_packed
-from fastilp._engines.dense.state import INFEASIBLE, OPTIMAL, UNBOUNDED
+from fastilp._engines.outcome import Outcome
 from fastilp._options import NO_NODE_LIMIT, Options
 from fastilp._problem import Problem
 from fastilp._result import Basis, Result, Status
@@ -46,8 +46,10 @@ def solve_stack_in_bulk(
     chosen = np.flatnonzero(finite)
     k = len(chosen)
     problems = Problems(
-        shapes=np.tile(np.array([m, n], np.int64), (k, 1)),
-        objectives=np.tile([1.0, 0.0], (k, 1)),
+        m=np.full(k, m),
+        n=np.full(k, n),
+        maximize=np.ones(k, bool),
+        offset=np.zeros(k),
         c=c[chosen].ravel(),
         a=a[chosen].ravel(),
         row_lower=np.full(k * m, -inf),
@@ -57,10 +59,10 @@ def solve_stack_in_bulk(
         integrality=np.full(k * n, bool(integer), np.int8),
     )
     answers = solve_packed(problems, 0.0, NO_NODE_LIMIT, stop.is_set)
-    outcomes = answers.counts[:, 0]
-    solved = outcomes == OPTIMAL
-    cases = [solved, outcomes == INFEASIBLE, outcomes == UNBOUNDED]
-    z[chosen] = np.select(cases, [answers.values[:, 0], nan, inf], -inf)
+    outcomes = answers.outcome
+    solved = outcomes == Outcome.OPTIMAL
+    cases = [solved, outcomes == Outcome.INFEASIBLE, outcomes == Outcome.UNBOUNDED]
+    z[chosen] = np.select(cases, [answers.objective, nan, inf], -inf)
     x[chosen[solved]] = answers.x.reshape(k, n)[solved]
 
 
@@ -75,8 +77,10 @@ def _is_small(problem: Problem) -> bool:
 
 def _pack(problems: list[Problem]) -> Problems:
     return Problems(
-        shapes=np.array([p._matrix.shape for p in problems], np.int64),
-        objectives=np.array([(p.maximize, p.offset) for p in problems], np.float64),
+        m=[len(p.row_lower) for p in problems],
+        n=[len(p.c) for p in problems],
+        maximize=[p.maximize for p in problems],
+        offset=[p.offset for p in problems],
         c=_joined([p.c for p in problems], np.float64),
         a=_joined([p._matrix for p in problems], np.float64),
         row_lower=_joined([p.row_lower for p in problems], np.float64),
@@ -96,22 +100,25 @@ def _unpack(
     problems: list[Problem], answers: Answers, seconds: float, gap: float
 ) -> list[Result | None]:
     """Build the optimal results. Each gets the share of the time that its work accounts for."""
-    pace = seconds / max(int(answers.counts[:, 3].sum()), 1)
-    lists = answers.starts[:-1].tolist(), answers.counts.tolist(), answers.values.tolist()
+    pace = seconds / max(int(answers.work.sum()), 1)
+    places = answers.first_column, answers.first_row
+    counts = answers.outcome, answers.nodes, answers.iterations, answers.work
+    lists = [array.tolist() for array in (*places, *counts, answers.objective, answers.bound)]
+    every_x, every_dual, every_basis = answers.x, answers.duals, answers.basis
     results: list[Result | None] = []
-    for problem, (j, i, _), counts, (objective, bound) in zip(problems, *lists, strict=True):
-        outcome, nodes, iterations, work = counts
-        if outcome != OPTIMAL:
+    for problem, j, i, outcome, *counted, objective, bound in zip(problems, *lists, strict=True):
+        nodes, iterations, work = counted
+        if outcome != Outcome.OPTIMAL:
             results.append(None)
             continue
         m, n = problem._matrix.shape
-        x, bound = answers.x[j : j + n].copy(), bound if gap else objective
+        x, bound = every_x[j : j + n].copy(), bound if gap else objective
         result = Result(
             Status.OPTIMAL, objective, x, bound, nodes, iterations, pace * work, "dense"
         )
         if problem.is_lp:
-            duals = answers.duals[j + i : j + i + n + m].copy()
-            basis = answers.basis[j + i : j + i + n + m].copy()
+            duals = every_dual[j + i : j + i + n + m].copy()
+            basis = every_basis[j + i : j + i + n + m].copy()
             result.reduced_costs, result.duals = duals[:n], duals[n:]
             result.basis = Basis(basis[:n], basis[n:])
         results.append(result)

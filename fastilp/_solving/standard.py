@@ -9,15 +9,15 @@ from numpy.typing import ArrayLike
 from fastilp._base.arguments import standard_form
 from fastilp._base.types import Floats
 from fastilp._engines.dense.driver.memory import borrow, give_back
-from fastilp._engines.dense.driver.one_call import compiled
-from fastilp._engines.dense.state import OUTCOME, PAUSED
+from fastilp._engines.dense.driver.one_call import solve_briefly
+from fastilp._engines.dense.state import OUTCOME
 from fastilp._engines.monitor import Monitor
+from fastilp._engines.outcome import Outcome
 from fastilp._options import Callback, Options
 from fastilp._problem import Problem
 from fastilp._result import Status
 from fastilp._solving.dispatch import SMALL, run_engines
 
-_FLOAT64 = np.dtype(np.float64)
 _NO_ANSWER = -inf
 
 
@@ -39,24 +39,19 @@ def solve_standard(
     a: ArrayLike, b: ArrayLike, c: ArrayLike, integer: bool, callback: Callback | None = None
 ) -> tuple[float, Floats]:
     """Solve a small problem with one kernel call, and hand anything else to the dispatcher."""
-    if not (
-        type(a) is ndarray
-        and type(b) is ndarray
-        and type(c) is ndarray
-        and a.dtype == b.dtype == c.dtype == _FLOAT64
-        and a.ndim == 2
-        and b.ndim == c.ndim == 1
-    ):
+    if not (type(a) is ndarray and type(b) is ndarray and type(c) is ndarray and c.ndim == 1):
         a, b, c = standard_form(a, b, c)
     begun = None
     if a.size <= SMALL:
-        solve, run_address = compiled()
         memory, x = borrow(), empty(len(c))
-        z = solve(memory, a, b, c, x, integer, run_address)
+        try:
+            z = solve_briefly(memory, a, b, c, x, integer)
+        except TypeError:  # the kernel takes only contiguous float64 arrays
+            z = solve_briefly(memory, *standard_form(a, b, c), x, integer)
         if z != _NO_ANSWER:
             give_back(memory)
             return z, x
-        if memory[OUTCOME] == PAUSED:
+        if memory[OUTCOME] == Outcome.PAUSED:
             begun = memory
         else:
             give_back(memory)

@@ -1,18 +1,18 @@
 """The integrality check."""
 
-from fastilp._engines.dense.kernels import inline_kernel
-from fastilp._engines.dense.lowlevel.packs import LANES, Pack, floors, larger, largest, load, splat
 from fastilp._engines.dense.state import Tableau
+from fastilp._native import kernel
+from fastilp._native.packs import LANES, Pack, floors, larger, largest, load, splat
 
 
-@inline_kernel
+@kernel(inline=True)
 def fractionality(t: Tableau, i: int) -> Pack:
     """Return |value - nearest integer| for the pack of rows from i on; 0 if not branchable."""
     value = load(t.value, i)
     return abs(value - floors(value + 0.5)) * load(t.branchable, i)
 
 
-@inline_kernel
+@kernel(inline=True)
 def is_integral(t: Tableau, tolerance: float) -> bool:
     """Whether every branchable row is within ``tolerance`` of an integer. Changes nothing.
 

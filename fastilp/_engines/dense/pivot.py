@@ -2,13 +2,13 @@
 
 from math import inf
 
-from fastilp._engines.dense.kernels import inline_kernel, inner_kernel
 from fastilp._engines.dense.state import Tableau, Workspace
 from fastilp._engines.dense.tolerances import CANCELLATION
 from fastilp._engines.dense.vectors import add_multiple, add_multiple_cleanly, set_multiple
+from fastilp._native import kernel
 
 
-@inline_kernel
+@kernel(inline=True)
 def pivot(t: Tableau, r: int, k: int, bound: float, side: float, clean: bool) -> None:
     """Move the variable of row r to ``bound``, and make the variable of column k basic instead.
 
@@ -49,7 +49,7 @@ def pivot(t: Tableau, r: int, k: int, bound: float, side: float, clean: bool) ->
     t.sign[k] = side
 
 
-@inline_kernel
+@kernel(inline=True)
 def swap_labels(t: Tableau, p: int, q: int) -> None:
     """Swap the variables at two places, with their bounds."""
     t.variable[p], t.variable[q] = t.variable[q], t.variable[p]
@@ -57,7 +57,7 @@ def swap_labels(t: Tableau, p: int, q: int) -> None:
     t.upper[p], t.upper[q] = t.upper[q], t.upper[p]
 
 
-@inline_kernel
+@kernel(inline=True)
 def exchange(w: Workspace, t: Tableau, r: int, k: int) -> None:
     """After a pivot on row r and column k, let their variables change places."""
     t.step[k] = w.step[t.variable[r]]
@@ -66,14 +66,14 @@ def exchange(w: Workspace, t: Tableau, r: int, k: int) -> None:
     w.work += (t.live + 8) * (t.height + 16)
 
 
-@inner_kernel
+@kernel(internal=True)
 def careful_pivot(w: Workspace, t: Tableau, r: int, k: int, bound: float, side: float) -> None:
     """A clean pivot and its exchange, compiled once for all callers outside the node loop."""
     pivot(t, r, k, bound, side, True)
     exchange(w, t, r, k)
 
 
-@inline_kernel
+@kernel(inline=True)
 def drop_column(t: Tableau, k: int) -> None:
     """Fix the variable of column k where it is. The last live column takes its place."""
     last = t.live - 1
@@ -87,7 +87,7 @@ def drop_column(t: Tableau, k: int) -> None:
     t.live = last
 
 
-@inner_kernel
+@kernel(internal=True)
 def drop_fixed_columns(t: Tableau) -> None:
     """Drop every column whose variable has equal bounds."""
     for k in range(t.live - 1, -1, -1):

@@ -3,8 +3,11 @@
 from math import inf
 
 from fastilp._base.types import Floats
-from fastilp._engines.dense.kernels import inline_kernel
-from fastilp._engines.dense.lowlevel.packs import (
+from fastilp._engines.dense.state import Tableau
+from fastilp._engines.dense.tolerances import COST_SHIFT, ZERO
+from fastilp._engines.dense.vectors import winner
+from fastilp._native import kernel
+from fastilp._native.packs import (
     LANES,
     gather,
     lane_numbers,
@@ -16,14 +19,11 @@ from fastilp._engines.dense.lowlevel.packs import (
     store,
     where,
 )
-from fastilp._engines.dense.state import Tableau
-from fastilp._engines.dense.tolerances import COST_SHIFT, ZERO
-from fastilp._engines.dense.vectors import winner
 
 _LARGEST_FLOAT = 1e308
 
 
-@inline_kernel
+@kernel(inline=True)
 def ratio_test(t: Tableau, r: int, side: float) -> int:
     """The dual ratio test: return the column that moves row r towards ``side`` most cheaply.
 
@@ -40,7 +40,7 @@ def ratio_test(t: Tableau, r: int, side: float) -> int:
     return winner(best, best_column)
 
 
-@inline_kernel
+@kernel(inline=True)
 def blocking_bound(t: Tableau, i: int, rate: float, tolerance: float) -> float:
     """Return the bound at which row i stops a step that changes it at ``rate``, maybe infinite.
 
@@ -53,7 +53,7 @@ def blocking_bound(t: Tableau, i: int, rate: float, tolerance: float) -> float:
     return t.upper[i] if above else -inf if below else t.lower[i]
 
 
-@inline_kernel
+@kernel(inline=True)
 def _longest_step(t: Tableau, k: int, tolerance: float, ratios: Floats) -> float:
     """Set ratios (height) to the step at which each row meets its ``blocking_bound``.
 
@@ -72,7 +72,7 @@ def _longest_step(t: Tableau, k: int, tolerance: float, ratios: Floats) -> float
     return min(-largest(-longest), _LARGEST_FLOAT)
 
 
-@inline_kernel
+@kernel(inline=True)
 def primal_ratio_test(t: Tableau, k: int, tolerance: float, bland: bool, ratios: Floats) -> int:
     """Return the row that stops column k from growing, or -1. Sets ratios (height).
 

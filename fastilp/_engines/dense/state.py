@@ -6,16 +6,9 @@ Variables are numbered: the n columns of A, then the m row activities Ax, then t
 coordinates y = Ux if there are any. The engine always maximises.
 """
 
-from fastilp._base.types import Floats, Ints
-from fastilp._engines.dense.kernels import entry_kernel, inline_kernel
-from fastilp._engines.dense.lowlevel.packs import LANES, load, store
-from fastilp._engines.dense.lowlevel.records import CACHE_LINE, Record, floats, ints
-from fastilp._engines.dense.lowlevel.views import view_of
-
-# Outcomes of a solve. The first four are final.
-OPTIMAL, INFEASIBLE, UNBOUNDED, NUMERICAL, NEEDS_MEMORY, NODE_LIMIT, BAD_INPUT, PAUSED = range(8)
-# Outcomes of its parts.
-PRUNED, IN_DOUBT, PASS_ENDED, CHECKPOINT = range(8, 12)
+from fastilp._base.types import FloatMatrix, Floats, Ints
+from fastilp._native import CACHE_LINE, Record, kernel, shaped
+from fastilp._native.packs import LANES, load, store
 
 # Larger problems go without lattice branching: its set-up grows with the cube of n or faster.
 MAX_LATTICE = 160
@@ -50,15 +43,15 @@ class Tableau(Record, dimensions=("height", "width", "places")):
     strict: bool  # whether a candidate from this node has failed its check
     stalled: int  # primal pivots since the last one that made progress
 
-    variable: Ints = ints("places")
-    value: Floats = floats("places")
-    lower: Floats = floats("places")
-    upper: Floats = floats("places")
-    branchable: Floats = floats("height")  # 1 or 0
-    cost: Floats = floats("width")
-    sign: Floats = floats("width")  # +1 at the lower bound, -1 at the upper
-    step: Floats = floats("width")  # the least nonzero t_j of any solution; 0 if real
-    entry: Floats = floats("width", "height")  # last, so that a copy can stop after `live`
+    variable: Ints = shaped("places")
+    value: Floats = shaped("places")
+    lower: Floats = shaped("places")
+    upper: Floats = shaped("places")
+    branchable: Floats = shaped("height")  # 1 or 0
+    cost: Floats = shaped("width")
+    sign: Floats = shaped("width")  # +1 at the lower bound, -1 at the upper
+    step: Floats = shaped("width")  # the least nonzero t_j of any solution; 0 if real
+    entry: FloatMatrix = shaped("width", "height")  # last, so that a copy can stop after `live`
 
 
 class Workspace(Record, dimensions=("height", "width", "places", "spare")):
@@ -121,33 +114,33 @@ class Workspace(Record, dimensions=("height", "width", "places", "spare")):
     scout_start: int  # the node count when the latest began
     main_target: float  # the target to go back to after the scout
 
-    matrix: Floats = floats("width", "height")  # A and U, by columns
-    costs: Floats = floats("width")
-    user_costs: Floats = floats("width")
-    incumbent: Floats = floats("width")
-    candidate: Floats = floats("width")
-    ray: Floats = floats("width")
-    multipliers: Floats = floats("height")  # the latest dual or Farkas certificate
+    matrix: FloatMatrix = shaped("width", "height")  # A and U, by columns
+    costs: Floats = shaped("width")
+    user_costs: Floats = shaped("width")
+    incumbent: Floats = shaped("width")
+    candidate: Floats = shaped("width")
+    ray: Floats = shaped("width")
+    multipliers: Floats = shaped("height")  # the latest dual or Farkas certificate
 
     # By variable.
-    lower: Floats = floats("places")
-    upper: Floats = floats("places")
-    scale: Floats = floats("places")  # user's value = scale * scaled value
-    step: Floats = floats("places")  # the variable is a multiple of this; 0 if real
-    branchable: Floats = floats("places")
-    node_lower: Floats = floats("places")  # a node, saved while its tableau is rebuilt
-    node_upper: Floats = floats("places")
-    node_value: Floats = floats("places")
-    node_basic: Ints = ints("places")
+    lower: Floats = shaped("places")
+    upper: Floats = shaped("places")
+    scale: Floats = shaped("places")  # user's value = scale * scaled value
+    step: Floats = shaped("places")  # the variable is a multiple of this; 0 if real
+    branchable: Floats = shaped("places")
+    node_lower: Floats = shaped("places")  # a node, saved while its tableau is rebuilt
+    node_upper: Floats = shaped("places")
+    node_value: Floats = shaped("places")
+    node_basic: Ints = shaped("places")
 
-    eligible: Ints = ints("width")  # the columns that may enter the basis
-    column_scratch: Floats = floats("width")
-    row_scratch: Floats = floats("height")
-    row_size: Floats = floats("height")
-    down: Floats = floats("height")  # penalties
-    up: Floats = floats("height")
+    eligible: Ints = shaped("width")  # the columns that may enter the basis
+    column_scratch: Floats = shaped("width")
+    row_scratch: Floats = shaped("height")
+    row_size: Floats = shaped("height")
+    down: Floats = shaped("height")  # penalties
+    up: Floats = shaped("height")
 
-    stack: Floats = floats("spare")  # the Lattice, then the tableaus
+    stack: Floats = shaped("spare")  # the Lattice, then the tableaus
 
 
 class Lattice(Record, dimensions=("order", "height")):
@@ -157,69 +150,66 @@ class Lattice(Record, dimensions=("order", "height")):
     height: int
 
     log_volume: float
-    position: Ints = ints("order")  # each integer variable's number among the integer variables
-    cost: Floats = floats("order")  # the root's reduced costs
-    weighted: Floats = floats("height")
-    centre: Floats = floats("order")
-    below: Floats = floats("order")  # the box around the centre: -below < t < above
-    above: Floats = floats("order")
-    direction: Floats = floats("order")
-    norms: Floats = floats("order")  # squared lengths of the Gram-Schmidt vectors
-    hessian: Floats = floats("order", "order")
-    vectors: Floats = floats("order", "order")
-    mu: Floats = floats("order", "order")
-    transform: Floats = floats("order", "order")
+    position: Ints = shaped("order")  # each integer variable's number among the integer variables
+    cost: Floats = shaped("order")  # the root's reduced costs
+    weighted: Floats = shaped("height")
+    centre: Floats = shaped("order")
+    below: Floats = shaped("order")  # the box around the centre: -below < t < above
+    above: Floats = shaped("order")
+    direction: Floats = shaped("order")
+    norms: Floats = shaped("order")  # squared lengths of the Gram-Schmidt vectors
+    hessian: FloatMatrix = shaped("order", "order")
+    vectors: FloatMatrix = shaped("order", "order")
+    mu: FloatMatrix = shaped("order", "order")
+    transform: FloatMatrix = shaped("order", "order")
 
 
-@inline_kernel
+@kernel(inline=True)
 def padded(count: int) -> int:
     """Round up to a whole, nonzero number of packs."""
     return max((count + LANES - 1) & -LANES, LANES)
 
 
-@entry_kernel
+@kernel
 def memory_needed(memory: Floats, m: int, n: int, tableaus: int) -> int:
     """Return the length of memory that holds an m x n problem and that many tableaus.
 
     The length never falls as m or n grows. ``memory`` is any array, and is not touched.
     """
     height, width, order = padded(m + min(n, MAX_LATTICE)), padded(n), padded(min(n, MAX_LATTICE))
-    anywhere = view_of(memory)
-    fixed = Workspace(anywhere, 0, height, width, height + width, 0).size
-    each = Tableau(anywhere, 0, height, width, height + width).size
-    return SHAPE + fixed + Lattice(anywhere, 0, order, height).size + tableaus * each
+    fixed = Workspace(memory, 0, height, width, height + width, 0).size
+    each = Tableau(memory, 0, height, width, height + width).size
+    return SHAPE + fixed + Lattice(memory, 0, order, height).size + tableaus * each
 
 
-@inline_kernel
+@kernel(inline=True)
 def create_workspace(memory: Floats, m: int, n: int) -> Workspace:
     """Lay ``memory`` out for an m x n problem, and zero the workspace."""
     height, width = padded(m + min(n, MAX_LATTICE)), padded(n)
-    fixed = Workspace(view_of(memory), SHAPE, height, width, height + width, 0).size
-    words = view_of(memory)
+    fixed = Workspace(memory, SHAPE, height, width, height + width, 0).size
     for k in range(SHAPE + fixed):
-        words[k] = 0.0
-    words[0], words[1], words[2] = height, width, len(memory) - SHAPE - fixed
+        memory[k] = 0.0
+    memory[0], memory[1], memory[2] = height, width, len(memory) - SHAPE - fixed
     w = open_workspace(memory)
     w.m, w.n = m, n
     w.first_tableau = lattice_of(w).size
     return w
 
 
-@inline_kernel
+@kernel(inline=True)
 def open_workspace(memory: Floats) -> Workspace:
     """Open the workspace of the problem that was last loaded into ``memory``."""
-    words = view_of(memory)
-    height, width = int(words[0]), int(words[1])
-    return Workspace(words, SHAPE, height, width, height + width, int(words[2]))
+    height, width = int(memory[0]), int(memory[1])
+    return Workspace(memory, SHAPE, height, width, height + width, int(memory[2]))
 
 
-@inline_kernel
+@kernel(inline=True)
 def lattice_of(w: Workspace) -> Lattice:
     """Open the scratch space of the lattice reduction."""
     return Lattice(w.stack, 0, min(w.width, MAX_LATTICE), w.height)
 
 
-@inline_kernel
+@kernel(inline=True)
 def set_rows(w: Workspace, rows: int) -> None:
     """Size the tableaus for that many rows. Their contents become meaningless."""
     w.rows, w.tableau_height = rows, padded(rows)
@@ -227,14 +217,14 @@ def set_rows(w: Workspace, rows: int) -> None:
     w.capacity = (w.spare - w.first_tableau) // w.tableau_size
 
 
-@inline_kernel
+@kernel(inline=True)
 def tableau_at(w: Workspace, level: int) -> Tableau:
     """Open one tableau of the stack. Level 0 is the root."""
     start, height = w.first_tableau + level * w.tableau_size, w.tableau_height
     return Tableau(w.stack, start, height, w.width, height + w.width)
 
 
-@inline_kernel
+@kernel(inline=True)
 def copy_tableau(w: Workspace, source: int, target: int) -> None:
     """Copy the tableau at one level to another, without its dropped columns."""
     t = tableau_at(w, source)

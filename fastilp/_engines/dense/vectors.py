@@ -1,29 +1,19 @@
 """Packed loops over the first ``length`` entries of vectors; ``length`` is rounded up to packs."""
 
 from fastilp._base.types import Floats
-from fastilp._engines.dense.kernels import inline_kernel
-from fastilp._engines.dense.lowlevel.packs import (
-    LANES,
-    Pack,
-    larger,
-    largest,
-    load,
-    splat,
-    store,
-    total,
-    where,
-)
 from fastilp._engines.dense.tolerances import CANCELLATION
+from fastilp._native import kernel
+from fastilp._native.packs import LANES, Pack, larger, largest, load, splat, store, total, where
 
 
-@inline_kernel
+@kernel(inline=True)
 def add_multiple(y: Floats, factor: float, x: Floats, length: int) -> None:
     """y += factor * x."""
     for i in range(0, length, LANES):
         store(y, i, load(y, i) + factor * load(x, i))
 
 
-@inline_kernel
+@kernel(inline=True)
 def add_multiple_cleanly(y: Floats, factor: float, x: Floats, length: int) -> None:
     """y += factor * x, with exact zeros where the two terms cancel but for rounding."""
     for i in range(0, length, LANES):
@@ -32,21 +22,21 @@ def add_multiple_cleanly(y: Floats, factor: float, x: Floats, length: int) -> No
         store(y, i, where(abs(new) < CANCELLATION * abs(old), 0.0, new))
 
 
-@inline_kernel
+@kernel(inline=True)
 def set_multiple(y: Floats, factor: float, x: Floats, length: int) -> None:
     """y = factor * x."""
     for i in range(0, length, LANES):
         store(y, i, factor * load(x, i))
 
 
-@inline_kernel
+@kernel(inline=True)
 def fill(y: Floats, value: float, length: int) -> None:
     """y = value."""
     for i in range(0, length, LANES):
         store(y, i, splat(value))
 
 
-@inline_kernel
+@kernel(inline=True)
 def swap(x: Floats, y: Floats, length: int) -> None:
     """Exchange x and y."""
     for i in range(0, length, LANES):
@@ -55,7 +45,7 @@ def swap(x: Floats, y: Floats, length: int) -> None:
         store(y, i, old)
 
 
-@inline_kernel
+@kernel(inline=True)
 def dot(x: Floats, y: Floats, length: int) -> float:
     """Return sum x_i y_i."""
     sums = splat(0.0)
@@ -64,7 +54,7 @@ def dot(x: Floats, y: Floats, length: int) -> float:
     return total(sums)
 
 
-@inline_kernel
+@kernel(inline=True)
 def dot_and_size(x: Floats, y: Floats, length: int) -> tuple[float, float]:
     """Return sum x_i y_i, and sum |x_i y_i|, which its rounding error is proportional to."""
     sums, sizes = splat(0.0), splat(0.0)
@@ -75,7 +65,7 @@ def dot_and_size(x: Floats, y: Floats, length: int) -> tuple[float, float]:
     return total(sums), total(sizes)
 
 
-@inline_kernel
+@kernel(inline=True)
 def largest_size(x: Floats, length: int) -> float:
     """Return max |x_i|."""
     sizes = splat(0.0)
@@ -84,7 +74,7 @@ def largest_size(x: Floats, length: int) -> float:
     return largest(sizes)
 
 
-@inline_kernel
+@kernel(inline=True)
 def winner(scores: Pack, indices: Pack) -> int:
     """Finish a packed arg max: return the index that is held in the lane with the best score."""
     return int(largest(where(scores == largest(scores), indices, -1.0)))

@@ -3,7 +3,7 @@
 from typing import Protocol
 
 from fastilp._base.types import Int32s
-from fastilp._engines.lp.containers import inlined
+from fastilp._native import kernel
 
 
 class Buckets(Protocol):
@@ -12,7 +12,7 @@ class Buckets(Protocol):
     previous: Int32s  # an item, or -1 - key at the head of a list
 
 
-@inlined
+@kernel(inline=True)
 def enlist(lists: Buckets, item: int, key: int) -> None:
     """Put an item at the head of its key's list."""
     head = lists.first[key]
@@ -21,7 +21,7 @@ def enlist(lists: Buckets, item: int, key: int) -> None:
         lists.previous[head] = item
 
 
-@inlined
+@kernel(inline=True)
 def unlist(lists: Buckets, item: int) -> None:
     """Take an item out of the list that it is in."""
     before, after = lists.previous[item], lists.next[item]

@@ -5,7 +5,7 @@ import numpy as np
 from fastilp._base.products import dot
 from fastilp._base.tolerances import FEASIBILITY, ROUNDING
 from fastilp._base.types import Floats, Int32s
-from fastilp._engines.lp.native import routine
+from fastilp._native import kernel
 from fastilp._problem import Problem
 
 # A reduced cost counts as zero below _DUAL * min(1, largest cost), plus _CANCELLED times its terms.
@@ -77,7 +77,7 @@ class Checker:
         return value, size
 
 
-@routine
+@kernel
 def _multiply(
     start: Int32s, index: Int32s, a: Floats, x: Floats, out: Floats, size: Floats
 ) -> None:
@@ -92,7 +92,7 @@ def _multiply(
         out[n + i], size[n + i] = total, terms
 
 
-@routine
+@kernel
 def _multiply_transposed(
     start: Int32s, index: Int32s, a: Floats, y: Floats, out: Floats, size: Floats
 ) -> None:

@@ -1,21 +1,13 @@
 """Sparse matrices and vectors."""
 
 from fastilp._base.types import Floats, Int32s, Ints
-from fastilp._engines.lp.native import Struct, resized, routine
-from fastilp._kernel import kernel
+from fastilp._native import Record, kernel, resized
 
 # Results of solves smaller than this are rounding error, and are dropped.
 TINY = 1e-14
 
-# A step of one routine, compiled and cached as part of it.
-part = kernel(refcount=False, internal=True)
-# A small helper that LLVM copies into its callers.
-inlined = kernel(inline=True, refcount=False, internal=True)
-# The same, and Python can call it too.
-accessor = kernel(inline=True, refcount=False)
 
-
-class Matrix(Struct):
+class Matrix(Record):
     """Line j, a row or a column, is entries ``start[j]`` to ``start[j + 1]``."""
 
     start: Int32s
@@ -24,7 +16,7 @@ class Matrix(Struct):
     filled: Ints  # triangular factors only: bit j is set if a solve must apply line j
 
 
-class Vector(Struct):
+class Vector(Record):
     """``value`` is dense, and zero except at ``index[:count]``. A count of -1 means anywhere."""
 
     count: int
@@ -33,7 +25,7 @@ class Vector(Struct):
     density: float  # running mean of count / length, which predicts the next solve's
 
 
-@routine
+@kernel
 def reserve(matrix: Matrix, entries: int) -> None:
     """Make room for this many entries. The arrays may move."""
     if entries > len(matrix.value):
@@ -43,7 +35,7 @@ def reserve(matrix: Matrix, entries: int) -> None:
         matrix.value = resized(matrix.value, entries + entries // 2)
 
 
-@routine
+@kernel
 def transpose(source: Matrix, lines: int, target: Matrix, width: int) -> None:
     """Store the first ``lines`` lines of source the other way. ``target.start`` has width + 2."""
     entries = source.start[lines]
@@ -64,7 +56,7 @@ def transpose(source: Matrix, lines: int, target: Matrix, width: int) -> None:
             new_value[at] = value[t]
 
 
-@routine
+@kernel
 def reset_vector(vector: Vector, length: int) -> None:
     """Make a zero vector, with one spare entry that branch-free loops may write to."""
     vector.count = 0
@@ -73,7 +65,7 @@ def reset_vector(vector: Vector, length: int) -> None:
     vector.value = resized(vector.value, length + 1)
 
 
-@accessor
+@kernel(inline=True)
 def clear(vector: Vector) -> None:
     """Set a vector to zero."""
     index, value = vector.index, vector.value
@@ -86,7 +78,7 @@ def clear(vector: Vector) -> None:
     vector.count = 0
 
 
-@accessor
+@kernel(inline=True)
 def add_entry(vector: Vector, i: int, x: float) -> None:
     """``vector[i] += x``. A sum that cancels stays listed, as a negligible number."""
     old = vector.value[i]
@@ -95,7 +87,7 @@ def add_entry(vector: Vector, i: int, x: float) -> None:
     vector.value[i] = old + x if old + x != 0.0 else 1e-100
 
 
-@inlined
+@kernel(inline=True)
 def dot(matrix: Matrix, j: int, dense: Floats) -> float:
     """Return line j times a dense vector."""
     index, value = matrix.index, matrix.value
@@ -105,7 +97,7 @@ def dot(matrix: Matrix, j: int, dense: Floats) -> float:
     return total
 
 
-@inlined
+@kernel(inline=True)
 def long_dot(matrix: Matrix, j: int, dense: Floats) -> float:
     """The same, in four sums that do not wait for each other."""
     index, value, t, end = matrix.index, matrix.value, matrix.start[j], matrix.start[j + 1]
@@ -122,7 +114,7 @@ def long_dot(matrix: Matrix, j: int, dense: Floats) -> float:
     return (a + b) + (c + d)
 
 
-@routine
+@kernel
 def add_line(vector: Vector, matrix: Matrix, j: int, multiple: float) -> None:
     """Add a multiple of line j to a vector."""
     for t in range(matrix.start[j], matrix.start[j + 1]):

@@ -14,6 +14,7 @@ from fastilp._engines.lp.certificates import Checker
 from fastilp._engines.lp.simplex.queries import is_within_tolerances
 from fastilp._engines.lp.simplex.state import DUAL_TOLERANCE, PRIMAL_TOLERANCE, START, Simplex
 from fastilp._engines.monitor import Monitor
+from fastilp._engines.outcome import Outcome
 from fastilp._engines.presolve import presolve
 from fastilp._options import Options
 from fastilp._problem import Problem
@@ -83,7 +84,7 @@ def _find_basis(problem: Problem, options: Options, monitor: Monitor) -> Int8s |
     small = reduced.problem
     monitor.note(f"Presolve leaves {small.shape[0]:,} rows and {small.shape[1]:,} columns.")
     lp, status = _solve_roughly(small, monitor)
-    if status == simplex.FAILED:
+    if status == Outcome.NUMERICAL_ERROR:
         return None
     x, d, basis = _solution(lp)
     duals = _sense(problem) * d[lp.n :]
@@ -103,7 +104,7 @@ def _solve_roughly(problem: Problem, monitor: Monitor) -> tuple[Simplex, int]:
             monitor.note("The interior point did not converge; the simplex method takes over.")
     before = lp.iterations
     status = _run(lp, problem, monitor)
-    if status != simplex.OPTIMAL:
+    if status != Outcome.OPTIMAL:
         monitor.method = "sparse"
     elif monitor.method == "interior":
         monitor.note(f"Cleaning up takes {lp.iterations - before:,} pivots.")
@@ -121,7 +122,7 @@ def _finish(problem: Problem, start: Int8s | None, monitor: Monitor) -> Result:
     for attempt in _ATTEMPTS:
         lp = _load(problem, start, attempt, monitor)
         status = _run(lp, problem, monitor)
-        if status != simplex.OPTIMAL:
+        if status != Outcome.OPTIMAL:
             monitor.method = "sparse"
         if result := _certified(lp, status, checker, monitor):
             return _polished(lp, result, checker, monitor) if result.basis else result
@@ -144,7 +145,7 @@ def _polished(lp: Simplex, result: Result, checker: Checker, monitor: Monitor) -
         status = _run(lp, monitor.problem, monitor, patience=100 + lp.m // 2)
     except _Stopped:
         return result
-    polished = _certified(lp, status, checker, monitor) if status == simplex.OPTIMAL else None
+    polished = _certified(lp, status, checker, monitor) if status == Outcome.OPTIMAL else None
     result.iterations, result.seconds = monitor.iterations, monitor.seconds
     return polished or result
 
@@ -154,7 +155,7 @@ def _certified(lp: Simplex, status: int, checker: Checker, monitor: Monitor) -> 
     """Return the result that a finished solve claims, if the claim holds."""
     problem, (m, n) = monitor.problem, monitor.problem.shape
     x, d, basis = _solution(lp)
-    if status == simplex.OPTIMAL and checker.is_optimal(x, d[n:]):
+    if status == Outcome.OPTIMAL and checker.is_optimal(x, d[n:]):
         monitor.offer(x)
         result = monitor.result(Status.OPTIMAL)
         d = _sense(problem) * d + 0.0
@@ -162,7 +163,7 @@ def _certified(lp: Simplex, status: int, checker: Checker, monitor: Monitor) -> 
         result.objective = result.bound = dot(problem.c, x) + problem.offset
         result.basis = basis
         return result
-    if status == simplex.INFEASIBLE:
+    if status == Outcome.INFEASIBLE:
         index, value, y = np.empty(m, np.int32), np.empty(m), np.zeros(m)
         count = simplex.farkas_row(lp, index, value)
         y[index[:count]] = value[:count]
@@ -171,7 +172,7 @@ def _certified(lp: Simplex, status: int, checker: Checker, monitor: Monitor) -> 
             result = monitor.result(Status.INFEASIBLE)
             result.farkas = y
             return result
-    if status == simplex.UNBOUNDED:
+    if status == Outcome.UNBOUNDED:
         simplex.get_ray(lp, ray := np.empty(n))
         if checker.is_feasible(x) and checker.is_ray(ray := _normalised(ray)):
             monitor.offer(x)
@@ -208,15 +209,15 @@ def _load(problem: Problem, start: Int8s | None, attempt: _Attempt, monitor: Mon
 def _run(lp: Simplex, problem: Problem, monitor: Monitor, patience: int = 0) -> int:
     """Solve in slices, and give up after ``patience`` pivots: by default, only when cycling."""
     last = lp.iterations + (patience or 100_000 + 200 * (lp.m + lp.n))
-    status = simplex.LIMIT
-    while status == simplex.LIMIT and lp.iterations < last:
+    status: int = Outcome.PAUSED
+    while status == Outcome.PAUSED and lp.iterations < last:
         _poll(monitor)
         before = lp.iterations
         status = simplex.solve(lp, last - before, _SLICE, inf)
         monitor.iterations += lp.iterations - before
-        if status == simplex.LIMIT:
+        if status == Outcome.PAUSED:
             monitor.tighten(_sense(problem) * lp.bound + problem.offset)
-    return simplex.FAILED if status == simplex.LIMIT else status
+    return Outcome.NUMERICAL_ERROR if status == Outcome.PAUSED else status
 
 
 def _solution(lp: Simplex) -> tuple[Floats, Floats, Basis]:

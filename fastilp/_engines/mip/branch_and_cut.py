@@ -1,13 +1,11 @@
 """Branch and cut from end to end: presolve, the root, the tree, and restarts."""
 
 from dataclasses import dataclass
-from enum import Enum, auto
 from math import inf
 
 import numpy as np
 
 from fastilp._base.types import Floats
-from fastilp._engines.lp import simplex
 from fastilp._engines.mip.components import Component
 from fastilp._engines.mip.cuts.rounds import Cutter
 from fastilp._engines.mip.domain.propagation import adopt_global_bounds
@@ -18,9 +16,9 @@ from fastilp._engines.mip.recovery import Recovery
 from fastilp._engines.mip.reformulation.decomposition import fix_small_parts
 from fastilp._engines.mip.reformulation.symmetry import break_symmetry
 from fastilp._engines.mip.restart import inherit
-from fastilp._engines.mip.tree import state
 from fastilp._engines.mip.tree.loop import advance, least_bound
 from fastilp._engines.monitor import Monitor
+from fastilp._engines.outcome import Outcome
 from fastilp._engines.presolve import Reduced, Rule, presolve
 from fastilp._options import Options
 from fastilp._problem import Problem
@@ -36,14 +34,6 @@ _MAX_RESTARTS = 8
 _ROOT_RESTART = 0.7  # restart when no more than this share of the integers is still open
 _TREE_RESTART = 0.6
 _SETUP_WORK, _SETUP_WORK_PER_ENTRY = 4e6, 500.0  # what presolving and laying out a problem costs
-
-
-class Outcome(Enum):
-    EXHAUSTED = auto()  # nothing below the cutoff is left
-    UNBOUNDED = auto()  # the root relaxation is
-    UNSURE = auto()  # a node was given up
-    RESTART = auto()
-    OUT_OF_WORK = auto()
 
 
 @dataclass
@@ -125,7 +115,7 @@ class BranchAndCut:
             return Outcome.EXHAUSTED
         verdict = self.judge.submit(restore(self.reductions, np.empty(0)))
         decided = verdict in (Verdict.FEASIBLE, Verdict.EXCLUDED)
-        return Outcome.EXHAUSTED if decided else Outcome.UNSURE
+        return Outcome.EXHAUSTED if decided else Outcome.NUMERICAL_ERROR
 
     def _new_driver(self, problem: Problem) -> Driver:
         driver = Driver(problem, self.reductions, self.judge)
@@ -191,32 +181,32 @@ class BranchAndCut:
         cutter = Cutter(driver)
         heuristics = Heuristics(driver, None if self._is_heuristic else _search_neighborhood)
         status = self._solve_root(driver, cutter, heuristics)
-        if status == simplex.OPTIMAL and driver.unfixed <= self._restart_at(driver, _ROOT_RESTART):
+        if status == Outcome.OPTIMAL and driver.unfixed <= self._restart_at(driver, _ROOT_RESTART):
             return Outcome.RESTART
         driver.search.node_count += 1
-        if status in (simplex.INFEASIBLE, simplex.UNBOUNDED):
+        if status in (Outcome.INFEASIBLE, Outcome.UNBOUNDED):
             driver.poll()
-            return Outcome.EXHAUSTED if status == simplex.INFEASIBLE else Outcome.UNBOUNDED
+            return Outcome.EXHAUSTED if status == Outcome.INFEASIBLE else Outcome.UNBOUNDED
         return self._solve_tree(driver, cutter, heuristics)
 
     def _solve_root(self, driver: Driver, cutter: Cutter, heuristics: Heuristics) -> int:
         """Return the status of the root LP, after cuts and heuristics."""
         search = driver.search
         if not adopt_global_bounds(search.domain):
-            return simplex.INFEASIBLE
+            return Outcome.INFEASIBLE
         if not self._is_heuristic and not self.restarts:
             heuristics.before_lp()
-        if (status := driver.settle_root()) != simplex.OPTIMAL:
+        if (status := driver.settle_root()) != Outcome.OPTIMAL:
             return status
         search.patience = 2000.0 + 3 * (search.lp.m + search.lp.iterations)
         driver.remember_root()
         driver.poll()
         heuristics.before_cuts()
-        if (status := driver.settle_root()) != simplex.OPTIMAL:
+        if (status := driver.settle_root()) != Outcome.OPTIMAL:
             return status
         first, enough = search.objective, self._restart_at(driver, _ROOT_RESTART)
         status = cutter.cut_root(5 if self._is_heuristic else 100, self._restart_at(driver, 0.5))
-        if status != simplex.OPTIMAL:
+        if status != Outcome.OPTIMAL:
             return status
         driver.remember_root()
         closed = search.objective - first
@@ -233,14 +223,14 @@ class BranchAndCut:
             search.cutoff,
         )
         restructure_at, rival_at = root_work + _RESTRUCTURE_WORK, root_work
-        while (event := advance(search)) != state.FINISHED:
-            if event == state.FOUND:
+        while (event := advance(search)) != Outcome.EXHAUSTED:
+            if event == Outcome.FOUND:
                 driver.submit_found()
-            elif event == state.INTEGRAL:
+            elif event == Outcome.INTEGRAL:
                 recovery.settle_integral_node()
-            elif event == state.TROUBLE:
+            elif event == Outcome.NUMERICAL_ERROR:
                 recovery.rescue_node()
-            elif event == state.IDLE:
+            elif event == Outcome.CHECKPOINT:
                 heuristics.in_tree()
                 driver.load_lazy_rows()
                 if not self._is_heuristic and search.plunge == 0:
@@ -252,10 +242,10 @@ class BranchAndCut:
                 driver.update_cutoff()
                 driver.poll()
                 rival_at = driver.work
-            if event == state.NODE_LIMIT:
+            if event == Outcome.NODE_LIMIT:
                 raise Stop(Status.NODE_LIMIT)
             if self.work + driver.work > self.max_work:
-                return Outcome.OUT_OF_WORK
+                return Outcome.PAUSED
             if search.cutoff < cutoff:
                 cutoff = search.cutoff
                 young = driver.work < 20 * root_work and least_bound(search) < cutoff
@@ -268,7 +258,7 @@ class BranchAndCut:
                     return Outcome.RESTART
         driver.poll()
         lost = search.lost_bound <= search.cutoff and search.lost_bound < inf
-        return Outcome.UNSURE if lost else Outcome.EXHAUSTED
+        return Outcome.NUMERICAL_ERROR if lost else Outcome.EXHAUSTED
 
 
 def _search_neighborhood(driver: Driver, problem: Problem, max_work: float) -> tuple[float, bool]:

@@ -22,6 +22,7 @@ from fastilp._engines.mip.tree.relaxation import (
     total_work,
 )
 from fastilp._engines.mip.tree.state import new_search
+from fastilp._engines.outcome import Outcome
 from fastilp._problem import Problem
 
 # The presolves that lead from the judge's problem to a search's, outermost first.
@@ -100,9 +101,9 @@ class Driver:
     def solve_lp(self, max_work: float = inf) -> int:
         """Solve the LP at the domain's bounds, and read its solution if it has one."""
         search, stop = self.search, self.work + max_work
-        while (status := solve_relaxation(search, NO_LIMIT)) == simplex.LIMIT and self.work < stop:
+        while (status := solve_relaxation(search, NO_LIMIT)) == Outcome.PAUSED and self.work < stop:
             self.poll()
-        if status == simplex.OPTIMAL:
+        if status == Outcome.OPTIMAL:
             read_solution(search)
         return status
 
@@ -166,7 +167,7 @@ class Driver:
         """At the root, take in the global bounds and solve the LP. Return its status."""
         self.search.globals_changed = 0
         if not adopt_global_bounds(self.search.domain):
-            return simplex.INFEASIBLE
+            return Outcome.INFEASIBLE
         self.load_lazy_rows()
         return self.solve_lp()
 

@@ -6,12 +6,13 @@ import numpy as np
 
 from fastilp._base.products import dot
 from fastilp._base.tolerances import HUGE_LIMIT
-from fastilp._engines.mip.branch_and_cut import BranchAndCut, Outcome
+from fastilp._engines.mip.branch_and_cut import BranchAndCut
 from fastilp._engines.mip.components import ALL, Component
 from fastilp._engines.mip.judge import Judge, Overtaken, Rival, Stop
 from fastilp._engines.mip.reformulation.lattice import has_no_whole_solution
 from fastilp._engines.mip.unbounded import resolve_unbounded
 from fastilp._engines.monitor import Monitor
+from fastilp._engines.outcome import Outcome
 from fastilp._options import Options
 from fastilp._problem import Problem
 from fastilp._result import Result, Status
@@ -68,7 +69,7 @@ def _search(judge: Judge) -> Outcome:
     if relaxed is not None and BranchAndCut(judge).solve(relaxed) is Outcome.EXHAUSTED:
         return Outcome.EXHAUSTED
     outcome = BranchAndCut(judge).solve(judge.problem)
-    if outcome is Outcome.UNSURE and Component.PRESOLVE in judge.components:
+    if outcome is Outcome.NUMERICAL_ERROR and Component.PRESOLVE in judge.components:
         judge.monitor.note("numerical trouble: trying again on the problem as it was given")
         judge.components &= ~_DELICATE
         outcome = BranchAndCut(judge).solve(judge.problem)

@@ -15,6 +15,7 @@ from fastilp._engines.mip.lazy import LazyPool
 from fastilp._engines.mip.reformulation.semi import expand
 from fastilp._engines.mip.tree.relaxation import NO_LIMIT, SLICE
 from fastilp._engines.monitor import Monitor
+from fastilp._engines.outcome import Outcome
 from fastilp._engines.verify import is_feasible
 from fastilp._options import Options
 from fastilp._problem import Problem
@@ -112,13 +113,13 @@ class Judge:
         verdict = self._check(x)
         if verdict is not Verdict.DOUBTFUL or not np.isfinite(x).all():
             return verdict
-        while (status := self._complete(x)) == simplex.OPTIMAL:
+        while (status := self._complete(x)) == Outcome.OPTIMAL:
             self.poll()
             known = len(self.lazy.rows)
             verdict = self._check(x)
             if verdict is not Verdict.EXCLUDED or len(self.lazy.rows) == known:
                 break
-        settled = status == simplex.INFEASIBLE or verdict is Verdict.FEASIBLE
+        settled = status == Outcome.INFEASIBLE or verdict is Verdict.FEASIBLE
         return Verdict.SETTLED if settled and not self.problem.sos else Verdict.DOUBTFUL
 
     def solve_lp(self, problem: Problem) -> tuple[int, simplex.Simplex]:
@@ -126,7 +127,7 @@ class Judge:
         bounds = problem.lower, problem.upper, problem.row_lower, problem.row_upper
         lp = simplex.create(problem.c, problem._sparse, *bounds)
         lp.primal_tolerance = 1e-9
-        while (status := simplex.solve(lp, NO_LIMIT, SLICE, inf)) == simplex.LIMIT:
+        while (status := simplex.solve(lp, NO_LIMIT, SLICE, inf)) == Outcome.PAUSED:
             self.poll()
         self.monitor.iterations += lp.iterations
         return status, lp
@@ -161,10 +162,10 @@ class Judge:
             zero = [j for j in members.columns if abs(x[j]) <= FEASIBILITY]
             x[zero], free[zero] = 0.0, False
         if not free.any():
-            return simplex.INFEASIBLE
+            return Outcome.INFEASIBLE
         used = problem._sparse @ np.where(free, 0.0, x)
         if not (np.abs(used) < INFINITE_BOUND).all():
-            return simplex.FAILED
+            return Outcome.NUMERICAL_ERROR
         A = problem._sparse.take_columns(np.flatnonzero(free))
         slack = np.where(np.diff(A.indptr), 0.0, FEASIBILITY)
         status, lp = self.solve_lp(
@@ -177,7 +178,7 @@ class Judge:
                 upper=problem.upper[free],
             )
         )
-        if status == simplex.OPTIMAL:
+        if status == Outcome.OPTIMAL:
             values = np.empty(A.shape[1])
             simplex.get_values(lp, values)
             x[free] = np.clip(values, problem.lower[free], problem.upper[free])

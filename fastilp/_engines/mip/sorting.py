@@ -1,10 +1,10 @@
 """One sort for every kernel: Numba's own needs arrays and takes seconds to compile."""
 
 from fastilp._base.types import Floats, Int32s
-from fastilp._engines.lp.native import routine
+from fastilp._native import kernel
 
 
-@routine
+@kernel
 def sort_descending(key: Floats, item: Int32s, count: int) -> None:
     """Shell-sort the first ``count`` pairs (key, item) in place, largest key first."""
     gap = 1

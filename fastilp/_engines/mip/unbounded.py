@@ -8,9 +8,10 @@ import numpy as np
 
 from fastilp._base.types import Floats
 from fastilp._engines.lp import simplex
-from fastilp._engines.mip.branch_and_cut import BranchAndCut, Outcome
+from fastilp._engines.mip.branch_and_cut import BranchAndCut
 from fastilp._engines.mip.judge import Judge, Stop
 from fastilp._engines.mip.objective import whole_multiple
+from fastilp._engines.outcome import Outcome
 from fastilp._problem import Problem
 from fastilp._result import Status
 
@@ -26,11 +27,11 @@ def resolve_unbounded(judge: Judge) -> tuple[Outcome, Floats | None]:
         piece = pieces.pop()
         problem = judge.lazy.appended_to(piece)
         status, lp = judge.solve_lp(problem)
-        if status == simplex.INFEASIBLE:
+        if status == Outcome.INFEASIBLE:
             continue
-        if status != simplex.UNBOUNDED:
+        if status != Outcome.UNBOUNDED:
             if BranchAndCut(judge, reports_bound=False).solve(problem) is not Outcome.EXHAUSTED:
-                outcome = Outcome.UNSURE
+                outcome = Outcome.NUMERICAL_ERROR
             continue
         ray = _whole_ray(problem, lp)
         if halves := _split_set(piece, ray):
@@ -40,7 +41,7 @@ def resolve_unbounded(judge: Judge) -> tuple[Outcome, Floats | None]:
             pieces += halves
             continue
         found = _find_point(judge, problem)
-        if found is Outcome.UNSURE:
+        if found is Outcome.NUMERICAL_ERROR:
             outcome = found
         elif found is Outcome.UNBOUNDED:
             x, known = judge.last_accepted, len(problem.row_lower) - len(piece.row_lower)
@@ -48,7 +49,7 @@ def resolve_unbounded(judge: Judge) -> tuple[Outcome, Floats | None]:
             if not any(judge.lazy.excludes(x + step * ray) for step in _FAR_STEPS):
                 return Outcome.UNBOUNDED, ray
             if len(judge.lazy.rows) == known:
-                return Outcome.UNSURE, None
+                return Outcome.NUMERICAL_ERROR, None
             pieces.append(piece)
     return outcome, None
 
@@ -96,4 +97,4 @@ def _find_point(judge: Judge, problem: Problem) -> Outcome:
         return Outcome.UNBOUNDED
     finally:
         judge.any_point_will_do = False
-    return outcome if outcome is Outcome.EXHAUSTED else Outcome.UNSURE
+    return outcome if outcome is Outcome.EXHAUSTED else Outcome.NUMERICAL_ERROR

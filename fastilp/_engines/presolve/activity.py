@@ -5,24 +5,21 @@ from math import inf
 import numpy as np
 
 from fastilp._base.tolerances import FEASIBILITY
-from fastilp._engines.presolve.model import EPSILON, TIE, Model, Record
-from fastilp._kernel import kernel
-
-step = kernel(internal=True, refcount=False)
-leaf = kernel(internal=True, refcount=False, inline=True)
+from fastilp._engines.presolve.model import EPSILON, TIE, Column, Entry, Model, Row
+from fastilp._native import kernel
 
 # A row's tolerance, divided by a smaller coefficient than this, is too loose to stand for a bound.
 _WEAKEST_IMPLICATION = 1e-3
 
 
-@leaf
+@kernel(inline=True)
 def scaled(a: float, lower: float, upper: float) -> tuple[float, float]:
     """Return the interval a * [lower, upper], for a != 0."""
     return (a * lower, a * upper) if a > 0 else (a * upper, a * lower)
 
 
-@leaf
-def account(row: Record, a: float, column: Record, sign: float) -> None:
+@kernel(inline=True)
+def account(row: Row, a: float, column: Column, sign: float) -> None:
     """Add (sign 1) or take away (sign -1) the term a * x in the row's activity range."""
     low, high = scaled(a, column.lower, column.upper)
     if low == -inf:
@@ -37,8 +34,8 @@ def account(row: Record, a: float, column: Record, sign: float) -> None:
         row.most_noise += EPSILON * abs(high)
 
 
-@step
-def refresh(model: Model, row: Record) -> None:
+@kernel(internal=True)
+def refresh(model: Model, row: Row) -> None:
     """Sum the row's activity range afresh, which clears the error that updates gather."""
     row.least = row.most = row.least_open = row.most_open = row.reach = row.largest = 0.0
     row.least_noise = row.most_noise = row.limit_noise
@@ -53,27 +50,27 @@ def refresh(model: Model, row: Record) -> None:
         row.reach = max(row.reach, size * (column.upper - column.lower))
         row.largest = max(row.largest, size)
         row.smallest = min(row.smallest, size)
-    model.state[0].work += row.length + 1
+    model.state.work += row.length + 1
 
 
-@leaf
-def activity(row: Record) -> tuple[float, float]:
+@kernel(inline=True)
+def activity(row: Row) -> tuple[float, float]:
     """Return an interval that surely holds the row's activity."""
     least = -inf if row.least_open else row.least - row.least_noise
     most = inf if row.most_open else row.most + row.most_noise
     return least, most
 
 
-@leaf
-def is_violated(row: Record) -> bool:
+@kernel(inline=True)
+def is_violated(row: Row) -> bool:
     """Whether no point within the bounds meets the row."""
     least, most = activity(row)
     tolerance = FEASIBILITY * row.scale
     return least > row.upper + tolerance or most < row.lower - tolerance
 
 
-@leaf
-def rest_of(row: Record, a: float, column: Record) -> tuple[float, float]:
+@kernel(inline=True)
+def rest_of(row: Row, a: float, column: Column) -> tuple[float, float]:
     """Return an interval that surely holds the row's activity without the term a * x."""
     low, high = scaled(a, column.lower, column.upper)
     least, most = -inf, inf
@@ -84,16 +81,16 @@ def rest_of(row: Record, a: float, column: Record) -> tuple[float, float]:
     return least, most
 
 
-@leaf
-def implied_by(row: Record, a: float, column: Record) -> tuple[float, float]:
+@kernel(inline=True)
+def implied_by(row: Row, a: float, column: Column) -> tuple[float, float]:
     """Return the bounds that the row and the other columns' bounds put on this column."""
     least, most = rest_of(row, a, column)
     low, high = (row.lower - most) / a, (row.upper - least) / a
     return (low, high) if a > 0 else (high, low)
 
 
-@step
-def implied_sides(model: Model, column: Record) -> tuple[bool, bool]:
+@kernel(internal=True)
+def implied_sides(model: Model, column: Column) -> tuple[bool, bool]:
     """Return whether the lower and the upper bound could be dropped without effect."""
     no_lower, no_upper = column.lower == -inf, column.upper == inf
     k = column.head
@@ -105,11 +102,11 @@ def implied_sides(model: Model, column: Record) -> tuple[bool, bool]:
             lower, upper = implied_by(row, entry.value, column)
             no_lower |= lower >= column.lower - TIE
             no_upper |= upper <= column.upper + TIE
-    model.state[0].work += column.length
+    model.state.work += column.length
     return no_lower, no_upper
 
 
-@leaf
+@kernel(inline=True)
 def rounded_inward(lower: float, upper: float, weight: float) -> tuple[float, float]:
     """Return the integers' range in [lower, upper], where a unit costs a row ``weight``."""
     slack = 0.5 * FEASIBILITY / max(1.0, abs(weight))
@@ -119,27 +116,27 @@ def rounded_inward(lower: float, upper: float, weight: float) -> tuple[float, fl
     )
 
 
-@leaf
+@kernel(inline=True)
 def is_whole(value: float) -> bool:
     """Whether the value is an integer but for rounding error. Infinity counts as one."""
     return not abs(value - np.rint(value)) > min(16 * EPSILON * abs(value), TIE)
 
 
-@leaf
-def locks(row: Record, a: float) -> tuple[bool, bool]:
+@kernel(inline=True)
+def locks(row: Row, a: float) -> tuple[bool, bool]:
     """Return whether the row can stop a column with coefficient a from falling, and from rising."""
     below, above = row.lower > -inf, row.upper < inf
     return (below, above) if a > 0 else (above, below)
 
 
-@step
-def is_whole_multiple(model: Model, row: Record, pivot: Record) -> bool:
+@kernel(internal=True)
+def is_whole_multiple(model: Model, row: Row, pivot: Entry) -> bool:
     """Whether the row's other terms and its limits are integers once divided by the pivot."""
     k = row.head
     while k >= 0:
         entry = model.entries[k]
         k = entry.right
-        model.state[0].work += 1
+        model.state.work += 1
         if entry.column != pivot.column and not (
             model.columns[entry.column].integer and is_whole(entry.value / pivot.value)
         ):

@@ -7,7 +7,6 @@ from typing import Any, Protocol
 import numpy as np
 
 from fastilp._base.types import Bools, Floats
-from fastilp._engines.presolve.model import TERM
 from fastilp._engines.presolve.reduced import Reduced
 from fastilp._engines.presolve.reductions.aggregate import aggregate
 from fastilp._engines.presolve.reductions.dominated_columns import fix_dominated_columns
@@ -24,6 +23,7 @@ from fastilp._engines.presolve.reductions.strengthen import strengthen
 from fastilp._engines.presolve.reductions.sweep import sweep
 from fastilp._engines.presolve.rules import Rule
 from fastilp._engines.presolve.transfer import is_representable, link_rows, load
+from fastilp._native import resized
 from fastilp._problem import Problem
 from fastilp._result import Status
 
@@ -88,8 +88,8 @@ class _Schedule:
     ) -> None:
         self.matrix = problem._sparse
         self.model, self.is_lp = load(problem, self.matrix, keep), problem.is_lp
-        self.state = self.model.state[0]
-        self.state["rules"], self.state["pause_at"] = rules, _SLICE
+        self.state = self.model.state
+        self.state.rules, self.state.pause_at = rules, _SLICE
         self.rules, self.effort, self.monitor = rules, effort, monitor
         self.size = sum(problem.shape)
         self.most_work = inf
@@ -98,7 +98,7 @@ class _Schedule:
         """Enter the matrix, reduce it if asked to, and return the status if that settles it."""
         A = self.matrix
         try:
-            self._run(link_rows, A.indptr.astype(np.int64), A.indices.astype(np.int32), +A.data)
+            self._run(link_rows, A.indptr, A.indices, A.data)
             if reduce:
                 self.most_work = max(1.0, self.effort) * (_BASE_WORK + _WORK_PER_NONZERO * A.nnz)
                 self.apply(sweep)
@@ -112,11 +112,11 @@ class _Schedule:
     def apply(self, reduction: Callable[..., bool], *arguments: Any) -> None:
         """Run one pass, then the cheap rules on whatever it changed."""
         self._run(reduction, *arguments)
-        if self.state["queue_length"]:
+        if self.state.queue_length:
             self._run(sweep)
 
     def _run(self, reduction: Callable[..., bool], *arguments: Any) -> None:
-        self.state["cursor"] = 0
+        self.state.cursor = 0
         self._between_slices()
         while not reduction(self.model, *arguments):
             self._between_slices()
@@ -124,26 +124,24 @@ class _Schedule:
 
     def _between_slices(self) -> None:
         state, model = self.state, self.model
-        if state["infeasible"]:
+        if state.infeasible:
             raise _Stop(Status.INFEASIBLE)
-        if state["work"] >= state["pause_at"]:
-            state["pause_at"] = state["work"] + _SLICE
+        if state.work >= state.pause_at:
+            state.pause_at = state.work + _SLICE
             status = None if self.monitor is None else self.monitor.poll()
-            if status is not None or state["work"] > self.most_work:
+            if status is not None or state.work > self.most_work:
                 raise _Stop(status)
         # One reduction stores each entry of the pool at most once.
-        if state["terms"] >= len(model.terms) - len(model.entries):
-            terms = np.empty(2 * len(model.terms), TERM)
-            terms[: state["terms"]] = model.terms[: state["terms"]]
-            self.model = model._replace(terms=terms)
-        state["term_limit"] = len(self.model.terms) - len(model.entries)
+        if state.terms >= len(model.terms) - len(model.entries):
+            model.terms = resized(model.terms, 2 * len(model.terms))
+        state.term_limit = len(model.terms) - len(model.entries)
 
     def repeat(self, one_round: Callable[[], None], most: int = _MOST_ROUNDS) -> None:
         """Run rounds for as long as they pay."""
         for _ in range(most):
-            before = self.state["changes"]
+            before = self.state.changes
             one_round()
-            if self.state["changes"] - before <= _WORTH_A_ROUND * self.size:
+            if self.state.changes - before <= _WORTH_A_ROUND * self.size:
                 break
 
     def linear_round(self) -> None:
@@ -163,9 +161,9 @@ class _Schedule:
 
     def _settle(self) -> None:
         """Run the integer rules that cost one look at the matrix, and follow up what they find."""
-        before = self.state["changes"]
+        before = self.state.changes
         self.repeat(self._quick_round)
-        if self.state["changes"] > before:
+        if self.state.changes > before:
             self.repeat(self.linear_round)
 
     def _quick_round(self) -> None:
@@ -175,7 +173,7 @@ class _Schedule:
             self.apply(mark_implied_integers)
 
     def _costly_round(self) -> None:
-        before, columns = self.state["changes"], self.model.columns
+        before, columns = self.state.changes, self.model.columns
         if self._allow(Rule.DOMINATED_ROW):
             self.apply(drop_dominated_rows)
         if self._allow(Rule.DOMINATED_COLUMN):
@@ -184,14 +182,12 @@ class _Schedule:
             order = np.flatnonzero(columns["integer"] & ~columns["kept"])
             order = order[np.argsort(-columns["length"][order], kind="stable")]
             self.apply(probe, order, new_trail(self.model))
-        if self.state["changes"] > before:
+        if self.state.changes > before:
             self.repeat(self.linear_round)
             self._settle()
 
     def _allow(self, rule: Rule) -> bool:
         """Return whether a costly rule is on, and set the work at which its pass gives up."""
-        share = _COSTLY_WORK + _COSTLY_WORK_PER_NONZERO * self.state["nonzeros"]
-        self.state["give_up_at"] = self.state["work"] + int(
-            self.effort * min(share, _MOST_COSTLY_WORK)
-        )
+        share = _COSTLY_WORK + _COSTLY_WORK_PER_NONZERO * self.state.nonzeros
+        self.state.give_up_at = self.state.work + int(self.effort * min(share, _MOST_COSTLY_WORK))
         return rule in self.rules

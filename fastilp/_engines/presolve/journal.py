@@ -1,6 +1,5 @@
 """Write down each reduction for postsolve, and the two eliminations that many rules share."""
 
-from fastilp._engines.presolve.activity import step
 from fastilp._engines.presolve.matrix import (
     add_equation,
     net,
@@ -8,13 +7,14 @@ from fastilp._engines.presolve.matrix import (
     remove_row,
     shift_limits,
 )
-from fastilp._engines.presolve.model import FIXED, SUBSTITUTED, Model, Record
+from fastilp._engines.presolve.model import FIXED, SUBSTITUTED, Column, Entry, Model, Row, Step
+from fastilp._native import kernel
 
 
-@step
-def new_step(model: Model, row: Record, column: Record) -> Record:
+@kernel(internal=True)
+def new_step(model: Model, row: Row, column: Column) -> Step:
     """Start a step with the column's cost and bounds and the row's limits. The caller sets kind."""
-    state = model.state[0]
+    state = model.state
     note = model.steps[state.steps]
     state.steps += 1
     note.row, note.column, note.other = row.index, column.index, -1
@@ -24,10 +24,10 @@ def new_step(model: Model, row: Record, column: Record) -> Record:
     return note
 
 
-@step
-def save_row(model: Model, note: Record) -> None:
+@kernel(internal=True)
+def save_row(model: Model, note: Step) -> None:
     """Store the step's row, without the step's column."""
-    state = model.state[0]
+    state = model.state
     k = model.rows[note.row].head
     while k >= 0:
         entry = model.entries[k]
@@ -39,10 +39,10 @@ def save_row(model: Model, note: Record) -> None:
     note.middle = note.last = state.terms
 
 
-@step
-def save_column(model: Model, note: Record) -> None:
+@kernel(internal=True)
+def save_column(model: Model, note: Step) -> None:
     """Store the step's column, without the step's row, if duals are to be restored."""
-    state = model.state[0]
+    state = model.state
     k = model.columns[note.column].head
     while k >= 0 and state.wants_duals:
         entry = model.entries[k]
@@ -54,13 +54,13 @@ def save_column(model: Model, note: Record) -> None:
     note.last = state.terms
 
 
-@step
-def fix_column(model: Model, column: Record, value: float) -> None:
+@kernel(internal=True)
+def fix_column(model: Model, column: Column, value: float) -> None:
     """Remove a column at a finite value."""
-    note = new_step(model, model.rows[-1], column)
+    note = new_step(model, model.rows[len(model.rows) - 1], column)
     note.kind, note.value = FIXED, value
     save_column(model, note)
-    model.state[0].offset += column.cost * value
+    model.state.offset += column.cost * value
     k = column.head
     while k >= 0:
         entry = model.entries[k]
@@ -69,15 +69,15 @@ def fix_column(model: Model, column: Record, value: float) -> None:
     remove_column(model, column)
 
 
-@step
-def has_room(model: Model, row: Record, column: Record) -> bool:
+@kernel(internal=True)
+def has_room(model: Model, row: Row, column: Column) -> bool:
     """Whether the pool can hold the fill of substituting the column by the row."""
     fill = (row.length + 0.0) * column.length
-    return model.state[0].nonzeros + fill <= len(model.entries)
+    return model.state.nonzeros + fill <= len(model.entries)
 
 
-@step
-def substitute(model: Model, pivot: Record) -> None:
+@kernel(internal=True)
+def substitute(model: Model, pivot: Entry) -> None:
     """Solve the pivot's equation for the pivot's column, and remove both.
 
     The column's bounds and integrality are dropped, so the rest must imply them.
@@ -88,7 +88,7 @@ def substitute(model: Model, pivot: Record) -> None:
     save_row(model, note)
     save_column(model, note)
     price = column.cost / a
-    model.state[0].offset += price * row.upper
+    model.state.offset += price * row.upper
     for t in range(note.first, note.middle):
         other = model.columns[model.terms[t].index]
         other.cost = net(other.cost, -price * model.terms[t].value)

@@ -1,38 +1,43 @@
 """Edits to the linked matrix. Each keeps activities current and queues what it touches."""
 
-from fastilp._engines.presolve.activity import account, leaf, step
-from fastilp._engines.presolve.model import CANCELLED, EPSILON, Model, Record
+from fastilp._engines.presolve.activity import account
+from fastilp._engines.presolve.model import CANCELLED, EPSILON, Column, Entry, Model, Row, State
+from fastilp._native import kernel
 
 
-@leaf
-def must_pause(state: Record) -> bool:
+@kernel(inline=True)
+def must_pause(state: State) -> bool:
     """Whether a pass has to return to Python before its next reduction."""
     return state.infeasible or state.work >= state.pause_at or state.terms >= state.term_limit
 
 
-@leaf
-def queue_row(model: Model, row: Record) -> None:
+@kernel(inline=True)
+def _enqueue(model: Model, item: int) -> None:
+    state, size = model.state, len(model.queue)
+    end = state.queue_first + state.queue_length
+    model.queue[end - size if end >= size else end] = item
+    state.queue_length += 1
+
+
+@kernel(inline=True)
+def queue_row(model: Model, row: Row) -> None:
     row.changed = True
     if not row.queued:
         row.queued = True
-        state = model.state[0]
-        model.queue[state.queue_first + state.queue_length - len(model.queue)] = row.index
-        state.queue_length += 1
+        _enqueue(model, row.index)
 
 
-@leaf
-def queue_column(model: Model, column: Record) -> None:
+@kernel(inline=True)
+def queue_column(model: Model, column: Column) -> None:
     if not column.queued:
         column.queued = True
-        state = model.state[0]
-        model.queue[state.queue_first + state.queue_length - len(model.queue)] = ~column.index
-        state.queue_length += 1
+        _enqueue(model, ~column.index)
 
 
-@step
-def link(model: Model, row: Record, column: Record, value: float) -> None:
+@kernel(internal=True)
+def link(model: Model, row: Row, column: Column, value: float) -> None:
     """Put a new entry at the head of its row and column. The pool must have room."""
-    state, entries = model.state[0], model.entries
+    state, entries = model.state, model.entries
     k = state.free
     if k >= 0:
         state.free = entries[k].right
@@ -56,10 +61,10 @@ def link(model: Model, row: Record, column: Record, value: float) -> None:
     queue_column(model, column)
 
 
-@step
-def set_value(model: Model, entry: Record, value: float) -> None:
+@kernel(internal=True)
+def set_value(model: Model, entry: Entry, value: float) -> None:
     """Change a coefficient. Zero frees the entry, so read its links first."""
-    state, entries = model.state[0], model.entries
+    state, entries = model.state, model.entries
     row, column = model.rows[entry.row], model.columns[entry.column]
     account(row, entry.value, column, -1.0)
     queue_row(model, row)
@@ -90,11 +95,11 @@ def set_value(model: Model, entry: Record, value: float) -> None:
     state.nonzeros -= 1
 
 
-@step
-def find(model: Model, row: Record, column: Record) -> int:
+@kernel(internal=True)
+def find(model: Model, row: Row, column: Column) -> int:
     """Return the position of an entry, or -1, by walking the shorter of its two lists."""
     entries = model.entries
-    model.state[0].work += min(row.length, column.length)
+    model.state.work += min(row.length, column.length)
     if row.length < column.length:
         k = row.head
         while k >= 0 and entries[k].column != column.index:
@@ -106,15 +111,15 @@ def find(model: Model, row: Record, column: Record) -> int:
     return k
 
 
-@leaf
+@kernel(inline=True)
 def net(a: float, b: float) -> float:
     """Return a + b, or exactly zero if only rounding error is left."""
     total = a + b
     return 0.0 if abs(total) <= CANCELLED * abs(a) else total
 
 
-@leaf
-def shift_limits(row: Record, amount: float, noise: float) -> None:
+@kernel(inline=True)
+def shift_limits(row: Row, amount: float, noise: float) -> None:
     """Add an amount, itself uncertain by ``noise``, to both limits."""
     row.lower += amount
     row.upper += amount
@@ -124,8 +129,8 @@ def shift_limits(row: Record, amount: float, noise: float) -> None:
     row.most_noise += noise
 
 
-@step
-def add_equation(model: Model, row: Record, factor: float, equation: Record) -> None:
+@kernel(internal=True)
+def add_equation(model: Model, row: Row, factor: float, equation: Row) -> None:
     """Add a multiple of an equation to another row. The pool must have room for the fill."""
     shift_limits(row, factor * equation.upper, abs(factor) * equation.limit_noise)
     k = equation.head
@@ -141,8 +146,8 @@ def add_equation(model: Model, row: Record, factor: float, equation: Record) -> 
             set_value(model, target, net(target.value, factor * entry.value))
 
 
-@step
-def set_bounds(model: Model, column: Record, lower: float, upper: float) -> None:
+@kernel(internal=True)
+def set_bounds(model: Model, column: Column, lower: float, upper: float) -> None:
     """Replace a column's bounds."""
     old_lower, old_upper = column.lower, column.upper
     k = column.head
@@ -157,12 +162,12 @@ def set_bounds(model: Model, column: Record, lower: float, upper: float) -> None
         queue_row(model, row)
     column.lower, column.upper = lower, upper
     queue_column(model, column)
-    model.state[0].work += column.length
-    model.state[0].changes += 1
+    model.state.work += column.length
+    model.state.changes += 1
 
 
-@step
-def tighten(model: Model, column: Record, lower: float, upper: float) -> None:
+@kernel(internal=True)
+def tighten(model: Model, column: Column, lower: float, upper: float) -> None:
     """Intersect a column's bounds with an interval, which is whole if the column is an integer.
 
     A real column that misses the interval goes to its nearest bound: callers have already judged
@@ -171,15 +176,15 @@ def tighten(model: Model, column: Record, lower: float, upper: float) -> None:
     lower, upper = max(lower, column.lower), min(upper, column.upper)
     if lower > upper:
         if column.integer:
-            model.state[0].infeasible = True
+            model.state.infeasible = True
             return
         lower = upper = min(lower, column.upper)
     if lower > column.lower or upper < column.upper:
         set_bounds(model, column, lower, upper)
 
 
-@step
-def set_limits(model: Model, row: Record, lower: float, upper: float) -> None:
+@kernel(internal=True)
+def set_limits(model: Model, row: Row, lower: float, upper: float) -> None:
     """Replace a row's limits."""
     row.lower, row.upper = lower, upper
     queue_row(model, row)
@@ -187,23 +192,23 @@ def set_limits(model: Model, row: Record, lower: float, upper: float) -> None:
     while k >= 0:
         queue_column(model, model.columns[model.entries[k].column])
         k = model.entries[k].right
-    model.state[0].work += row.length
-    model.state[0].changes += 1
+    model.state.work += row.length
+    model.state.changes += 1
 
 
-@step
-def remove_row(model: Model, row: Record) -> None:
+@kernel(internal=True)
+def remove_row(model: Model, row: Row) -> None:
     """Drop a row. Unless a step says otherwise, postsolve makes it basic with a zero dual."""
     while row.head >= 0:
         set_value(model, model.entries[row.head], 0.0)
     row.alive = False
-    model.state[0].changes += 1
+    model.state.changes += 1
 
 
-@step
-def remove_column(model: Model, column: Record) -> None:
+@kernel(internal=True)
+def remove_column(model: Model, column: Column) -> None:
     """Drop a column and its entries, leaving the rows' limits as they are."""
     while column.head >= 0:
         set_value(model, model.entries[column.head], 0.0)
     column.alive = False
-    model.state[0].changes += 1
+    model.state.changes += 1

@@ -5,7 +5,7 @@ Here the problem is a minimisation, so a dual or reduced cost is >= 0 at a lower
 
 from math import inf
 
-from fastilp._engines.presolve.activity import leaf, rounded_inward, scaled, step
+from fastilp._engines.presolve.activity import rounded_inward, scaled
 from fastilp._engines.presolve.model import (
     FIXED,
     FORCED,
@@ -17,22 +17,25 @@ from fastilp._engines.presolve.model import (
     SUBSTITUTED,
     TIE,
     TIGHTENED,
-    Record,
-    Records,
+    Step,
+    Steps,
+    Terms,
+    Value,
+    Values,
 )
-from fastilp._kernel import kernel
+from fastilp._native import kernel
 from fastilp._result import Basis
 
 AT_LOWER, BASIC, AT_UPPER, FREE = Basis.AT_LOWER, Basis.BASIC, Basis.AT_UPPER, Basis.FREE
 
 
-@kernel(refcount=False)
-def undo(steps: Records, terms: Records, rows: Records, columns: Records, with_duals: bool) -> None:
-    """Complete ``rows`` and ``columns``, arrays of VALUE in the original numbering, in place.
+@kernel
+def undo(steps: Steps, terms: Terms, rows: Values, columns: Values, with_duals: bool) -> None:
+    """Complete ``rows`` and ``columns``, which are in the original numbering, in place.
 
     Rows that were removed start basic with a zero dual. Row activities are not kept.
     """
-    holder = -1  # the row that last pushed a column
+    holder = spare = len(rows) - 1  # the row that last pushed a column; at first the spare one
     for s in range(len(steps) - 1, -1, -1):
         note = steps[s]
         row, column = rows[note.row], columns[note.column]
@@ -45,7 +48,7 @@ def undo(steps: Records, terms: Records, rows: Records, columns: Records, with_d
             row.place = BASIC
         if note.kind == FIXED:
             _fixed(note, column, reduced_cost)
-            holder = -1
+            holder = spare
         elif note.kind == SUBSTITUTED:
             column.value, column.dual, column.place = (note.value - rest) / note.pivot, 0.0, BASIC
             row.dual = reduced_cost / note.pivot
@@ -62,7 +65,7 @@ def undo(steps: Records, terms: Records, rows: Records, columns: Records, with_d
         elif not with_duals:
             continue
         elif note.kind == TIGHTENED:
-            _tightened(note, row, column, columns[note.other])
+            _tightened(note, row, column, columns[max(note.other, 0)])
         elif note.kind == FORCED:
             _forced(note, terms, row, columns)
         elif note.kind == MADE_EQUAL:
@@ -73,25 +76,25 @@ def undo(steps: Records, terms: Records, rows: Records, columns: Records, with_d
             row.dual, row.place = 0.0, BASIC
 
 
-@leaf
+@kernel(inline=True)
 def _side(dual: float) -> int:
     """Return the limit that something fixed must be said to rest on."""
     return AT_LOWER if dual >= 0 else AT_UPPER
 
 
-@leaf
+@kernel(inline=True)
 def _mirrored(place: int, factor: float) -> int:
     """Return the place of factor * x, for x at a bound."""
     return place if factor > 0 else AT_LOWER + AT_UPPER - place
 
 
-@leaf
-def _rests_on_new_limit(note: Record, item: Record) -> bool:
+@kernel(inline=True)
+def _rests_on_new_limit(note: Step, item: Value) -> bool:
     return note.new_lower if item.place == AT_LOWER else item.place == AT_UPPER and note.new_upper
 
 
-@leaf
-def _fixed(note: Record, column: Record, reduced_cost: float) -> None:
+@kernel(inline=True)
+def _fixed(note: Step, column: Value, reduced_cost: float) -> None:
     column.value, column.dual = note.value, reduced_cost
     if note.upper - note.lower <= TIE:
         column.place = _side(reduced_cost)
@@ -101,8 +104,8 @@ def _fixed(note: Record, column: Record, reduced_cost: float) -> None:
         column.place = AT_UPPER if note.value == note.upper else FREE
 
 
-@leaf
-def _tightened(note: Record, row: Record, column: Record, partner: Record) -> None:
+@kernel(inline=True)
+def _tightened(note: Step, row: Value, column: Value, partner: Value) -> None:
     """If the column rests on a bound that came from the row, hand its reduced cost back.
 
     In a doubleton equation the bound was the partner's, whose coefficient is note.value.
@@ -120,8 +123,8 @@ def _tightened(note: Record, row: Record, column: Record, partner: Record) -> No
     column.dual, column.place = 0.0, BASIC
 
 
-@step
-def _forced(note: Record, terms: Records, row: Record, columns: Records) -> None:
+@kernel(internal=True)
+def _forced(note: Step, terms: Terms, row: Value, columns: Values) -> None:
     """Give a forcing row the smallest dual that puts every reduced cost on its right side."""
     side, entering = note.value, -1
     for t in range(note.first, note.middle):
@@ -137,8 +140,8 @@ def _forced(note: Record, terms: Records, row: Record, columns: Records) -> None
         row.place = _side(-side)
 
 
-@leaf
-def _pushed(note: Record, row: Record, column: Record, rest: float) -> bool:
+@kernel(inline=True)
+def _pushed(note: Step, row: Value, column: Value, rest: float) -> bool:
     """Move the column in direction note.value until the row holds. Return whether it moved.
 
     note.new_lower says that the column is an integer.
@@ -155,8 +158,8 @@ def _pushed(note: Record, row: Record, column: Record, rest: float) -> bool:
     return True
 
 
-@step
-def _share(note: Record, own: Record, other: Record, total: float, factor: float) -> None:
+@kernel(internal=True)
+def _share(note: Step, own: Value, other: Value, total: float, factor: float) -> None:
     """Split a basic or free sum, other + factor * own = total, so that at most one stays basic.
 
     ``own`` is the step's column, and ``other`` has the bounds other_lower and other_upper.
@@ -175,15 +178,15 @@ def _share(note: Record, own: Record, other: Record, total: float, factor: float
         own.value, own.place = 0.0, FREE
 
 
-@step
-def _follow(note: Record, own: Record, place: int, factor: float) -> None:
+@kernel(internal=True)
+def _follow(note: Step, own: Value, place: int, factor: float) -> None:
     """Put the step's column at the bound that takes factor * x to the given side."""
     own.place = _mirrored(place, factor)
     own.value = note.lower if own.place == AT_LOWER else note.upper
 
 
-@leaf
-def _slack(note: Record, row: Record, column: Record, rest: float) -> None:
+@kernel(inline=True)
+def _slack(note: Step, row: Value, column: Value, rest: float) -> None:
     """The reduced row's activity is the sum (row's activity) - pivot * x."""
     column.dual = -note.pivot * row.dual
     if row.place == AT_LOWER or row.place == AT_UPPER:
@@ -192,8 +195,8 @@ def _slack(note: Record, row: Record, column: Record, rest: float) -> None:
         _share(note, column, row, rest, -note.pivot)
 
 
-@leaf
-def _split_columns(note: Record, column: Record, twin: Record) -> None:
+@kernel(inline=True)
+def _split_columns(note: Step, column: Value, twin: Value) -> None:
     """The merged column is the sum column + pivot * twin."""
     twin.dual = note.pivot * column.dual
     if column.place == AT_LOWER or column.place == AT_UPPER:

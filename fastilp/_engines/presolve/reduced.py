@@ -3,7 +3,7 @@
 import numpy as np
 
 from fastilp._base.types import Floats, Int8s
-from fastilp._engines.presolve.model import SAME_COLUMN, VALUE, Model, Records
+from fastilp._engines.presolve.model import SAME_COLUMN, Model, Value, Values
 from fastilp._engines.presolve.postsolve import undo
 from fastilp._engines.presolve.transfer import unload
 from fastilp._problem import INTEGER, Problem
@@ -21,13 +21,13 @@ class Reduced:
         self.status = status
         if status is not None:
             return
-        state = model.state[0]
+        state = model.state
         self.rows = np.flatnonzero(model.rows["alive"])
         self.columns = np.flatnonzero(model.columns["alive"])
         self.problem = unload(model, original, self.rows, self.columns)
         self._original = original
-        self._steps = model.steps[: state["steps"]]
-        self._terms = model.terms[: state["terms"]]
+        self._steps = model.steps[: state.steps].copy()  # a view would keep the whole model
+        self._terms = model.terms[: state.terms].copy()
 
     def restore(self, x: Floats) -> Floats:
         """Return the original's point for a feasible point of the reduced problem."""
@@ -62,9 +62,9 @@ class Reduced:
         semi = self.problem.integrality > INTEGER
         return np.where(semi, x, np.clip(x, self.problem.lower, self.problem.upper))
 
-    def _spread(self, x: Floats) -> tuple[Records, Records]:
+    def _spread(self, x: Floats) -> tuple[Values, Values]:
         m, n = self._original.shape
-        rows, columns = np.zeros(m + 1, VALUE), np.zeros(n, VALUE)
+        rows, columns = np.zeros(m + 1, Value.dtype), np.zeros(n, Value.dtype)
         rows["place"] = Basis.BASIC
         columns["value"][self.columns] = x
         return rows, columns

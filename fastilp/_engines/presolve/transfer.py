@@ -9,8 +9,8 @@ from fastilp._base.matrix import SparseMatrix
 from fastilp._base.tolerances import FEASIBILITY, INFINITE_BOUND
 from fastilp._base.types import Bools, Floats, Int32s, Ints
 from fastilp._engines.presolve.matrix import link, must_pause
-from fastilp._engines.presolve.model import COLUMN, ENTRY, ROW, STATE, STEP, TERM, Model
-from fastilp._kernel import kernel
+from fastilp._engines.presolve.model import Model
+from fastilp._native import Zeros, kernel
 from fastilp._problem import INTEGER, SEMI_CONTINUOUS, SOS, Problem
 
 
@@ -19,16 +19,15 @@ def load(problem: Problem, matrix: SparseMatrix, keep: Bools | None) -> Model:
     m, n = problem.shape
     capacity = 2 * matrix.nnz + 1000
     model = Model(
-        entries=np.empty(capacity, ENTRY),
-        rows=np.zeros(m + 1, ROW),
-        columns=np.zeros(n, COLUMN),
-        queue=np.empty(m + n + 1, np.int32),
+        entries=Zeros(capacity),
+        rows=Zeros(m + 1),
+        columns=Zeros(n),
+        queue=Zeros(m + n + 1),
         # A step removes a row or a column, or comes just before one that removes both.
-        steps=np.empty(2 * (m + n) + 1, STEP),
-        terms=np.empty(2 * capacity, TERM),
-        state=np.zeros(1, STATE),
+        steps=Zeros(2 * (m + n) + 1),
+        terms=Zeros(2 * capacity),
     )
-    rows, columns, state = model.rows, model.columns, model.state[0]
+    rows, columns, state = model.rows, model.columns, model.state
     sign = -1.0 if problem.maximize else 1.0
     semi = problem.integrality >= SEMI_CONTINUOUS
     integer = problem.integrality & INTEGER != 0
@@ -42,12 +41,12 @@ def load(problem: Problem, matrix: SparseMatrix, keep: Bools | None) -> Model:
     rows["lower"][:m], rows["upper"][:m] = problem.row_lower, problem.row_upper
     columns["lower"], columns["upper"], columns["cost"] = lower, upper, sign * problem.c
     columns["integer"], columns["kept"] = integer, kept
-    state["offset"], state["free"], state["wants_duals"] = sign * problem.offset, -1, problem.is_lp
-    state["infeasible"] = _is_empty(lower, upper) or _is_empty(problem.row_lower, problem.row_upper)
+    state.offset, state.free, state.wants_duals = sign * problem.offset, -1, problem.is_lp
+    state.infeasible = _is_empty(lower, upper) or _is_empty(problem.row_lower, problem.row_upper)
     rows["index"], rows["head"], rows["alive"][:m] = np.arange(m + 1), -1, True
     columns["index"], columns["head"], columns["alive"] = np.arange(n), -1, True
     rows["queued"][:m] = rows["changed"] = columns["queued"] = True
-    model.queue[:m], model.queue[m:-1], state["queue_length"] = np.arange(m), ~np.arange(n), m + n
+    model.queue[:m], model.queue[m:-1], state.queue_length = np.arange(m), ~np.arange(n), m + n
     return model
 
 
@@ -55,10 +54,10 @@ def _is_empty(lower: Floats, upper: Floats) -> bool:
     return bool(((lower > upper) | (lower == inf) | (upper == -inf)).any())
 
 
-@kernel(refcount=False)
-def link_rows(model: Model, starts: Ints, indices: Int32s, values: Floats) -> bool:
+@kernel
+def link_rows(model: Model, starts: Int32s, indices: Int32s, values: Floats) -> bool:
     """The first pass: enter a matrix that is stored by rows."""
-    state = model.state[0]
+    state = model.state
     while state.cursor < len(starts) - 1:
         if must_pause(state):
             return False
@@ -78,13 +77,13 @@ def is_representable(model: Model) -> bool:
     lower = np.append(rows["lower"], columns["lower"])
     upper = np.append(rows["upper"], columns["upper"])
     limits = np.append(lower[lower != -inf], upper[upper != inf])
-    sums = columns["cost"], rows["least"], rows["most"], model.state["offset"]
+    sums = columns["cost"], rows["least"], rows["most"], [model.state.offset]
     return bool((np.abs(limits) < INFINITE_BOUND).all() and np.isfinite(np.concatenate(sums)).all())
 
 
 def unload(model: Model, problem: Problem, rows: Ints, columns: Ints) -> Problem:
     """Return the given rows and columns, the living ones, in the original's objective sense."""
-    state = model.state[0]
+    state = model.state
     starts = np.zeros(len(rows) + 1, np.int32)
     np.cumsum(model.rows["length"][rows], out=starts[1:])
     places = np.zeros(len(model.rows), np.int32)
@@ -106,7 +105,7 @@ def unload(model: Model, problem: Problem, rows: Ints, columns: Ints) -> Problem
         upper=field("upper", problem.upper),
         integrality=field("integer", problem.integrality),
         maximize=problem.maximize,
-        offset=sign * float(state["offset"]),
+        offset=sign * state.offset,
         sos=tuple(
             SOS(s.kind, np.searchsorted(columns, s.columns).tolist(), s.weights, s.name)
             for s in problem.sos
@@ -114,7 +113,7 @@ def unload(model: Model, problem: Problem, rows: Ints, columns: Ints) -> Problem
     )
 
 
-@kernel(refcount=False)
+@kernel
 def _gather(model: Model, places: Int32s, indices: Int32s, values: Floats) -> None:
     """Write the entries row-wise from places[i] on, with the living columns renumbered."""
     number = 0

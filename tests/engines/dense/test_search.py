@@ -12,10 +12,14 @@ import fastilp
 from fastilp import solve
 from fastilp._engines.dense.driver import memory
 from fastilp._engines.dense.state import MIN_TABLEAUS, memory_needed
+from fastilp._engines.lp.containers import reserve
+from fastilp._native import cache
+from fastilp._native.build import all_kernels
+from fastilp._native.loader import link
 from perf.problems import market_split
 from tests.checks import assert_feasible
 from tests.families import course
-from tests.processes import ROOT, python
+from tests.processes import ROOT
 
 
 def outline(result):
@@ -88,32 +92,14 @@ def test_what_the_memory_held_before_does_not_matter(monkeypatch, garbage):
         assert outline(solve(problem)) == outline(expected)
 
 
-def test_nothing_is_allocated_per_node():
-    script = """
-        from numba.core.runtime import rtsys
-        from fastilp._engines.dense.driver import load
-        from fastilp._engines.dense.driver import memory
-        from fastilp._engines.dense.driver import report
-        from fastilp._engines.dense.tree import advance as run
-        from grader.generator import course_problem
-        import numpy as np
+def test_no_dense_kernel_can_allocate():
+    def allocates(kernel):
+        return any(name in cache.read(kernel) for name in (b"alloc", b"NRT_"))
 
-        for n in (3, 3, 32):
-            problem, block, x = course_problem(n, 2), memory.borrow(), np.empty(n)
-            before = rtsys.get_allocation_stats().alloc
-            load.load_standard(block, *problem, True)
-            run.run(block, 2**60, 2**60, False)
-            nodes = report.report(block, x)[2]
-            print(nodes, rtsys.get_allocation_stats().alloc - before)
-        numba_is_counting = __import__("numba").njit(lambda: [np.ones(1) for _ in range(50)])
-        numba_is_counting()
-        print(0, rtsys.get_allocation_stats().alloc - before)
-    """
-    lines = [map(int, line.split()) for line in python(script, NUMBA_NRT_STATS="1").splitlines()]
-    _, (few_nodes, few), (many_nodes, many), (_, control) = lines
-    assert many_nodes > 1000 > 10 > few_nodes
-    assert many == few <= 7  # Numba counts each array passed in from Python
-    assert control >= many + 50
+    kernels = [kernel for kernel in all_kernels() if "_engines.dense" in kernel.symbol]
+    link([*kernels, reserve])
+    assert len(kernels) > 10 and not any(map(allocates, kernels))
+    assert allocates(reserve)
 
 
 @pytest.mark.parametrize("threads", [2, 5])
@@ -138,6 +124,10 @@ def test_calls_from_several_threads():
 CTRL_C = """
 import signal
 import fastilp
+from fastilp._engines.lp.containers import reserve
+from fastilp._native import cache
+from fastilp._native.build import all_kernels
+from fastilp._native.loader import link
 from tests.families import course
 
 signal.signal(signal.SIGINT, signal.default_int_handler)

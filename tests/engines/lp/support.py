@@ -8,6 +8,12 @@ from scipy.sparse import csr_array
 
 from fastilp import Basis, Problem
 from fastilp._engines.lp import simplex
+from fastilp._native import kernel
+
+
+def for_python(internal):
+    """Return a version of an internal kernel that Python can call."""
+    return kernel(getattr(internal, "py_func", internal))
 
 
 def random_lp(seed, size=12, feasible=None):

@@ -8,6 +8,7 @@ import fastilp
 from fastilp import Basis, Problem
 from fastilp._engines.lp import simplex
 from fastilp._engines.lp.certificates import Checker
+from fastilp._engines.outcome import Outcome
 from perf import suite
 from perf.transport import transport
 from tests.engines.lp.support import assert_proved, boxed_lp, dense, load, random_lp, rescaled
@@ -74,7 +75,7 @@ def test_one_pivot_can_pass_thousands_of_bounds(digits):
     order = np.argsort(-value / weight)
     greedy = np.interp(3000, weight[order].cumsum(), value[order].cumsum())
     lp = load(problem.replace(c=-value))
-    assert simplex.solve(lp, 10**6, 2e7 if digits == 12 else inf, inf) == simplex.OPTIMAL
+    assert simplex.solve(lp, 10**6, 2e7 if digits == 12 else inf, inf) == Outcome.OPTIMAL
     assert -lp.objective == pytest.approx(greedy, rel=1e-9)
 
 

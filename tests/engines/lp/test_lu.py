@@ -3,7 +3,9 @@ import pytest
 
 from fastilp import Problem
 from fastilp._engines.lp import simplex
-from tests.engines.lp.support import load
+from tests.engines.lp.support import for_python, load
+
+clear, add_entry = for_python(simplex.clear), for_python(simplex.add_entry)
 
 
 def with_basis(A, columns):
@@ -20,10 +22,10 @@ def assert_solves(lp, full, rng):
     for solve, matrix in ((simplex.ftran, B), (simplex.btran, B.T)):
         for density in (0.0, 1.0):  # the prediction chooses between two code paths
             b = np.zeros(lp.m)
-            simplex.clear(vector)
+            clear(vector)
             for i in rng.integers(0, lp.m, 2):
                 b[i] += 1.5
-                simplex.add_entry(vector, i, 1.5)
+                add_entry(vector, i, 1.5)
             vector.density = density
             solve(lp.factor, vector)
             x = vector.value[: lp.m]

@@ -7,10 +7,14 @@ import pytest
 
 import fastilp
 from fastilp._engines.lp import simplex
-from fastilp._engines.lp.simplex import set_bounds, solve, value_of
-from fastilp._kernel import kernel
+from fastilp._engines.lp.simplex import Simplex, solve
+from fastilp._engines.outcome import Outcome
+from fastilp._native import kernel
 from perf.transport import transport
-from tests.engines.lp.support import boxed_lp, dense, load, random_lp, rescaled
+from tests.engines.lp.support import boxed_lp, dense, for_python, load, random_lp, rescaled
+
+set_bounds, set_cost = for_python(simplex.set_bounds), for_python(simplex.set_cost)
+value_of = for_python(simplex.value_of)
 
 
 def optimum(problem):
@@ -20,7 +24,7 @@ def optimum(problem):
 
 def resolve(lp):
     status = solve(lp, 10**6, inf, inf)
-    assert status in (simplex.OPTIMAL, simplex.INFEASIBLE, simplex.UNBOUNDED)
+    assert status in (Outcome.OPTIMAL, Outcome.INFEASIBLE, Outcome.UNBOUNDED)
     return lp.bound
 
 
@@ -66,7 +70,7 @@ def delete_rows(lp, problem, rng):
 def change_cost(lp, problem, rng):
     c, j = problem.c.copy(), rng.integers(lp.n)
     c[j] = rng.integers(-5, 6)
-    simplex.set_cost(lp, j, c[j])
+    set_cost(lp, j, c[j])
     return problem.replace(c=c)
 
 
@@ -104,12 +108,12 @@ def test_strong_branching_bounds_are_valid_and_restore_undoes_it():
         simplex.save(lp)
         for pivots in (0, 1, 2, 1000, 3, 1000):
             child = optimum(change_bounds(lp, problem, rng))
-            if solve(lp, pivots, inf, inf) == simplex.LIMIT:
+            if solve(lp, pivots, inf, inf) == Outcome.PAUSED:
                 assert root - 1e3 < lp.bound <= child + 1e-6
             else:
                 assert lp.bound == pytest.approx(child, abs=1e-6)
             simplex.restore(lp)
-            assert solve(lp, 0, inf, inf) == simplex.OPTIMAL
+            assert solve(lp, 0, inf, inf) == Outcome.OPTIMAL
             assert lp.objective == pytest.approx(root) and (lp.status == status).all()
 
 
@@ -122,8 +126,8 @@ def test_a_cutoff_stops_early_and_never_wrongly():
     problem = transport(25).replace(upper=200)
     best = optimum(problem)
     early, late = load(problem), load(problem)
-    assert solve(early, 10**6, inf, 0.8 * best) == simplex.CUTOFF
-    assert solve(late, 10**6, inf, best + 1e-6) == simplex.OPTIMAL
+    assert solve(early, 10**6, inf, 0.8 * best) == Outcome.CUT_OFF
+    assert solve(late, 10**6, inf, best + 1e-6) == Outcome.OPTIMAL
     assert 0.8 * best < early.bound <= best and early.iterations < late.iterations
 
 
@@ -142,7 +146,7 @@ def test_single_pivots_reach_the_same_answer():
     for seed in range(100):
         problem = random_lp(seed, 20).replace(maximize=False, offset=0.0)
         lp = load(problem)
-        while solve(lp, 1, inf, inf) == simplex.LIMIT:
+        while solve(lp, 1, inf, inf) == Outcome.PAUSED:
             assert lp.iterations < 1000
         assert lp.bound == pytest.approx(optimum(problem), abs=1e-6)
 
@@ -164,7 +168,7 @@ def test_rows_of_the_inverse_and_the_tableau_are_unscaled():
 
 
 @kernel
-def _halve_largest(lp):
+def _halve_largest(lp: Simplex) -> int:
     chosen = 0
     for j in range(lp.n):
         if value_of(lp, j) > value_of(lp, chosen):
@@ -176,4 +180,4 @@ def _halve_largest(lp):
 def test_an_ordinary_kernel_can_drive_the_simplex():
     lp = load(transport(10))
     before = resolve(lp)
-    assert _halve_largest(lp) == simplex.OPTIMAL and lp.objective > before
+    assert _halve_largest(lp) == Outcome.OPTIMAL and lp.objective > before

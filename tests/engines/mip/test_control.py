@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 from fastilp import Problem
-from fastilp._engines.lp import simplex
 from fastilp._engines.mip import branch_and_cut as solver_module
 from fastilp._engines.mip import recovery
 from fastilp._engines.mip.components import Component
@@ -16,6 +15,7 @@ from fastilp._engines.mip.reformulation.semi import expand
 from fastilp._engines.mip.tree import state
 from fastilp._engines.mip.tree.relaxation import solve_relaxation
 from fastilp._engines.monitor import Monitor
+from fastilp._engines.outcome import Outcome
 from fastilp._options import Options
 from tests.engines.mip.helpers import assert_optimum, branch_and_cut
 from tests.engines.mip.models import (
@@ -118,9 +118,9 @@ def test_a_rival_shares_incumbents_and_can_finish_first(solved, monkeypatch):
 
 def test_an_endless_lp_counts_as_failed():
     search = state.new_search(expand(multi_knapsack()).problem, 0)
-    assert solve_relaxation(search, 1) == simplex.LIMIT
+    assert solve_relaxation(search, 1) == Outcome.PAUSED
     search.patience = 1
-    assert solve_relaxation(search, 1) == simplex.FAILED
+    assert solve_relaxation(search, 1) == Outcome.NUMERICAL_ERROR
 
 
 def test_log(capsys):
@@ -207,7 +207,7 @@ def test_bad_lazy_rows(returned, error, message):
 @pytest.mark.parametrize("allowance", [0, 10_000])
 def test_a_failed_lp_never_prunes(monkeypatch, allowance):
     """Report the root's LP as failed twice: it is branched on blindly, or the solve says so."""
-    events, advance = [state.TROUBLE, state.TROUBLE], solver_module.advance
+    events, advance = [Outcome.NUMERICAL_ERROR, Outcome.NUMERICAL_ERROR], solver_module.advance
     monkeypatch.setattr(solver_module, "advance", lambda s: events.pop() if events else advance(s))
     monkeypatch.setattr(recovery, "_MAX_BLIND_BRANCHINGS", allowance)
     problem = knapsacks(np.random.default_rng(0))

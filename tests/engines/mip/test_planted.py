@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 from fastilp import Problem
-from fastilp._engines.lp import simplex
 from fastilp._engines.mip.components import Component
 from fastilp._engines.mip.cuts.rounds import Cutter
 from fastilp._engines.mip.driver import Driver
 from fastilp._engines.mip.judge import Judge
 from fastilp._engines.monitor import Monitor
+from fastilp._engines.outcome import Outcome
 from fastilp._options import Options
 from tests.engines.mip.helpers import assert_optimum, branch_and_cut
 from tests.engines.mip.models import KINDS, solutions
@@ -30,7 +30,7 @@ def cuts_checked(problem, points, components):
     cutter, search, checked = Cutter(run), run.search, 0
     status = run.settle_root()
     for _ in range(6):
-        assert status == simplex.OPTIMAL
+        assert status == Outcome.OPTIMAL
         status = cutter.cut_root(1, -1)
         rows = search.model.rows
         for cut in search.pool.live[: search.pool.count]:

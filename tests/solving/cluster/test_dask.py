@@ -87,12 +87,12 @@ def test_subtrees_with_a_worker_killed(client, tmp_path, monkeypatch):
 
 
 def cached_files(folder):
-    return {path: path.stat().st_mtime_ns for path in folder.rglob("*.nbc")}
+    return {path: path.stat().st_mtime_ns for path in folder.rglob("*.o")}
 
 
 @pytest.mark.sweep
 def test_workers_that_start_together_on_a_cold_cache(tmp_path):
-    problems, settings = tiny_problems(100), {"env": {"NUMBA_CACHE_DIR": str(tmp_path)}}
+    problems, settings = tiny_problems(100), {"env": {"FASTILP_CACHE_DIR": str(tmp_path)}}
     snapshots = []
     for _ in ("cold", "warm"):
         with two_workers(**settings) as client:

@@ -5,7 +5,6 @@ from math import inf
 import numpy as np
 
 from fastilp._base.types import Floats
-from fastilp._engines.dense import state
 from fastilp._engines.dense.driver.load import load_problem
 from fastilp._engines.dense.driver.memory import (
     borrow,
@@ -18,28 +17,20 @@ from fastilp._engines.dense.driver.report import report, report_duals
 from fastilp._engines.dense.driver.threads import Team
 from fastilp._engines.dense.tree.advance import FIRST_SLICE, LONGEST_SLICE, advance
 from fastilp._engines.monitor import Monitor
+from fastilp._engines.outcome import STATUS_OF, Outcome
 from fastilp._options import Options
 from fastilp._problem import Problem
 from fastilp._result import Basis, Result, Status
-
-STATUSES = {
-    state.OPTIMAL: Status.OPTIMAL,
-    state.INFEASIBLE: Status.INFEASIBLE,
-    state.UNBOUNDED: Status.UNBOUNDED,
-    state.NUMERICAL: Status.NUMERICAL_ERROR,
-    state.NODE_LIMIT: Status.NODE_LIMIT,
-}
 
 
 def _load(problem: Problem, gap: float) -> Floats:
     matrix = problem._matrix
     if not isinstance(matrix, np.ndarray):
         matrix = matrix.toarray()
-        matrix.setflags(write=False)  # like a dense problem's, so that one kernel serves both
     limits = problem.row_lower, problem.row_upper, problem.lower, problem.upper
-    data = problem.c, matrix, limits, problem.integrality, (problem.maximize, problem.offset, gap)
+    data = problem.c, matrix, *limits, problem.integrality, problem.maximize, problem.offset, gap
     memory = borrow()
-    if load_problem(memory, *data) == state.NEEDS_MEMORY:
+    if load_problem(memory, *data) == Outcome.NEEDS_MEMORY:
         memory = large_enough(memory, *problem.shape)
         load_problem(memory, *data)
     return memory
@@ -84,7 +75,7 @@ class DenseSearch:
                 if team is None and self._options.threads > 1 and self._slice > FIRST_SLICE:
                     team = Team(min(self._options.threads, 256))
                 work -= self._slice
-                status = STATUSES.get(self._run_slice(team))
+                status = STATUS_OF.get(self._run_slice(team))
                 self._report()
                 if status is not None:
                     return self._finish(status)
@@ -104,10 +95,10 @@ class DenseSearch:
         if team is None:
             outcome = advance(self._memory, self._slice, node_limit, False)
         else:
-            outcome, end = state.PAUSED, workspace_in(self._memory).work + self._slice
-            while outcome == state.PAUSED and workspace_in(self._memory).work < end:
+            outcome, end = Outcome.PAUSED, workspace_in(self._memory).work + self._slice
+            while outcome == Outcome.PAUSED and workspace_in(self._memory).work < end:
                 self._memory, outcome = team.run(self._memory, node_limit)
-        if outcome == state.NEEDS_MEMORY:
+        if outcome == Outcome.NEEDS_MEMORY:
             self._memory = resized(self._memory, 2 * len(self._memory))
         self._slice = min(2 * self._slice, LONGEST_SLICE)
         return outcome

@@ -3,8 +3,8 @@
 import numpy as np
 
 from fastilp._base.types import Floats
-from fastilp._engines.dense.lowlevel.records import CACHE_LINE
 from fastilp._engines.dense.state import SHAPE, Workspace, memory_needed
+from fastilp._native import CACHE_LINE
 
 # Enough for the course's problems several times over. Pages that no search reaches cost nothing.
 _FIRST_LENGTH = 1 << 18

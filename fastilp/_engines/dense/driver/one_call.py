@@ -1,48 +1,53 @@
-"""Load, solve and report a small problem in one call, since each call from Python costs 0.3 us."""
+"""Load, solve and report a small problem in one call, since each call from Python costs 0.2 us."""
 
-from collections.abc import Callable
-from functools import cache
 from math import inf, nan
-from typing import Any
 
-from numba import types
-
-from fastilp._base.types import Floats
+from fastilp._base.types import FloatMatrix, Floats
 from fastilp._engines.dense.driver.load import load_standard
 from fastilp._engines.dense.driver.report import report
-from fastilp._engines.dense.kernels import entry_kernel, inline_kernel
-from fastilp._engines.dense.lowlevel.calls import call, entry_of
-from fastilp._engines.dense.state import INFEASIBLE, OPTIMAL, OUTCOME, PAUSED, UNBOUNDED
-from fastilp._engines.dense.tree.advance import FIRST_SLICE, address_of_run
+from fastilp._engines.dense.state import MIN_TABLEAUS, OUTCOME, memory_needed
+from fastilp._engines.dense.tree.advance import FIRST_SLICE, advance
+from fastilp._engines.outcome import Outcome
+from fastilp._native import as_matrix, kernel
 from fastilp._options import NO_NODE_LIMIT
 
+_UNLIMITED_WORK = 2**61
 
-@inline_kernel
-def answer(memory: Floats, outcome: int, x: Floats, n: int) -> float:
+
+@kernel(inline=True)
+def _answer(memory: Floats, outcome: int, x: Floats) -> float:
     """Keep the outcome in memory and fill x (n). Return z: nan, inf, or -inf for no answer."""
-    if len(memory) > OUTCOME:
-        memory[OUTCOME] = outcome
-    if outcome == OPTIMAL:
+    memory[OUTCOME] = outcome
+    if outcome == Outcome.OPTIMAL:
         return report(memory, x)[0]
-    for j in range(min(n, len(x))):
+    for j in range(len(x)):
         x[j] = nan
-    return nan if outcome == INFEASIBLE else inf if outcome == UNBOUNDED else -inf
+    return nan if outcome == Outcome.INFEASIBLE else inf if outcome == Outcome.UNBOUNDED else -inf
 
 
-@entry_kernel
-def _solve(
-    memory: Floats, a: Floats, b: Floats, c: Floats, x: Floats, integer: bool, run_address: int
+@kernel
+def solve_briefly(
+    memory: Floats, a: FloatMatrix, b: Floats, c: Floats, x: Floats, integer: bool
 ) -> float:
+    """Give max cx, ax <= b, x >= 0 one slice of work. Fill x (n), and return z."""
     outcome = load_standard(memory, a, b, c, integer)
-    if outcome == PAUSED:
-        outcome = call(run_address, (memory, FIRST_SLICE, NO_NODE_LIMIT, False))
-    return answer(memory, outcome, x, len(c))
+    if outcome == Outcome.PAUSED:
+        outcome = advance(memory, FIRST_SLICE, NO_NODE_LIMIT, False)
+    return _answer(memory, outcome, x)
 
 
-@cache
-def compiled() -> tuple[Callable[..., float], Any]:
-    """Return the kernel and its last argument. a, b and c may be any float64 arrays of 2, 1 and 1
-    dimensions; nothing checks that."""
-    vector = types.float64[::1]
-    a, b = (types.Array(types.float64, ndim, "A", readonly=True, aligned=False) for ndim in (2, 1))
-    return entry_of(_solve, vector, a, b, b, vector, types.boolean, types.int64), address_of_run()
+@kernel
+def solve_staged(memory: Floats, m: int, n: int, integer: bool, node_limit: int) -> float:
+    """Solve the problem whose a, b and c lie at the end of memory, and put x in c's place.
+
+    Users' own cached Numba code calls this and ``memory_needed`` by their symbols, through
+    ``fastilp.jit``. So neither may ever be renamed, moved or given other parameters.
+    """
+    b, c = len(memory) - m - n, len(memory) - n
+    outcome: int = Outcome.NEEDS_MEMORY
+    if memory_needed(memory, m, n, MIN_TABLEAUS) <= len(memory):  # so the end is not yet in use
+        a = as_matrix(memory[b - m * n :], m, n)
+        outcome = load_standard(memory, a, memory[b:c], memory[c:], integer)
+    if outcome == Outcome.PAUSED:
+        outcome = advance(memory, _UNLIMITED_WORK, node_limit, False)
+    return _answer(memory, outcome, memory[c:])

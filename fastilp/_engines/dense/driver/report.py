@@ -5,16 +5,16 @@ from math import inf, nan
 import numpy as np
 
 from fastilp._base.types import Floats, Int8s
-from fastilp._engines.dense.kernels import entry_kernel, inline_kernel
 from fastilp._engines.dense.simplex.certificates import reduced_cost
 from fastilp._engines.dense.state import Workspace, open_workspace, tableau_at
 from fastilp._engines.dense.tolerances import STEP_MARGIN
+from fastilp._native import kernel
 from fastilp._result import Basis
 
 _AT_LOWER, _BASIC, _AT_UPPER, _FREE = Basis.AT_LOWER, Basis.BASIC, Basis.AT_UPPER, Basis.FREE
 
 
-@inline_kernel
+@kernel(inline=True)
 def _bound(w: Workspace) -> float:
     """Return the best objective, scaled, that a solution not yet ruled out could have."""
     if w.unbounded or not w.rooted:
@@ -29,7 +29,7 @@ def _bound(w: Workspace) -> float:
     return max(bound, w.best)
 
 
-@entry_kernel
+@kernel
 def report(memory: Floats, x: Floats) -> tuple[float, float, int, int]:
     """Fill x (n) with the incumbent, or NaN. Return its objective, the bound, nodes and pivots."""
     w = open_workspace(memory)
@@ -42,7 +42,7 @@ def report(memory: Floats, x: Floats) -> tuple[float, float, int, int]:
     return objective + w.offset, _bound(w) / w.cost_scale + w.offset, w.nodes, w.iterations
 
 
-@entry_kernel
+@kernel
 def report_duals(memory: Floats, duals: Floats, basis: Int8s) -> None:
     """For a solved LP, fill duals and basis (n + m): the columns first, and then the rows."""
     w = open_workspace(memory)

@@ -11,8 +11,9 @@ import numpy as np
 
 from fastilp._base.types import Floats
 from fastilp._engines.dense.driver.memory import allocate, resized, workspace_in
-from fastilp._engines.dense.state import NEEDS_MEMORY, PAUSED, Tableau, Workspace
+from fastilp._engines.dense.state import Tableau, Workspace
 from fastilp._engines.dense.tree.advance import advance
+from fastilp._engines.outcome import Outcome
 
 _ROUND = 30_000_000  # work: a few milliseconds
 _ALONE = 1_000_000
@@ -50,11 +51,13 @@ class Team:
         futures = [self._pool.submit(advance, copy, _ROUND, limit, True) for copy in copies]
         outcomes = [advance(memory, _ROUND, limit, True), *(future.result() for future in futures)]
         helpers = [workspace_in(copy) for copy in copies]
-        while NEEDS_MEMORY in outcomes or w.capacity < w.top + sum(h.top for h in helpers) + 2:
+        while (
+            Outcome.NEEDS_MEMORY in outcomes or w.capacity < w.top + sum(h.top for h in helpers) + 2
+        ):
             memory, outcomes = resized(memory, 2 * len(memory)), []
             w = workspace_in(memory)
         _gather(w, helpers, counts)
-        return memory, PAUSED
+        return memory, Outcome.PAUSED
 
     def _deal(self, memory: Floats, workers: int) -> list[Floats]:
         self._copies = [copy for copy in self._copies if len(copy) == len(memory)]
@@ -81,6 +84,7 @@ def _gather(w: Workspace, helpers: list[Workspace], counts: tuple[int, int]) -> 
             w.best, w.wanted, w.cutoff = helper.best, helper.wanted, helper.cutoff
             w.incumbent[:] = helper.incumbent
     nodes = np.concatenate([_nodes_of(worker)[1 : worker.top + 1] for worker in (w, *helpers)])
-    depths = nodes.view(np.int64)[:, Tableau.position_of("depth")]
+    _, offset = Tableau.fields["depth"]
+    depths = nodes.view(np.int64)[:, offset // 8]
     w.top = len(nodes)
     _nodes_of(w)[1 : len(nodes) + 1] = nodes[np.argsort(depths, kind="stable")]

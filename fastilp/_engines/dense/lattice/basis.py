@@ -7,7 +7,6 @@ from math import inf
 
 import numpy as np
 
-from fastilp._engines.dense.kernels import inline_kernel, inner_kernel
 from fastilp._engines.dense.lattice.centre import (
     EQUALITY_THINNING,
     advance,
@@ -27,6 +26,7 @@ from fastilp._engines.dense.state import (
     tableau_at,
 )
 from fastilp._engines.dense.vectors import fill, set_multiple
+from fastilp._native import kernel
 
 # Measured on random dense problems: the best first pass is one whose ellipsoid has about this
 # log volume per integer variable. The region then holds an integer point about half of the time.
@@ -36,7 +36,7 @@ _CENTRED = 0.3  # the squared Newton decrement at which the ellipsoid is good en
 _LEAST_GAIN = 0.03  # the log of the factor by which directions must get thinner, on average
 
 
-@inner_kernel
+@kernel(internal=True)
 def _integer_directions(w: Workspace, t: Tableau, lattice: Lattice) -> bool:
     """Set lattice.vectors to the integer variables as the ellipsoid sees them, orthogonalised."""
     for place in range(t.height + w.n):
@@ -55,7 +55,7 @@ def _integer_directions(w: Workspace, t: Tableau, lattice: Lattice) -> bool:
     return orthogonalise(lattice, w.integers)
 
 
-@inline_kernel
+@kernel(inline=True)
 def _log_determinant(w: Workspace, lattice: Lattice) -> float:
     result = 0.0
     for i in range(w.integers):
@@ -63,7 +63,7 @@ def _log_determinant(w: Workspace, lattice: Lattice) -> float:
     return result
 
 
-@inner_kernel
+@kernel
 def fit_ellipsoid(w: Workspace, t: Tableau, lattice: Lattice, reach: float, free: bool) -> float:
     """Newton's method for the analytic centre. Returns the reach, which changes if ``free``.
 
@@ -97,7 +97,7 @@ def fit_ellipsoid(w: Workspace, t: Tableau, lattice: Lattice, reach: float, free
     return reach
 
 
-@inline_kernel
+@kernel(inline=True)
 def _add_rows(w: Workspace, lattice: Lattice) -> None:
     """Make y = Ux the last rows of the problem and of the saved root, and branch on them alone."""
     for j in range(w.n):
@@ -112,7 +112,7 @@ def _add_rows(w: Workspace, lattice: Lattice) -> None:
     set_rows(w, w.m + w.integers)
 
 
-@inner_kernel
+@kernel
 def adopt_lattice(w: Workspace, free_reach: bool, forced: bool) -> bool:
     """Reduce the lattice for the region within w.reach of the root. Return whether it is adopted.
 
@@ -143,7 +143,7 @@ def adopt_lattice(w: Workspace, free_reach: bool, forced: bool) -> bool:
     return True
 
 
-@inner_kernel
+@kernel(internal=True)
 def remove_lattice(w: Workspace) -> None:
     """Go back to branching on x. The root must be solved again from the saved node."""
     for j in range(w.n):

@@ -11,10 +11,10 @@ from math import inf
 import numpy as np
 
 from fastilp._base.types import Floats
-from fastilp._engines.dense.kernels import inline_kernel, inner_kernel
-from fastilp._engines.dense.lowlevel.packs import LANES, larger, largest, load, splat, store
 from fastilp._engines.dense.state import Lattice, Tableau, Workspace
 from fastilp._engines.dense.vectors import add_multiple, dot, fill, set_multiple
+from fastilp._native import kernel
+from fastilp._native.packs import LANES, larger, largest, load, splat, store
 
 OBJECTIVE_WEIGHT = 5.0  # pulls the centre towards the optimum, where the search spends its time
 _STEP_SHARE = 0.3  # how far the side of an integer-valued variable moves out, in steps
@@ -24,14 +24,14 @@ EQUALITY_THINNING = 1e-3  # an equality is thinner than any other direction, how
 _BOX = 1e7  # stands in for missing bounds
 
 
-@inline_kernel
+@kernel(inline=True)
 def _margin(w: Workspace, t: Tableau, place: int) -> float:
     step = w.step[t.variable[place]]
     margin = _STEP_SHARE * step if step > 0.0 else _REAL_MARGIN
     return margin * EQUALITY_THINNING if t.lower[place] == t.upper[place] else margin
 
 
-@inner_kernel
+@kernel(internal=True)
 def describe_region(w: Workspace, t: Tableau, lattice: Lattice) -> None:
     """Set the room around t = 0: lattice.below and .above for columns, w.down and w.up for rows."""
     fill(w.down, inf, t.height)
@@ -48,14 +48,14 @@ def describe_region(w: Workspace, t: Tableau, lattice: Lattice) -> None:
         lattice.cost[j] = t.cost[j] if lower < upper else 0.0
 
 
-@inline_kernel
+@kernel(inline=True)
 def _move_rows(w: Workspace, t: Tableau, point: Floats, change: Floats) -> None:
     fill(change, 0.0, t.height)
     for j in range(w.n):
         add_multiple(change, point[j], t.entry[j], t.height)
 
 
-@inner_kernel
+@kernel(internal=True)
 def _crowding(w: Workspace, t: Tableau, lattice: Lattice, reach: float) -> float:
     """Return 1 / the longest step from the centre along lattice.direction that stays inside."""
     _move_rows(w, t, lattice.direction, w.row_size)
@@ -72,7 +72,7 @@ def _crowding(w: Workspace, t: Tableau, lattice: Lattice, reach: float) -> float
     return result
 
 
-@inner_kernel
+@kernel(internal=True)
 def advance(w: Workspace, t: Tableau, lattice: Lattice, reach: float, longest: float) -> None:
     """Move the centre along lattice.direction, staying inside. w.row_scratch follows, by row."""
     step = min(longest, 0.7 / _crowding(w, t, lattice, reach))
@@ -80,7 +80,7 @@ def advance(w: Workspace, t: Tableau, lattice: Lattice, reach: float, longest: f
     add_multiple(w.row_scratch, step, w.row_size, t.height)
 
 
-@inner_kernel
+@kernel(internal=True)
 def first_guess(w: Workspace, t: Tableau, lattice: Lattice, reach: float) -> None:
     """Start from the mean of the points where the edges from t = 0 leave the region."""
     fill(lattice.centre, 0.0, lattice.order)
@@ -96,7 +96,7 @@ def first_guess(w: Workspace, t: Tableau, lattice: Lattice, reach: float) -> Non
     advance(w, t, lattice, reach, 0.5)
 
 
-@inline_kernel
+@kernel(inline=True)
 def _differentiate(w: Workspace, t: Tableau, lattice: Lattice, reach: float) -> None:
     """Set hessian (upper triangle) and direction to the barrier's Hessian and minus gradient."""
     pull, curvature, weighted = w.multipliers, w.row_size, lattice.weighted
@@ -120,7 +120,7 @@ def _differentiate(w: Workspace, t: Tableau, lattice: Lattice, reach: float) -> 
         row[j] += below * below + above * above
 
 
-@inline_kernel
+@kernel(inline=True)
 def _factorise(lattice: Lattice, n: int) -> None:
     """Cholesky: overwrite hessian with the upper triangular R for which H = R'R."""
     hessian, order = lattice.hessian, lattice.order
@@ -138,7 +138,7 @@ def _factorise(lattice: Lattice, n: int) -> None:
     lattice.log_volume = log_volume + np.log(product)
 
 
-@inner_kernel
+@kernel(internal=True)
 def solve_transposed(lattice: Lattice, vector: Floats, n: int) -> None:
     """Overwrite vector with inv(R') vector, whose length is its width across the ellipsoid."""
     for j in range(n):
@@ -149,7 +149,7 @@ def solve_transposed(lattice: Lattice, vector: Floats, n: int) -> None:
                 vector[k] -= share * row[k]
 
 
-@inner_kernel
+@kernel(internal=True)
 def newton_direction(w: Workspace, t: Tableau, lattice: Lattice, reach: float) -> float:
     """Factorise H at the centre, set direction and log_volume, and return the squared decrement."""
     _differentiate(w, t, lattice, reach)

@@ -8,16 +8,16 @@ from math import inf
 
 import numpy as np
 
-from fastilp._engines.dense.kernels import inline_kernel, inner_kernel
 from fastilp._engines.dense.state import Lattice
 from fastilp._engines.dense.vectors import add_multiple, dot, fill, largest_size, swap
+from fastilp._native import kernel
 
 LOVASZ = 0.99
 LARGEST_ENTRY = 2.0**26  # beyond this, y = Ux is too inaccurate to branch on
 _EXACT = 2.0**51
 
 
-@inner_kernel
+@kernel(internal=True)
 def orthogonalise(lattice: Lattice, count: int) -> bool:
     """Gram-Schmidt on the first ``count`` vectors, shortest first, which spares LLL many swaps.
 
@@ -49,7 +49,7 @@ def orthogonalise(lattice: Lattice, count: int) -> bool:
     return True
 
 
-@inline_kernel
+@kernel(inline=True)
 def _size_reduce(lattice: Lattice, k: int, j: int, count: int) -> bool:
     """Subtract from vector k the nearest multiple of vector j. Return False on overflow."""
     if abs(lattice.mu[k][j]) <= 0.51:
@@ -61,7 +61,7 @@ def _size_reduce(lattice: Lattice, k: int, j: int, count: int) -> bool:
     return abs(multiple) <= _EXACT and largest_size(lattice.transform[k], count) <= _EXACT
 
 
-@inline_kernel
+@kernel(inline=True)
 def _swap_neighbours(lattice: Lattice, k: int, count: int) -> None:
     """Swap vectors k - 1 and k, and update their Gram-Schmidt coefficients."""
     mu, norms = lattice.mu, lattice.norms
@@ -77,7 +77,7 @@ def _swap_neighbours(lattice: Lattice, k: int, count: int) -> None:
         mu[i][k - 1], mu[i][k] = mu[i][k] + new * second, second
 
 
-@inner_kernel
+@kernel(internal=True)
 def reduce_basis(lattice: Lattice, count: int) -> int:
     """LLL-reduce an orthogonalised basis, in mu, norms and transform (count x count).
 
@@ -103,7 +103,7 @@ def reduce_basis(lattice: Lattice, count: int) -> int:
     return steps
 
 
-@inner_kernel
+@kernel(internal=True)
 def log_length_product(lattice: Lattice, count: int) -> float:
     """Return the sum of the logarithms of the basis vectors' lengths."""
     result = 0.0

@@ -6,16 +6,16 @@ import numpy as np
 
 from fastilp._base.tolerances import FEASIBILITY, INTEGER_SHARE, ROUNDING
 from fastilp._base.types import Floats
-from fastilp._engines.dense.kernels import inline_kernel, inner_kernel
-from fastilp._engines.dense.lowlevel.packs import LANES, load, store
 from fastilp._engines.dense.state import Tableau, Workspace
 from fastilp._engines.dense.tolerances import CAREFUL_MARGIN, CAREFUL_VIOLATION, CERTIFICATE
 from fastilp._engines.dense.vectors import dot_and_size, fill
+from fastilp._native import kernel
+from fastilp._native.packs import LANES, load, store
 
 _NARROW = 4.0
 
 
-@inner_kernel
+@kernel(internal=True)
 def read_multipliers(w: Workspace, t: Tableau, phase_one: bool) -> None:
     """Set w.multipliers to the gain per unit of each row's limit, in phase 1 or 2's objective."""
     costs = w.column_scratch if phase_one else t.cost
@@ -33,7 +33,7 @@ def read_multipliers(w: Workspace, t: Tableau, phase_one: bool) -> None:
             w.multipliers[t.variable[i] - w.n] = -w.row_scratch[i]
 
 
-@inline_kernel
+@kernel(inline=True)
 def reduced_cost(w: Workspace, v: int, weight: float) -> tuple[float, float]:
     """Return variable v's gain for y = w.multipliers, and how much of it may be error.
 
@@ -45,7 +45,7 @@ def reduced_cost(w: Workspace, v: int, weight: float) -> tuple[float, float]:
     return weight * w.costs[v] - charge, CERTIFICATE * size
 
 
-@inner_kernel
+@kernel(internal=True)
 def lagrangian_bound(
     w: Workspace, weight: float, floor: float, noise: float
 ) -> tuple[float, float]:
@@ -68,7 +68,7 @@ def lagrangian_bound(
     return bound, size
 
 
-@inner_kernel
+@kernel(internal=True)
 def multiply(w: Workspace, x: Floats) -> None:
     """Set w.row_scratch to Ax and w.row_size to |A| |x|."""
     fill(w.row_scratch, 0.0, w.tableau_height)
@@ -81,7 +81,7 @@ def multiply(w: Workspace, x: Floats) -> None:
     w.work += w.n * w.tableau_height
 
 
-@inner_kernel
+@kernel(internal=True)
 def has_ray(w: Workspace, t: Tableau, k: int) -> bool:
     """Set w.ray to the edge of column k. Return whether it gains and meets no limit."""
     fill(w.ray, 0.0, w.width)
@@ -100,7 +100,7 @@ def has_ray(w: Workspace, t: Tableau, k: int) -> bool:
     return gain > 0.01 * CERTIFICATE * size
 
 
-@inner_kernel
+@kernel(internal=True)
 def _inexact_size(w: Workspace, i: int) -> float:
     """Return the size of row i's terms at w.candidate, with those of integers discounted."""
     size = 0.0
@@ -109,7 +109,7 @@ def _inexact_size(w: Workspace, i: int) -> float:
     return size
 
 
-@inner_kernel
+@kernel(internal=True)
 def is_solution(w: Workspace) -> bool:
     """Round w.candidate and move it within its bounds. Return whether it then meets the rows.
 

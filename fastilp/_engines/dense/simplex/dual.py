@@ -1,23 +1,16 @@
 """The dual simplex method, which re-solves a node after its bounds have changed."""
 
-from fastilp._engines.dense.kernels import inline_kernel
-from fastilp._engines.dense.lowlevel.packs import (
-    LANES,
-    first_lane,
-    lane_numbers,
-    larger,
-    load,
-    splat,
-    where,
-)
 from fastilp._engines.dense.pivot import drop_column, exchange, pivot
 from fastilp._engines.dense.ratio_test import ratio_test
-from fastilp._engines.dense.state import IN_DOUBT, OPTIMAL, PRUNED, Tableau, Workspace
+from fastilp._engines.dense.state import Tableau, Workspace
 from fastilp._engines.dense.tolerances import SMALL_PIVOT, VIOLATION, WEAR_LIMIT
 from fastilp._engines.dense.vectors import winner
+from fastilp._engines.outcome import Outcome
+from fastilp._native import kernel
+from fastilp._native.packs import LANES, first_lane, lane_numbers, larger, load, splat, where
 
 
-@inline_kernel
+@kernel(inline=True)
 def fix_by_reduced_cost(t: Tableau, slack: float) -> None:
     """Drop each column whose smallest move, cost * step, loses more than ``slack``."""
     j = 0
@@ -29,7 +22,7 @@ def fix_by_reduced_cost(t: Tableau, slack: float) -> None:
             j += LANES
 
 
-@inline_kernel
+@kernel(inline=True)
 def leaving_row(t: Tableau) -> int:
     """Return the row that is furthest outside its bounds, or -1 if all are within VIOLATION."""
     worst, worst_row, row = splat(VIOLATION), splat(-1.0), lane_numbers()
@@ -42,9 +35,9 @@ def leaving_row(t: Tableau) -> int:
     return winner(worst, worst_row)
 
 
-@inline_kernel
+@kernel(inline=True)
 def dual_simplex(w: Workspace, t: Tableau) -> int:
-    """Pivot a dual feasible tableau until it is OPTIMAL, or PRUNED: infeasible or below the cutoff.
+    """Pivot a dual feasible tableau until it is OPTIMAL or CUT_OFF (infeasible, or too poor).
 
     Returns IN_DOUBT instead whenever rounding error could decide the outcome. That includes
     stalling, since every pivot adds wear; the careful path then finishes with Bland's rule.
@@ -52,18 +45,18 @@ def dual_simplex(w: Workspace, t: Tableau) -> int:
     while t.wear < WEAR_LIMIT:
         r = leaving_row(t)
         if r < 0:
-            return OPTIMAL
+            return Outcome.OPTIMAL
         below = t.value[r] < t.lower[r]
         side, bound = (1.0, t.lower[r]) if below else (-1.0, t.upper[r])
         violation = side * (bound - t.value[r])
         k = ratio_test(t, r, side)
         if k < 0:
-            return PRUNED if violation > t.doubt else IN_DOUBT
+            return Outcome.CUT_OFF if violation > t.doubt else Outcome.IN_DOUBT
         size = side * t.entry[k][r]
         if (violation - t.doubt) * t.cost[k] > (t.objective - w.cutoff) * size:
-            return PRUNED
+            return Outcome.CUT_OFF
         if size < SMALL_PIVOT:
-            return IN_DOUBT
+            return Outcome.IN_DOUBT
         pivot(t, r, k, bound, side, False)
         exchange(w, t, r, k)
         w.iterations += 1
@@ -71,4 +64,4 @@ def dual_simplex(w: Workspace, t: Tableau) -> int:
         if t.lower[t.height + k] == t.upper[t.height + k]:
             drop_column(t, k)
         fix_by_reduced_cost(t, max(t.objective - w.cutoff, 0.0))
-    return IN_DOUBT
+    return Outcome.IN_DOUBT

@@ -5,20 +5,11 @@ from math import inf
 import numpy as np
 
 from fastilp._base.types import Floats
-from fastilp._engines.dense.kernels import inline_kernel, inner_kernel
-from fastilp._engines.dense.lowlevel.packs import (
-    LANES,
-    larger,
-    largest,
-    load,
-    smaller,
-    splat,
-    store,
-    where,
-)
 from fastilp._engines.dense.state import Workspace, set_rows, tableau_at
 from fastilp._engines.dense.tolerances import NO_CUTOFF, TAME_RANGE
 from fastilp._engines.dense.vectors import fill, set_multiple
+from fastilp._native import kernel
+from fastilp._native.packs import LANES, larger, largest, load, smaller, splat, store, where
 
 _WELL_SCALED = 64.0  # numbers between this and its inverse are left alone
 _DENOMINATOR = 2.0**10 * 3**2 * 5**4  # covers four decimals, ninths and binary fractions
@@ -28,7 +19,7 @@ _TABLE_SIZE = 32
 _GCD = np.gcd.outer(np.arange(_TABLE_SIZE), np.arange(_TABLE_SIZE)).astype(np.int8)
 
 
-@inline_kernel
+@kernel(inline=True)
 def _small_gcd(w: Workspace, coefficients: Floats) -> int:
     """Return the gcd of small whole coefficients from a table, or 0 if they are anything else."""
     divisor, small = 0, True
@@ -40,7 +31,7 @@ def _small_gcd(w: Workspace, coefficients: Floats) -> int:
     return divisor if small else 0
 
 
-@inner_kernel
+@kernel(internal=True)
 def _common_step(w: Workspace, coefficients: Floats) -> float:
     """Return g such that coefficients . x is a multiple of g for every solution x, or else 0."""
     known = _small_gcd(w, coefficients)
@@ -66,7 +57,7 @@ def _common_step(w: Workspace, coefficients: Floats) -> float:
     return max(divisor, 1) / multiplier if divisor > 0 else 1.0
 
 
-@inline_kernel
+@kernel(inline=True)
 def _round_limits(w: Workspace) -> None:
     """Find the rows that take whole steps, and round every such variable's bounds inwards."""
     for i in range(w.m):
@@ -85,7 +76,7 @@ def _round_limits(w: Workspace) -> None:
                 w.upper[v] = step * np.floor(upper + allowed + error * abs(upper))
 
 
-@inner_kernel
+@kernel(internal=True)
 def _size_range(vector: Floats, length: int) -> tuple[float, float]:
     """Return the least nonzero and the greatest absolute value; (inf, 0) for a zero vector."""
     least, greatest = splat(inf), splat(0.0)
@@ -95,7 +86,7 @@ def _size_range(vector: Floats, length: int) -> tuple[float, float]:
     return -largest(-least), largest(greatest)
 
 
-@inner_kernel
+@kernel(internal=True)
 def _matrix_range(w: Workspace) -> tuple[float, float]:
     least, greatest = inf, 0.0
     for j in range(w.n):
@@ -104,7 +95,7 @@ def _matrix_range(w: Workspace) -> tuple[float, float]:
     return least, greatest
 
 
-@inner_kernel
+@kernel(internal=True)
 def _power_of_two(least: float, greatest: float) -> float:
     """Return the power of two nearest to the geometric mean. Scaling by it is exact."""
     if greatest == 0.0:
@@ -112,7 +103,7 @@ def _power_of_two(least: float, greatest: float) -> float:
     return np.exp2(min(max(np.rint(0.5 * (np.log2(least) + np.log2(greatest))), -60.0), 60.0))
 
 
-@inner_kernel
+@kernel(internal=True)
 def _scale_rows(w: Workspace, geometric: bool) -> None:
     """Bring each row's geometric mean, or else its largest entry, near 1."""
     factors = w.row_scratch
@@ -128,7 +119,7 @@ def _scale_rows(w: Workspace, geometric: bool) -> None:
             store(w.matrix[j], i, load(w.matrix[j], i) / load(factors, i))
 
 
-@inline_kernel
+@kernel(inline=True)
 def _scale_matrix(w: Workspace) -> None:
     """Geometric scaling of the rows and the real columns. Integers keep their unit."""
     for _ in range(_SCALING_PASSES):
@@ -146,7 +137,7 @@ def _scale_matrix(w: Workspace) -> None:
         w.step[v] /= w.scale[v]
 
 
-@inline_kernel
+@kernel(inline=True)
 def _scale_costs(w: Workspace) -> float:
     """Set the costs that the engine maximises. Return the ratio of the largest to the least."""
     for j in range(w.n):
@@ -162,7 +153,7 @@ def _scale_costs(w: Workspace) -> float:
     return greatest / least
 
 
-@inner_kernel
+@kernel
 def prepare(w: Workspace) -> bool:
     """Prepare a loaded workspace, and save the root node. Return False if two bounds cross."""
     w.prepared = True

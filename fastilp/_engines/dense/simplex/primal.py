@@ -3,27 +3,20 @@
 from math import inf
 
 from fastilp._base.types import Floats
-from fastilp._engines.dense.kernels import inline_kernel, inner_kernel
-from fastilp._engines.dense.lowlevel.packs import LANES, larger, largest, load, splat, store, where
 from fastilp._engines.dense.pivot import careful_pivot
 from fastilp._engines.dense.ratio_test import blocking_bound, primal_ratio_test
-from fastilp._engines.dense.state import (
-    INFEASIBLE,
-    NUMERICAL,
-    OPTIMAL,
-    PAUSED,
-    UNBOUNDED,
-    Tableau,
-    Workspace,
-)
+from fastilp._engines.dense.state import Tableau, Workspace
 from fastilp._engines.dense.tolerances import CANCELLATION
 from fastilp._engines.dense.vectors import add_multiple, dot, dot_and_size, set_multiple
+from fastilp._engines.outcome import Outcome
+from fastilp._native import kernel
+from fastilp._native.packs import LANES, larger, largest, load, splat, store, where
 
 _PATIENCE = 12  # pivots without progress, plus one per row, before Bland's rule takes over
 _HOPELESS = 1000  # times the patience: by then rounding errors are making it cycle
 
 
-@inline_kernel
+@kernel(inline=True)
 def infeasibility_gradient(t: Tableau, gradient: Floats, tolerance: float) -> bool:
     """Set gradient (height) to +1 for rows below their bounds and -1 above. Return whether any."""
     found = splat(0.0)
@@ -36,7 +29,7 @@ def infeasibility_gradient(t: Tableau, gradient: Floats, tolerance: float) -> bo
     return largest(found) > 0.0
 
 
-@inline_kernel
+@kernel(inline=True)
 def _price_infeasibility(t: Tableau, gradient: Floats, costs: Floats) -> None:
     """Set costs (live) to the change in total infeasibility per unit of each column."""
     for j in range(t.live):
@@ -44,7 +37,7 @@ def _price_infeasibility(t: Tableau, gradient: Floats, costs: Floats) -> None:
         costs[j] = -gain if abs(gain) > CANCELLATION * size else 0.0
 
 
-@inline_kernel
+@kernel(inline=True)
 def _entering_column(w: Workspace, t: Tableau, costs: Floats, floor: float, bland: bool) -> int:
     """Return the steepest improving edge, or with ``bland`` the lowest variable; -1 if none."""
     count = 0
@@ -64,14 +57,14 @@ def _entering_column(w: Workspace, t: Tableau, costs: Floats, floor: float, blan
     return column
 
 
-@inline_kernel
+@kernel(inline=True)
 def _reverse(t: Tableau, k: int) -> None:
     """Let t_k count the other way."""
     set_multiple(t.entry[k], -1.0, t.entry[k], t.height)
     t.cost[k], t.sign[k] = -t.cost[k], -t.sign[k]
 
 
-@inline_kernel
+@kernel(inline=True)
 def _flip(t: Tableau, k: int, distance: float) -> None:
     """Move the variable of column k over to its other bound."""
     place = t.height + k
@@ -81,7 +74,7 @@ def _flip(t: Tableau, k: int, distance: float) -> None:
     _reverse(t, k)
 
 
-@inner_kernel
+@kernel(internal=True)
 def primal_simplex(w: Workspace, t: Tableau, tolerance: float, floor: float) -> tuple[int, int]:
     """Pivot t from any basis. Return the outcome and, if UNBOUNDED, the column of the ray.
 
@@ -92,7 +85,7 @@ def primal_simplex(w: Workspace, t: Tableau, tolerance: float, floor: float) -> 
     earliest_pause = w.iterations + min(w.rows, w.n) + 1  # resuming costs a rebuild
     while t.stalled < _HOPELESS * patience:
         if w.work > w.work_limit and w.iterations > earliest_pause:
-            return PAUSED, -1
+            return Outcome.PAUSED, -1
         phase_one = infeasibility_gradient(t, w.row_scratch, tolerance)
         costs = w.column_scratch if phase_one else t.cost
         if phase_one:
@@ -100,7 +93,7 @@ def primal_simplex(w: Workspace, t: Tableau, tolerance: float, floor: float) -> 
         bland = t.stalled > patience
         k = _entering_column(w, t, costs, 0.0 if phase_one else floor, bland)
         if k < 0:
-            return (INFEASIBLE if phase_one else OPTIMAL), -1
+            return (Outcome.INFEASIBLE if phase_one else Outcome.OPTIMAL), -1
         if costs[k] > 0.0:
             _reverse(t, k)
 
@@ -115,11 +108,11 @@ def primal_simplex(w: Workspace, t: Tableau, tolerance: float, floor: float) -> 
                 t.value[r] = bound  # never step backwards
             careful_pivot(w, t, r, k, bound, 1.0 if bound == t.lower[r] else -1.0)
         else:
-            return (NUMERICAL if phase_one else UNBOUNDED), k
+            return (Outcome.NUMERICAL_ERROR if phase_one else Outcome.UNBOUNDED), k
         w.iterations += 1
         w.work += (t.live + 16) * (t.height + 16)
         t.stalled = 0 if min(step, span) > tolerance else t.stalled + 1
         t.wear += 1.0
         if t.wear > _HOPELESS * (patience + w.n):
             break
-    return NUMERICAL, -1
+    return Outcome.NUMERICAL_ERROR, -1

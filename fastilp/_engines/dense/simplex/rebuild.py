@@ -2,15 +2,15 @@
 
 from math import inf
 
-from fastilp._engines.dense.kernels import inline_kernel, inner_kernel
-from fastilp._engines.dense.lowlevel.packs import LANES, floors, load, store, where
 from fastilp._engines.dense.pivot import careful_pivot
 from fastilp._engines.dense.state import Tableau, Workspace
 from fastilp._engines.dense.tolerances import DOUBT, DOUBT_RELATIVE
 from fastilp._engines.dense.vectors import add_multiple, fill, largest_size, set_multiple
+from fastilp._native import kernel
+from fastilp._native.packs import LANES, floors, load, store, where
 
 
-@inner_kernel
+@kernel(internal=True)
 def save_node(w: Workspace, t: Tableau) -> None:
     """Record t's bounds, values and basis by variable, in the workspace's node arrays."""
     for place in range(t.height + w.n):
@@ -20,7 +20,7 @@ def save_node(w: Workspace, t: Tableau) -> None:
             w.node_value[v], w.node_basic[v] = t.value[place], place < t.height
 
 
-@inner_kernel
+@kernel(internal=True)
 def undo_widening(w: Workspace) -> None:
     """Take back what the careful path has added to the bounds of the saved node's reals."""
     for v in range(w.n + w.rows):
@@ -28,7 +28,7 @@ def undo_widening(w: Workspace) -> None:
             w.node_lower[v], w.node_upper[v] = w.lower[v], w.upper[v]
 
 
-@inline_kernel
+@kernel(inline=True)
 def _load_slack_basis(w: Workspace, t: Tableau) -> None:
     t.live = w.n
     fill(t.value, 0.0, t.places)
@@ -47,7 +47,7 @@ def _load_slack_basis(w: Workspace, t: Tableau) -> None:
         set_multiple(t.entry[j], 1.0, w.matrix[j], t.height)
 
 
-@inline_kernel
+@kernel(inline=True)
 def _restore_basis(w: Workspace, t: Tableau) -> None:
     """Gauss-Jordan elimination with partial pivoting. A column without a pivot stays nonbasic."""
     for j in range(w.n):
@@ -61,7 +61,7 @@ def _restore_basis(w: Workspace, t: Tableau) -> None:
                 careful_pivot(w, t, row, j, 0.0, 1.0)
 
 
-@inline_kernel
+@kernel(inline=True)
 def _place_nonbasics(w: Workspace, t: Tableau) -> None:
     """Put each nonbasic variable on the bound nearest to its saved value, or at 0 if free."""
     for j in range(w.n):
@@ -73,7 +73,7 @@ def _place_nonbasics(w: Workspace, t: Tableau) -> None:
             set_multiple(t.entry[j], -1.0, t.entry[j], t.height)
 
 
-@inner_kernel
+@kernel(internal=True)
 def recompute_values(w: Workspace, t: Tableau, precision: float) -> None:
     """Set the basic values and the objective from the nonbasic values; all n columns are live.
 
@@ -101,7 +101,7 @@ def recompute_values(w: Workspace, t: Tableau, precision: float) -> None:
     t.doubt = DOUBT + DOUBT_RELATIVE * largest_size(w.row_size, t.height)
 
 
-@inner_kernel
+@kernel
 def rebuild(w: Workspace, t: Tableau) -> None:
     """Make t the saved node's tableau, with all n columns, ready for ``recompute_values``."""
     _load_slack_basis(w, t)

@@ -3,7 +3,6 @@
 from math import inf
 
 from fastilp._base.tolerances import FEASIBILITY
-from fastilp._engines.dense.kernels import inline_kernel, inner_kernel
 from fastilp._engines.dense.simplex.certificates import has_ray, lagrangian_bound, read_multipliers
 from fastilp._engines.dense.simplex.primal import infeasibility_gradient, primal_simplex
 from fastilp._engines.dense.simplex.rebuild import (
@@ -12,15 +11,7 @@ from fastilp._engines.dense.simplex.rebuild import (
     save_node,
     undo_widening,
 )
-from fastilp._engines.dense.state import (
-    INFEASIBLE,
-    NUMERICAL,
-    OPTIMAL,
-    PAUSED,
-    UNBOUNDED,
-    Tableau,
-    Workspace,
-)
+from fastilp._engines.dense.state import Tableau, Workspace
 from fastilp._engines.dense.tolerances import (
     CAREFUL_MARGIN,
     CAREFUL_VIOLATION,
@@ -28,12 +19,14 @@ from fastilp._engines.dense.tolerances import (
     STRICT_MARGIN,
     STRICT_VIOLATION,
 )
+from fastilp._engines.outcome import Outcome
+from fastilp._native import kernel
 
 _ATTEMPTS = 8
 _SUM_ERROR = 1e-14
 
 
-@inline_kernel
+@kernel(inline=True)
 def _is_nearly_feasible(w: Workspace, t: Tableau) -> bool:
     """Whether only real variables are outside their bounds, and by less than users would notice."""
     for i in range(w.rows):
@@ -45,7 +38,7 @@ def _is_nearly_feasible(w: Workspace, t: Tableau) -> bool:
     return True
 
 
-@inline_kernel
+@kernel(inline=True)
 def _widen_violated_bounds(w: Workspace, t: Tableau) -> None:
     """Move the saved node's bounds out past the basic values. Relaxing cannot lose a solution."""
     for i in range(w.rows):
@@ -56,7 +49,7 @@ def _widen_violated_bounds(w: Workspace, t: Tableau) -> None:
             w.node_upper[v] = 2.0 * value - w.node_upper[v]
 
 
-@inline_kernel
+@kernel(inline=True)
 def _hand_to_fast_path(w: Workspace, t: Tableau) -> None:
     """Mark an optimal tableau as fresh. The dual ratio test cannot handle a free column."""
     t.trusted, t.wear, t.stalled = w.tame and not t.strict, 0.0, 0
@@ -68,12 +61,12 @@ def _hand_to_fast_path(w: Workspace, t: Tableau) -> None:
             t.trusted = False
 
 
-@inner_kernel
+@kernel
 def solve_relaxation(w: Workspace, t: Tableau) -> int:
     """Solve the LP of the saved node in t, starting from the saved basis.
 
     OPTIMAL and INFEASIBLE come with checked w.multipliers, and UNBOUNDED with a checked w.ray. A
-    claim that fails its check is tried again from a rebuilt tableau, before ending as NUMERICAL.
+    claim that fails its check is tried again from a rebuilt tableau, and then is NUMERICAL_ERROR.
     After PAUSED, call it again. The saved node follows t throughout.
     """
     tolerance = STRICT_VIOLATION if t.strict else CAREFUL_VIOLATION
@@ -84,30 +77,35 @@ def solve_relaxation(w: Workspace, t: Tableau) -> int:
         rebuild(w, t)
         recompute_values(w, t, precision)
         outcome, column = primal_simplex(w, t, tolerance, floor)
-        if outcome != INFEASIBLE:
+        if outcome != Outcome.INFEASIBLE:
             recompute_values(w, t, precision)
         save_node(w, t)
-        if outcome == PAUSED:
-            return PAUSED
-        if outcome == INFEASIBLE:
+        if outcome == Outcome.PAUSED:
+            return Outcome.PAUSED
+        if outcome == Outcome.INFEASIBLE:
             read_multipliers(w, t, True)
             bound, size = lagrangian_bound(w, 0.0, 0.0, 1.0)
             forgivable = not t.strict and _is_nearly_feasible(w, t)
             if bound < -(CAREFUL_MARGIN if forgivable else STRICT_MARGIN) * size:
-                return INFEASIBLE
+                return Outcome.INFEASIBLE
             if attempt > 0 and forgivable:
                 _widen_violated_bounds(w, t)
-        elif outcome != NUMERICAL and not infeasibility_gradient(t, w.row_scratch, tolerance):
-            if outcome == UNBOUNDED and has_ray(w, t, column):
-                return UNBOUNDED
+        elif outcome != Outcome.NUMERICAL_ERROR and not infeasibility_gradient(
+            t, w.row_scratch, tolerance
+        ):
+            if outcome == Outcome.UNBOUNDED and has_ray(w, t, column):
+                return Outcome.UNBOUNDED
             read_multipliers(w, t, False)
             bound, size = lagrangian_bound(w, 1.0, floor, precision / STRICT_MARGIN)
-            if outcome == OPTIMAL and abs(bound - t.objective) <= CERTIFICATE * size + floor < inf:
+            if (
+                outcome == Outcome.OPTIMAL
+                and abs(bound - t.objective) <= CERTIFICATE * size + floor < inf
+            ):
                 if w.integers > 0 and not w.tame:  # the tableau may have lost a small cost
                     t.objective = max(t.objective, bound - _SUM_ERROR * size)
                 _hand_to_fast_path(w, t)
-                return OPTIMAL
+                return Outcome.OPTIMAL
         if attempt > 0:  # a fresh tableau did not help, so the tolerances are chasing noise
             tolerance, floor, precision = 10.0 * tolerance, 4.0 * floor, 4.0 * precision
         t.wear, t.stalled = 0.0, 0
-    return NUMERICAL
+    return Outcome.NUMERICAL_ERROR

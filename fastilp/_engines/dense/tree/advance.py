@@ -1,43 +1,27 @@
 """The engine's one resumable entry point."""
 
-from functools import cache
 from math import inf
-from typing import Any
-
-import numpy as np
 
 from fastilp._base.types import Floats
-from fastilp._engines.dense.kernels import entry_kernel, inline_kernel
 from fastilp._engines.dense.lattice.basis import remove_lattice
-from fastilp._engines.dense.lowlevel.calls import address_of
 from fastilp._engines.dense.simplex.prepare import prepare
 from fastilp._engines.dense.simplex.relaxation import solve_relaxation
-from fastilp._engines.dense.state import (
-    CHECKPOINT,
-    INFEASIBLE,
-    NODE_LIMIT,
-    NUMERICAL,
-    OPTIMAL,
-    PASS_ENDED,
-    PAUSED,
-    UNBOUNDED,
-    Workspace,
-    open_workspace,
-    tableau_at,
-)
+from fastilp._engines.dense.state import Workspace, open_workspace, tableau_at
 from fastilp._engines.dense.tolerances import NO_CUTOFF
 from fastilp._engines.dense.tree.incumbent import offer_candidate
 from fastilp._engines.dense.tree.passes import begin_pass, end_pass, plan, try_lattice
 from fastilp._engines.dense.tree.scouts import begin_scout, end_scout
 from fastilp._engines.dense.tree.search import search
 from fastilp._engines.dense.vectors import fill
+from fastilp._engines.outcome import Outcome
+from fastilp._native import kernel
 
 # In units of work, of which a core does some five billion a second.
 FIRST_SLICE = 5_000_000
 LONGEST_SLICE = 100_000_000
 
 
-@inline_kernel
+@kernel(inline=True)
 def _seek_any_solution(w: Workspace) -> None:
     """With a ray, any solution proves unboundedness. Look for the one nearest to this vertex."""
     root = tableau_at(w, 0)
@@ -53,41 +37,41 @@ def _seek_any_solution(w: Workspace) -> None:
     w.wanted = NO_CUTOFF
 
 
-@inline_kernel
+@kernel(inline=True)
 def _solve_root(w: Workspace) -> int:
     """Solve the root and start a pass. Return OPTIMAL to go on, which may be to solve it again."""
     outcome = solve_relaxation(w, tableau_at(w, 0))
-    if outcome == OPTIMAL:
+    if outcome == Outcome.OPTIMAL:
         if not w.planned:
             plan(w)
             w.bound = tableau_at(w, 0).objective
         w.rooted = w.planned = True
         begin_pass(w)
-    elif outcome != PAUSED and w.rows > w.m:
+    elif outcome != Outcome.PAUSED and w.rows > w.m:
         remove_lattice(w)  # its rows made a solved LP ill-conditioned
-    elif outcome == UNBOUNDED and not w.unbounded:
+    elif outcome == Outcome.UNBOUNDED and not w.unbounded:
         _seek_any_solution(w)
     else:
-        w.has_farkas = outcome == INFEASIBLE and not w.planned
-        return outcome if outcome == PAUSED or w.has_farkas else NUMERICAL
-    return OPTIMAL
+        w.has_farkas = outcome == Outcome.INFEASIBLE and not w.planned
+        return outcome if outcome == Outcome.PAUSED or w.has_farkas else Outcome.NUMERICAL_ERROR
+    return Outcome.OPTIMAL
 
 
-@entry_kernel
+@kernel
 def advance(memory: Floats, work: int, node_limit: int, shared: bool) -> int:
     """Work on the loaded problem for about ``work`` more units, and return the outcome.
 
     After PAUSED or NODE_LIMIT it can be called again, and after NEEDS_MEMORY once the workspace has
-    grown. With ``shared``, other workspaces hold part of this pass, so it only reports PASS_ENDED.
+    grown. With ``shared``, other workspaces hold part of this pass, so it only reports EXHAUSTED.
     """
     w = open_workspace(memory)
     w.work_limit = w.work + work
     if not w.prepared and not prepare(w):
-        return INFEASIBLE
+        return Outcome.INFEASIBLE
     while True:
         if not w.rooted:
             outcome = _solve_root(w)
-            if outcome != OPTIMAL:
+            if outcome != Outcome.OPTIMAL:
                 return outcome
             continue
         if w.has_start:
@@ -97,23 +81,17 @@ def advance(memory: Floats, work: int, node_limit: int, shared: bool) -> int:
             w.has_start = False
         w.checkpoint = node_limit if shared else min(node_limit, w.lattice_at, w.scout_at)
         outcome = search(w)
-        if outcome == CHECKPOINT and w.nodes >= node_limit:
-            return NODE_LIMIT
-        if outcome != CHECKPOINT and outcome != PASS_ENDED:
+        if outcome == Outcome.CHECKPOINT and w.nodes >= node_limit:
+            return Outcome.NODE_LIMIT
+        if outcome != Outcome.CHECKPOINT and outcome != Outcome.EXHAUSTED:
             return outcome
         if w.scout_base > 0:
             end_scout(w)
-        elif outcome == PASS_ENDED:
-            outcome = PASS_ENDED if shared else end_pass(w)
-            if outcome != PAUSED:
+        elif outcome == Outcome.EXHAUSTED:
+            outcome = Outcome.EXHAUSTED if shared else end_pass(w)
+            if outcome != Outcome.PAUSED:
                 return outcome
         elif w.nodes >= w.lattice_at:
             try_lattice(w)
         else:
             begin_scout(w)
-
-
-@cache
-def address_of_run() -> Any:
-    """Return what another kernel needs to ``call`` the engine without holding a copy of it."""
-    return address_of(advance, np.empty(0), 0, 0, False)

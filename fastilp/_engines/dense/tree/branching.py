@@ -1,8 +1,11 @@
 """Penalties, the choice of a branching row, and fixing by reduced cost."""
 
 from fastilp._engines.dense.integrality import fractionality
-from fastilp._engines.dense.kernels import inline_kernel
-from fastilp._engines.dense.lowlevel.packs import (
+from fastilp._engines.dense.state import Tableau, Workspace
+from fastilp._engines.dense.tolerances import COST_SHIFT
+from fastilp._engines.dense.vectors import winner
+from fastilp._native import kernel
+from fastilp._native.packs import (
     LANES,
     floors,
     lane_numbers,
@@ -13,15 +16,12 @@ from fastilp._engines.dense.lowlevel.packs import (
     store,
     where,
 )
-from fastilp._engines.dense.state import Tableau, Workspace
-from fastilp._engines.dense.tolerances import COST_SHIFT
-from fastilp._engines.dense.vectors import winner
 
 _NO_SLOPE = 1e-250  # makes the penalty of an immovable row huge, and never 0 / 0
 _LARGEST_PENALTY = 1e100  # keeps the product of two finite
 
 
-@inline_kernel
+@kernel(inline=True)
 def compute_penalties(w: Workspace, t: Tableau) -> None:
     """Set w.down and w.up (height) to what one dual pivot loses in rounding each row.
 
@@ -43,7 +43,7 @@ def compute_penalties(w: Workspace, t: Tableau) -> None:
     w.work += (t.live + 16) * t.height
 
 
-@inline_kernel
+@kernel(inline=True)
 def branching_row(w: Workspace, t: Tableau, tolerance: float, slack: float) -> int:
     """Return the fractional row with the largest product of its penalties, each capped by slack."""
     best, best_row, row = splat(-1.0), splat(-1.0), lane_numbers()

@@ -3,14 +3,14 @@
 from math import inf
 
 from fastilp._base.tolerances import ABSOLUTE_GAP, RELATIVE_GAP
-from fastilp._engines.dense.kernels import inline_kernel, inner_kernel
 from fastilp._engines.dense.simplex.certificates import is_solution
 from fastilp._engines.dense.state import Workspace
 from fastilp._engines.dense.tolerances import STEP_MARGIN
 from fastilp._engines.dense.vectors import dot, set_multiple
+from fastilp._native import kernel
 
 
-@inline_kernel
+@kernel(inline=True)
 def _least_gain(w: Workspace) -> float:
     """Return by how much a node's bound must exceed the incumbent for the node to matter."""
     error = 0.5 * RELATIVE_GAP * abs(w.best)
@@ -20,7 +20,7 @@ def _least_gain(w: Workspace) -> float:
     return max(gain, w.gap * abs(w.best + w.cost_scale * w.offset))
 
 
-@inner_kernel
+@kernel
 def offer_candidate(w: Workspace) -> bool:
     """Return whether w.candidate, rounded, is a solution. A better one becomes the incumbent."""
     if not is_solution(w):

@@ -10,22 +10,13 @@ from math import inf
 import numpy as np
 
 from fastilp._base.tolerances import INTEGRALITY, RELATIVE_GAP
-from fastilp._engines.dense.kernels import inline_kernel, inner_kernel
 from fastilp._engines.dense.lattice.basis import adopt_lattice
 from fastilp._engines.dense.pivot import drop_fixed_columns
-from fastilp._engines.dense.state import (
-    INFEASIBLE,
-    MAX_LATTICE,
-    NUMERICAL,
-    OPTIMAL,
-    PAUSED,
-    UNBOUNDED,
-    Workspace,
-    copy_tableau,
-    tableau_at,
-)
+from fastilp._engines.dense.state import MAX_LATTICE, Workspace, copy_tableau, tableau_at
 from fastilp._engines.dense.tolerances import NO_CUTOFF, STEP_MARGIN
 from fastilp._engines.dense.tree.branching import compute_penalties
+from fastilp._engines.outcome import Outcome
+from fastilp._native import kernel
 
 NEVER = 2**62
 
@@ -37,7 +28,7 @@ _WIDE_FOR_LATTICE = 6  # with this many of them fractional, plain branching is n
 _FIRST_SCOUT = 1000  # nodes
 
 
-@inner_kernel
+@kernel(internal=True)
 def push_root(w: Workspace, reach: float) -> None:
     """Put a copy of the root on the stack, and aim at the solutions within reach of it."""
     target = tableau_at(w, 0).objective - reach
@@ -50,7 +41,7 @@ def push_root(w: Workspace, reach: float) -> None:
     drop_fixed_columns(tableau_at(w, w.top))
 
 
-@inline_kernel
+@kernel(inline=True)
 def begin_pass(w: Workspace) -> None:
     """Start a pass from the root, abandoning any that is under way."""
     w.top, w.scout_base, w.pass_start = 0, 0, w.nodes
@@ -58,7 +49,7 @@ def begin_pass(w: Workspace) -> None:
     push_root(w, w.reach if w.growth < _LAST_GROWTH else inf)
 
 
-@inline_kernel
+@kernel(inline=True)
 def plan(w: Workspace) -> None:
     """Choose the first reach and the time for lattice branching, from the solved root."""
     root = tableau_at(w, 0)
@@ -85,7 +76,7 @@ def plan(w: Workspace) -> None:
         w.lattice_at = NEVER
 
 
-@inline_kernel
+@kernel(inline=True)
 def try_lattice(w: Workspace) -> None:
     """Switch to lattice branching if it pays, or reduce its basis again for a longer reach."""
     first = w.rows == w.m
@@ -98,20 +89,20 @@ def try_lattice(w: Workspace) -> None:
         w.lattice_reach = w.reach
 
 
-@inline_kernel
+@kernel(inline=True)
 def end_pass(w: Workspace) -> int:
     """Return the final outcome if the pass has settled the problem; else start the next: PAUSED."""
     w.bound = min(w.bound, max(w.cutoff, w.deferred, w.unresolved))
     if w.unbounded and w.best > -inf:
-        return UNBOUNDED
+        return Outcome.UNBOUNDED
     if w.deferred >= w.cutoff:
         w.depth_limit *= 2
         if w.rows == w.m and w.n <= MAX_LATTICE and w.integers > 1:
             w.lattice_at = 0
     elif w.target <= w.wanted:
         if w.unresolved >= w.cutoff:
-            return NUMERICAL
-        return OPTIMAL if w.best > -inf else INFEASIBLE
+            return Outcome.NUMERICAL_ERROR
+        return Outcome.OPTIMAL if w.best > -inf else Outcome.INFEASIBLE
     else:
         # A pass hardly larger than the last one shows that the target is not what limits it.
         nodes = w.nodes - w.pass_start
@@ -122,4 +113,4 @@ def end_pass(w: Workspace) -> int:
         if w.rows > w.m and w.reach > 4.0 * w.lattice_reach:
             w.lattice_at = 0
     begin_pass(w)
-    return PAUSED
+    return Outcome.PAUSED

@@ -8,13 +8,13 @@ from math import inf
 
 import numpy as np
 
-from fastilp._engines.dense.kernels import inline_kernel, inner_kernel
 from fastilp._engines.dense.lattice.basis import fit_ellipsoid
 from fastilp._engines.dense.lattice.centre import describe_region, solve_transposed
 from fastilp._engines.dense.lattice.lll import orthogonalise
 from fastilp._engines.dense.state import Lattice, Tableau, Workspace, lattice_of, tableau_at
 from fastilp._engines.dense.tree.passes import push_root
 from fastilp._engines.dense.vectors import fill
+from fastilp._native import kernel
 
 _SHARE = 8  # a scout gets one node for this many of the main search
 # Many small slices find better solutions than a few large ones.
@@ -22,7 +22,7 @@ _OPEN_DIRECTIONS, _SLICE_NODES = 8, 40
 _GOLDEN = 0.6180339887498949  # its multiples spread evenly over [0, 1), modulo 1
 
 
-@inline_kernel
+@kernel(inline=True)
 def _lattice_directions(w: Workspace, root: Tableau, lattice: Lattice) -> bool:
     """Orthogonalise the coordinates y as the ellipsoid sees them; position gets their rows."""
     for i in range(w.rows):
@@ -36,7 +36,7 @@ def _lattice_directions(w: Workspace, root: Tableau, lattice: Lattice) -> bool:
     return orthogonalise(lattice, w.integers)
 
 
-@inner_kernel
+@kernel
 def _slice_through_centre(w: Workspace, t: Tableau, reach: float, count: int) -> None:
     """Fix t's ``count`` thinnest lattice coordinates near the centre of the region within reach.
 
@@ -63,7 +63,7 @@ def _slice_through_centre(w: Workspace, t: Tableau, reach: float, count: int) ->
         error[i] = t.lower[row] - middle
 
 
-@inline_kernel
+@kernel(inline=True)
 def begin_scout(w: Workspace) -> None:
     """Put a scout on the stack. Each one aims a little differently."""
     w.scout_at = 2 * w.nodes
@@ -83,7 +83,7 @@ def begin_scout(w: Workspace) -> None:
         w.scout_at = w.nodes + w.nodes // _SHARE + w.depth_limit
 
 
-@inline_kernel
+@kernel(inline=True)
 def end_scout(w: Workspace) -> None:
     """Go back to the pass that the scout interrupted."""
     w.top, w.scout_base, w.target = w.scout_base, 0, w.main_target

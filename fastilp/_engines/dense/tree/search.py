@@ -6,34 +6,22 @@ import numpy as np
 
 from fastilp._base.tolerances import INTEGRALITY
 from fastilp._engines.dense.integrality import is_integral
-from fastilp._engines.dense.kernels import inline_kernel, inner_kernel
 from fastilp._engines.dense.pivot import drop_fixed_columns
 from fastilp._engines.dense.simplex.dual import dual_simplex, fix_by_reduced_cost
 from fastilp._engines.dense.simplex.rebuild import save_node
 from fastilp._engines.dense.simplex.relaxation import solve_relaxation
-from fastilp._engines.dense.state import (
-    CHECKPOINT,
-    IN_DOUBT,
-    INFEASIBLE,
-    NEEDS_MEMORY,
-    OPTIMAL,
-    PASS_ENDED,
-    PAUSED,
-    PRUNED,
-    Tableau,
-    Workspace,
-    copy_tableau,
-    tableau_at,
-)
+from fastilp._engines.dense.state import Tableau, Workspace, copy_tableau, tableau_at
 from fastilp._engines.dense.tolerances import CERTIFICATE, STRICT_MARGIN
 from fastilp._engines.dense.tree.branching import branching_row, compute_penalties
 from fastilp._engines.dense.tree.incumbent import offer_candidate
 from fastilp._engines.dense.vectors import dot_and_size
+from fastilp._engines.outcome import Outcome
+from fastilp._native import kernel
 
 _NODE_WORK = 600
 
 
-@inner_kernel
+@kernel(internal=True)
 def _close_leaf(w: Workspace, t: Tableau) -> bool:
     """Take the solution of an integral node. Return whether the node is finished.
 
@@ -54,24 +42,24 @@ def _close_leaf(w: Workspace, t: Tableau) -> bool:
     return False
 
 
-@inner_kernel
+@kernel(internal=True)
 def _solve_carefully(w: Workspace, t: Tableau) -> int:
-    """Return OPTIMAL, PRUNED or PAUSED. A node that cannot be solved is pruned on record."""
+    """Return OPTIMAL, CUT_OFF or PAUSED. A node that cannot be solved is pruned on record."""
     known_bound = t.objective if t.wear < 1e4 else inf
     save_node(w, t)
     outcome = solve_relaxation(w, t)
-    if outcome == OPTIMAL:
+    if outcome == Outcome.OPTIMAL:
         drop_fixed_columns(t)
-        return OPTIMAL
-    if outcome == PAUSED:
+        return Outcome.OPTIMAL
+    if outcome == Outcome.PAUSED:
         t.trusted, t.objective = False, known_bound
-        return PAUSED
-    if outcome != INFEASIBLE:
+        return Outcome.PAUSED
+    if outcome != Outcome.INFEASIBLE:
         w.unresolved = max(w.unresolved, known_bound)
-    return PRUNED
+    return Outcome.CUT_OFF
 
 
-@inline_kernel
+@kernel(inline=True)
 def _branch(w: Workspace, t: Tableau, r: int, slack: float) -> None:
     """Split t on row r, leaving the child with the smaller penalty on top of the stack.
 
@@ -98,7 +86,7 @@ def _branch(w: Workspace, t: Tableau, r: int, slack: float) -> None:
         w.top -= 1
 
 
-@inner_kernel
+@kernel
 def search(w: Workspace) -> int:
     """Work on the top of the stack until the pass ends or something else needs attention.
 
@@ -110,22 +98,22 @@ def search(w: Workspace) -> int:
             w.top -= 1
             continue
         if w.nodes >= w.checkpoint:
-            return CHECKPOINT
+            return Outcome.CHECKPOINT
         if w.work > w.work_limit:
-            return PAUSED
+            return Outcome.PAUSED
         if w.top + 1 >= w.capacity:
-            return NEEDS_MEMORY
+            return Outcome.NEEDS_MEMORY
         w.work += _NODE_WORK
 
-        outcome = dual_simplex(w, t) if t.trusted else IN_DOUBT
-        if outcome == IN_DOUBT:
+        outcome = dual_simplex(w, t) if t.trusted else Outcome.IN_DOUBT
+        if outcome == Outcome.IN_DOUBT:
             outcome = _solve_carefully(w, t)
-            if outcome == PAUSED:
-                return PAUSED
+            if outcome == Outcome.PAUSED:
+                return Outcome.PAUSED
         w.nodes += 1
         slack = t.objective - w.cutoff
         tolerance = 0.0 if t.strict else INTEGRALITY
-        if outcome == PRUNED or slack < 0.0:
+        if outcome == Outcome.CUT_OFF or slack < 0.0:
             w.top -= 1
         elif is_integral(t, tolerance):
             if _close_leaf(w, t):
@@ -144,4 +132,4 @@ def search(w: Workspace) -> int:
                 _branch(w, t, r, slack if t.trusted else inf)
             else:  # only NaN has no best score
                 w.unresolved, w.top = inf, w.top - 1
-    return PASS_ENDED
+    return Outcome.EXHAUSTED

@@ -10,11 +10,9 @@ from itertools import pairwise
 import numpy as np
 
 from fastilp._base.types import Floats, Int32s, Ints
-from fastilp._engines.lp.containers import inlined, part
 from fastilp._engines.lp.interior.panels import WIDEST, Panels, sort_rows
 from fastilp._engines.lp.interior.products import STRIP, add_multiple, inner, multiply_rows
-from fastilp._engines.lp.native import Struct, resized, routine
-from fastilp._engines.lp.native.lanes import aligned
+from fastilp._native import Record, aligned, kernel, resized
 
 _MOST_ENTRIES = 5e8  # 4 GB
 _SLICE = 10_000_000  # entries between polls
@@ -22,7 +20,7 @@ _NARROW = 3  # panels up to this wide are not worth packing
 _CANCELLED = 1e-15  # a pivot this much smaller than its diagonal entry is rounding error
 
 
-class Cholesky(Struct):
+class Cholesky(Record):
     panels: Panels
     offset: Ints  # by panel: where its block starts
     value: Floats
@@ -75,12 +73,12 @@ class Substitution:
                 self._poll()
 
 
-@routine
+@kernel
 def _grow(f: Cholesky, panels: int) -> None:
     f.value = resized(f.value, f.offset[panels])
 
 
-@routine
+@kernel
 def _allocate(f: Cholesky, n: int, count: int, width: int) -> None:
     f.pivot, f.inverse = resized(f.pivot, n), resized(f.inverse, n)
     f.substitute, f.local = resized(f.substitute, n), resized(f.local, n)
@@ -88,7 +86,7 @@ def _allocate(f: Cholesky, n: int, count: int, width: int) -> None:
     f.packed, f.tile = resized(f.packed, width * WIDEST + 3), resized(f.tile, 4 * WIDEST + 3)
 
 
-@routine
+@kernel
 def load_column(f: Cholesky, j: int, column: Floats, substitute: float) -> int:
     """Move column j of the lower triangle out of a dense vector, and return its length."""
     panels, value = f.panels, f.value
@@ -102,7 +100,7 @@ def load_column(f: Cholesky, j: int, column: Floats, substitute: float) -> int:
     return panels.start[s + 1] - panels.start[s]
 
 
-@routine
+@kernel
 def factorize(f: Cholesky, budget: int) -> bool:
     """Go on for about ``budget`` multiplications. True once the factor is complete."""
     panels = f.panels
@@ -122,7 +120,7 @@ def factorize(f: Cholesky, budget: int) -> bool:
     return True
 
 
-@inlined
+@kernel(inline=True)
 def _enqueue(f: Cholesky, s: int, cursor: int) -> None:
     """Make panel s wait for the panel that owns its next row."""
     if cursor < f.panels.start[s + 1]:
@@ -130,7 +128,7 @@ def _enqueue(f: Cholesky, s: int, cursor: int) -> None:
         f.cursor[s], f.next[s], f.waiting[target] = cursor, f.waiting[target], s
 
 
-@part
+@kernel(internal=True)
 def _apply(f: Cholesky, source: int, target: int) -> int:
     """Subtract a finished panel's share from the current one, and return the work."""
     panels, value, local = f.panels, f.value, f.local
@@ -156,7 +154,7 @@ def _apply(f: Cholesky, source: int, target: int) -> int:
     return (end - top) * (past - top + 8) * (depth + 16)
 
 
-@routine
+@kernel
 def _update(f: Cholesky, source: int, target: int, top: int, count: int, depth: int) -> None:
     """Subtract L[top:] D L[top : top + count]', over the source's first ``depth`` columns."""
     panels, value, packed, tile = f.panels, f.value, aligned(f.packed), aligned(f.tile)
@@ -182,7 +180,7 @@ def _update(f: Cholesky, source: int, target: int, top: int, count: int, depth: 
                     value[at + rows[top + c]] += tile[i * WIDEST + c]
 
 
-@part
+@kernel(internal=True)
 def _eliminate(f: Cholesky, s: int) -> int:
     """Factorise a fully updated panel, one strip of columns at a time, and return the work."""
     panels, value, scaled = f.panels, f.value, f.tile
@@ -210,7 +208,7 @@ def _eliminate(f: Cholesky, s: int) -> int:
     return 100 * (end - block)
 
 
-@routine
+@kernel
 def _forward(f: Cholesky, x: Floats, begin: int, stop: int) -> None:
     """Apply the inverses of L and D, for panels ``begin`` to ``stop``."""
     panels, value, rows = f.panels, f.value, f.panels.rows
@@ -228,7 +226,7 @@ def _forward(f: Cholesky, x: Floats, begin: int, stop: int) -> None:
         x[j] *= f.inverse[j]
 
 
-@routine
+@kernel
 def _backward(f: Cholesky, x: Floats, begin: int, stop: int) -> None:
     """Apply the inverse of L', for panels ``stop`` down to ``begin``."""
     panels, value, rows = f.panels, f.value, f.panels.rows

@@ -12,8 +12,6 @@ from math import inf
 import numpy as np
 
 from fastilp._base.types import Floats, Int32s
-from fastilp._engines.lp.containers import inlined, part
-from fastilp._engines.lp.native import Struct, routine
 from fastilp._engines.lp.simplex.basis import (
     compute_column,
     compute_row,
@@ -24,6 +22,7 @@ from fastilp._engines.lp.simplex.basis import (
     update_duals,
 )
 from fastilp._engines.lp.simplex.state import AT_LOWER, AT_UPPER, BASIC, START, Simplex, rest
+from fastilp._native import Record, kernel
 
 _SLICE = 1e7  # work between polls
 _SLACK = 1e-9  # how far a push may break a bound or a sign, for the sake of a larger pivot
@@ -31,7 +30,7 @@ _LEAST_PIVOT = 1e-7
 _GOOD_PIVOT = 1e-2  # relative to its column; a push with a worse one waits for the others
 
 
-class _Pushes(Struct):
+class _Pushes(Record):
     """``lp.d`` holds the reduced costs, which are not yet zero for the basic variables."""
 
     lp: Simplex
@@ -66,7 +65,7 @@ def cross_over(lp: Simplex, x: Floats, d: Floats) -> Iterator[None]:
     lp.phase, lp.troubles = START, 0
 
 
-@routine
+@kernel
 def _push_some(pushes: _Pushes, primal: bool, budget: float) -> bool:
     """Work through the queue until the budget is spent. True once it is empty."""
     lp, f = pushes.lp, pushes.lp.factor
@@ -85,14 +84,14 @@ def _push_some(pushes: _Pushes, primal: bool, budget: float) -> bool:
     return True
 
 
-@inlined
+@kernel(inline=True)
 def _room(pushes: _Pushes, k: int, fall: float) -> float:
     """Return how far a basic variable may move. One with a reduced cost must stay at its bound."""
     lp, x = pushes.lp, pushes.x[k]
     return 0.0 if lp.d[k] != 0.0 else max(x - lp.lower[k] if fall > 0.0 else lp.upper[k] - x, 0.0)
 
 
-@part
+@kernel(internal=True)
 def _push_primal(pushes: _Pushes, k: int) -> None:
     """Move variable k to its nearer bound, or to 0 if free. If another blocks it, they swap."""
     lp, x = pushes.lp, pushes.x
@@ -130,7 +129,7 @@ def _push_primal(pushes: _Pushes, k: int) -> None:
         _exchange(pushes, chosen, k)
 
 
-@part
+@kernel(internal=True)
 def _exchange(pushes: _Pushes, p: int, k: int) -> None:
     lp, leaving = pushes.lp, pushes.lp.basic[p]
     x = pushes.x[leaving]
@@ -138,7 +137,7 @@ def _exchange(pushes: _Pushes, p: int, k: int) -> None:
     lp.basic_x[p] = pushes.x[k]  # tells a repair of the basis which bound is nearer
 
 
-@inlined
+@kernel(inline=True)
 def _dual_room(lp: Simplex, j: int, fall: float) -> float:
     """Return how far a reduced cost may move before its sign is wrong."""
     if lp.status[j] == BASIC or (lp.upper[j] if fall > 0.0 else lp.lower[j]) == lp.x[j]:
@@ -146,7 +145,7 @@ def _dual_room(lp: Simplex, j: int, fall: float) -> float:
     return max(lp.d[j] if fall > 0.0 else -lp.d[j], 0.0)
 
 
-@part
+@kernel(internal=True)
 def _push_dual(pushes: _Pushes, k: int) -> None:
     """Take basic variable k's reduced cost to 0. If another's gets there first, they swap."""
     lp = pushes.lp

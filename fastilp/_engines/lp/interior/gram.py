@@ -9,14 +9,13 @@ from fastilp._base.types import Floats, Int32s
 from fastilp._engines.lp.containers import Matrix
 from fastilp._engines.lp.interior.panels import WIDEST
 from fastilp._engines.lp.interior.products import STRIP, multiply_rows
-from fastilp._engines.lp.native import Struct, resized, routine
-from fastilp._engines.lp.native.lanes import aligned
+from fastilp._native import Record, aligned, kernel, resized
 
 _FULL = 0.25  # with this share of entries, a dense product is as fast as a sparse one
 _LEAST = 48  # rows, and such columns
 
 
-class Gram(Struct):
+class Gram(Record):
     variables: Int32s
     block: Floats  # their columns, stored by row in the order of elimination
     strip: Floats  # STRIP columns of the product, stored by row
@@ -30,7 +29,7 @@ def full_columns(length: Int32s, m: int) -> Int32s:
     return full if min(m, len(full)) >= _LEAST else full[:0]
 
 
-@routine
+@kernel
 def load_block(gram: Gram, columns: Matrix, place: Int32s) -> None:
     """Copy the chosen columns, with row i at ``place[i]``."""
     count = len(gram.variables)
@@ -44,7 +43,7 @@ def load_block(gram: Gram, columns: Matrix, place: Int32s) -> None:
             gram.block[place[columns.index[t]] * count + k] = columns.value[t]
 
 
-@routine
+@kernel
 def add_product(gram: Gram, weight: Floats, p: int, column: Floats) -> int:
     """Add column p of the lower triangle of B W B', for p = 0, 1, ... in turn. Returns the work."""
     count, size, packed = len(gram.variables), len(column), aligned(gram.packed)

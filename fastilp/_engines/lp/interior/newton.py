@@ -14,8 +14,8 @@ from fastilp._base.types import Floats
 from fastilp._engines.lp.containers import dot, long_dot
 from fastilp._engines.lp.interior.cholesky import Substitution
 from fastilp._engines.lp.interior.normal import Normal
-from fastilp._engines.lp.native import routine
 from fastilp._engines.lp.simplex.state import Simplex
+from fastilp._native import kernel
 
 _MOST_STEPS = 12
 _PATIENCE = 3  # steps that hardly lower the residual
@@ -71,14 +71,14 @@ class NewtonSolver:
         return best
 
 
-@routine
+@kernel
 def multiply(lp: Simplex, x: Floats, out: Floats) -> None:
     """``out = M x``."""
     for i in range(lp.m):
         out[i] = long_dot(lp.rows, i, x) - x[lp.n + i]
 
 
-@routine
+@kernel
 def multiply_transposed(lp: Simplex, y: Floats, out: Floats) -> None:
     """``out = M' y``."""
     start, index, value = lp.rows.start, lp.rows.index, lp.rows.value
@@ -90,7 +90,7 @@ def multiply_transposed(lp: Simplex, y: Floats, out: Floats) -> None:
             out[index[t]] += multiple * value[t]
 
 
-@routine
+@kernel
 def _begin(normal: Normal, g: Floats, dx: Floats, dy: Floats) -> None:
     """Start from dy = 0, with the dx that goes with it outside the border."""
     for j in range(len(dx)):
@@ -101,7 +101,7 @@ def _begin(normal: Normal, g: Floats, dx: Floats, dy: Floats) -> None:
         dy[i] = 0.0
 
 
-@routine
+@kernel
 def _set_residual(lp: Simplex, r: Floats, dx: Floats, out: Floats) -> float:
     """Set ``out = r - M dx``, and return its largest entry, or inf for a nan."""
     multiply(lp, dx, out)
@@ -112,7 +112,7 @@ def _set_residual(lp: Simplex, r: Floats, dx: Floats, out: Floats) -> float:
     return largest
 
 
-@routine
+@kernel
 def _set_border(normal: Normal, g: Floats, dx: Floats, dy: Floats, out: Floats) -> None:
     """Store the residuals of the dense columns' own equations."""
     for t in range(len(out)):
@@ -120,14 +120,14 @@ def _set_border(normal: Normal, g: Floats, dx: Floats, dy: Floats, out: Floats) 
         out[t] = g[j] + dx[j] / normal.weight[j] - dot(normal.lp.columns, j, dy)
 
 
-@routine
+@kernel
 def _scatter(normal: Normal, residual: Floats, border: Floats, by_place: Floats) -> None:
     place, m = normal.factor.panels.place, len(residual)
     for v in range(len(place)):
         by_place[place[v]] = residual[v] if v < m else border[v - m]
 
 
-@routine
+@kernel
 def _gather(normal: Normal, by_place: Floats, dx: Floats, dy: Floats) -> None:
     """Add a solution of the bordered matrix to dy, and what follows from it to dx."""
     place, m, y, x = normal.factor.panels.place, len(dy), normal.by_row, normal.by_variable

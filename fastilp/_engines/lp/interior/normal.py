@@ -10,14 +10,14 @@ from math import inf
 import numpy as np
 
 from fastilp._base.types import Floats, Int8s, Int32s, Ints
-from fastilp._engines.lp.containers import Matrix, part, reserve, transpose
+from fastilp._engines.lp.containers import Matrix, reserve, transpose
 from fastilp._engines.lp.interior import cholesky
 from fastilp._engines.lp.interior.cholesky import Cholesky, load_column
 from fastilp._engines.lp.interior.gram import Gram, add_product, full_columns, load_block
 from fastilp._engines.lp.interior.ordering import Graph, minimum_fill
 from fastilp._engines.lp.interior.panels import find_panels
-from fastilp._engines.lp.native import Struct, copy, resized, routine
 from fastilp._engines.lp.simplex.state import Simplex
+from fastilp._native import Record, copy, kernel, resized
 
 _SPARSE_SLICE = 10_000_000  # scattered operations between polls
 _DENSE_SLICE = 400_000_000  # multiplications in blocks between polls
@@ -31,7 +31,7 @@ _SMALL, _HUGE = 1e-10, 1e100  # stand-ins for a lost pivot
 _LEFT_OUT, _SPARSE, _DENSE = range(3)
 
 
-class Normal(Struct):
+class Normal(Record):
     """Nodes are the m rows, then the dense columns."""
 
     lp: Simplex
@@ -118,7 +118,7 @@ def factorize(normal: Normal, poll: Callable[[], None]) -> None:
         poll()
 
 
-@part
+@kernel(internal=True)
 def _link_column(normal: Normal, graph: Graph, mark: Int32s, j: int, end: int) -> int:
     """Make the rows of column j neighbours of the node in hand, and return its list's end."""
     index, neighbours, v = normal.lp.columns.index, graph.index, normal.done
@@ -129,7 +129,7 @@ def _link_column(normal: Normal, graph: Graph, mark: Int32s, j: int, end: int) -
     return end
 
 
-@routine
+@kernel
 def _link_some(normal: Normal, graph: Graph, mark: Int32s, budget: int) -> bool:
     """Extend the graph of the bordered matrix. True once it is complete."""
     lp, nodes = normal.lp, len(mark)
@@ -156,7 +156,7 @@ def _link_some(normal: Normal, graph: Graph, mark: Int32s, budget: int) -> bool:
     return True
 
 
-@routine
+@kernel
 def _permute(normal: Normal) -> None:
     """Copy M in the order of elimination, and allocate the work arrays."""
     lp, rows, order = normal.lp, normal.rows, normal.factor.panels.order
@@ -179,7 +179,7 @@ def _permute(normal: Normal) -> None:
     transpose(rows, nodes, normal.columns, size)
 
 
-@routine
+@kernel
 def _assemble_some(normal: Normal, budget: int) -> bool:
     """Load more columns of the bordered matrix into the factor. True once all are loaded."""
     rows, start, column, m = normal.rows, normal.columns.start, normal.by_place, normal.lp.m

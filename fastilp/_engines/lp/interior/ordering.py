@@ -12,22 +12,21 @@ import numpy as np
 
 from fastilp._base.types import Int32s, Ints
 from fastilp._engines.lp.buckets import enlist, unlist
-from fastilp._engines.lp.containers import inlined, part
-from fastilp._engines.lp.native import Struct, resized, routine
+from fastilp._native import Record, kernel, resized
 
 _SLICE = 2_000_000  # list entries between polls
 _ABSORBED = -1
 _CREDIT = 0.9  # for edges already in the newest clique; full credit lets one clique run away
 
 
-class Graph(Struct):
+class Graph(Record):
     """Node i's neighbours are ``index[start[i] : start[i + 1]]``. Symmetric, with no loops."""
 
     start: Ints
     index: Int32s
 
 
-class _Quotient(Struct):
+class _Quotient(Record):
     pool: Int32s  # every list
     end: int
     start: Ints
@@ -65,13 +64,13 @@ def minimum_fill(graph: Graph, free: int, poll: Callable[[], None]) -> Int32s:
     return np.concatenate([q.order[: q.ordered], np.flatnonzero(~live)], dtype=np.int32)
 
 
-@inlined
+@kernel(inline=True)
 def _list(q: _Quotient, v: int, score: int) -> None:
     enlist(q, v, score)
     q.least = min(q.least, score)
 
 
-@routine
+@kernel
 def _begin(q: _Quotient) -> None:
     n, q.end = len(q.size), len(q.pool)
     q.elements, q.degree = resized(q.elements, n), resized(q.degree, n)
@@ -89,7 +88,7 @@ def _begin(q: _Quotient) -> None:
             q.remaining += 1
 
 
-@routine
+@kernel
 def _eliminate_some(q: _Quotient, budget: int) -> bool:
     """Eliminate nodes of least score until the budget is spent. True once none is left."""
     q.work = 0
@@ -108,7 +107,7 @@ def _eliminate_some(q: _Quotient, budget: int) -> bool:
     return q.remaining == 0
 
 
-@part
+@kernel(internal=True)
 def _emit(q: _Quotient, p: int) -> None:
     """Append p and the nodes merged into it to the order."""
     v = p
@@ -120,7 +119,7 @@ def _emit(q: _Quotient, p: int) -> None:
     q.size[p] = 0
 
 
-@part
+@kernel(internal=True)
 def _form_element(q: _Quotient, p: int) -> None:
     """Give p the list of all live nodes that it reaches, marked, and absorb its elements."""
     if q.end + q.remaining > len(q.pool):
@@ -142,7 +141,7 @@ def _form_element(q: _Quotient, p: int) -> None:
     q.start[p], q.end, q.degree[p] = q.end, end, 0
 
 
-@part
+@kernel(internal=True)
 def _measure_elements(q: _Quotient, p: int) -> None:
     """Set ``outside`` for every element that meets element p."""
     pool, mark, outside, degree, stamp = q.pool, q.mark, q.outside, q.degree, q.stamp
@@ -156,7 +155,7 @@ def _measure_elements(q: _Quotient, p: int) -> None:
         q.work += 20 + 2 * q.length[v]
 
 
-@part
+@kernel(internal=True)
 def _prune(q: _Quotient, p: int, v: int) -> None:
     """Replace with p what it covers in v's list. Leaves v's degree outside p, and hashes it."""
     pool, first, size, mark, stamp = q.pool, q.start[v], q.size, q.mark, q.stamp
@@ -183,7 +182,7 @@ def _prune(q: _Quotient, p: int, v: int) -> None:
     q.next[v], q.previous[v], q.bucket[key] = q.bucket[key], key, v
 
 
-@part
+@kernel(internal=True)
 def _merge_twins(q: _Quotient, p: int) -> None:
     """Merge the nodes of element p that have equal lists."""
     for s in range(q.start[p], q.end):
@@ -196,7 +195,7 @@ def _merge_twins(q: _Quotient, p: int) -> None:
                 v = q.next[v]
 
 
-@part
+@kernel(internal=True)
 def _absorb_twins(q: _Quotient, v: int) -> None:
     q.stamp += 1
     for t in range(q.start[v], q.start[v] + q.length[v]):
@@ -214,7 +213,7 @@ def _absorb_twins(q: _Quotient, v: int) -> None:
         q.work += 4
 
 
-@part
+@kernel(internal=True)
 def _rescore(q: _Quotient, p: int) -> None:
     """Score p's nodes by the root of the fill that each would cause, favouring merged ones."""
     pool, end, clique = q.pool, q.start[p], 0

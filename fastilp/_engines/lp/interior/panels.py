@@ -5,15 +5,14 @@ from collections.abc import Callable
 import numpy as np
 
 from fastilp._base.types import Int32s, Ints
-from fastilp._engines.lp.containers import part
 from fastilp._engines.lp.interior.ordering import Graph
-from fastilp._engines.lp.native import Struct, resized, routine
+from fastilp._native import Record, kernel, resized
 
 WIDEST = 96  # columns in a panel, so that a packed square of them stays in the cache
 _ZEROS = 0.1  # the share of a panel that may be padding, since wide panels are faster
 
 
-class Panels(Struct):
+class Panels(Record):
     """Panel s is columns ``first[s]`` to ``first[s + 1]``, numbered in the order of elimination.
 
     Its rows are ``rows[start[s] : start[s + 1]]``. Once sorted, its own columns come first.
@@ -56,7 +55,7 @@ def sort_rows(panels: Panels) -> None:
     panels.rows = (np.sort(panels.rows[: len(offset)] + offset) - offset).astype(np.int32)
 
 
-@routine
+@kernel
 def _elimination_tree(panels: Panels, graph: Graph, parent: Int32s, ancestor: Int32s) -> None:
     """Set ``place``, and each column's parent, or n for a root (Liu's algorithm)."""
     n = len(panels.order)
@@ -73,7 +72,7 @@ def _elimination_tree(panels: Panels, graph: Graph, parent: Int32s, ancestor: In
                 i = above
 
 
-@routine
+@kernel
 def _postorder(panels: Panels, parent: Int32s, size: Int32s, end: Int32s) -> None:
     """Reorder so that each subtree is contiguous. Siblings keep their order."""
     n = len(panels.order)
@@ -90,7 +89,7 @@ def _postorder(panels: Panels, parent: Int32s, size: Int32s, end: Int32s) -> Non
         panels.order[panels.place[node]] = node
 
 
-@part
+@kernel(internal=True)
 def _add_row(panels: Panels, mark: Int32s, end: int, i: int) -> int:
     """Append row i to the open panel unless it is there, and return the new end."""
     panels.rows[end] = i
@@ -99,7 +98,7 @@ def _add_row(panels: Panels, mark: Int32s, end: int, i: int) -> int:
     return end
 
 
-@routine
+@kernel
 def _merge_columns(
     panels: Panels, graph: Graph, parent: Int32s, mark: Int32s, child: Int32s, sibling: Int32s
 ) -> None:
@@ -125,7 +124,7 @@ def _merge_columns(
             end, zeros = _add_column(panels, graph, mark, child, sibling, before, j), 0
 
 
-@routine
+@kernel
 def _add_column(
     panels: Panels, graph: Graph, mark: Int32s, child: Int32s, sibling: Int32s, end: int, j: int
 ) -> int:

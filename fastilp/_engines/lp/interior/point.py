@@ -15,15 +15,15 @@ import numpy as np
 from fastilp._base.types import Floats, Int32s
 from fastilp._engines.lp.interior.newton import multiply, multiply_transposed
 from fastilp._engines.lp.interior.products import add_multiple
-from fastilp._engines.lp.native import Struct, resized, routine
 from fastilp._engines.lp.simplex.state import Simplex
+from fastilp._native import Record, kernel, resized
 
 _LOW, _HIGH = 0.1, 10.0  # Gondzio's corrector aims to bring products within these times the target
 _FREE_BARRIER = 1e-6
 _FREE_DAMPING = 1e4
 
 
-class Direction(Struct):
+class Direction(Record):
     x: Floats
     y: Floats
     s: Floats
@@ -34,7 +34,7 @@ class Direction(Struct):
     error: float  # left in the Newton equations
 
 
-class Point(Struct):
+class Point(Record):
     lp: Simplex
     variable: Int32s  # by side, as are the next four
     sign: Floats
@@ -70,7 +70,7 @@ def create(lp: Simplex) -> Point:
     return point
 
 
-@routine
+@kernel
 def _allocate(p: Point, m: int, size: int, sides: int) -> None:
     p.s, p.z, p.y, p.d = (
         resized(p.s, sides),
@@ -82,14 +82,14 @@ def _allocate(p: Point, m: int, size: int, sides: int) -> None:
     p.cost_residual, p.g = resized(p.cost_residual, size), resized(p.g, size)
 
 
-@routine
+@kernel
 def fit_direction(p: Point, d: Direction) -> None:
     """Give a new direction its arrays."""
     d.x, d.y = resized(d.x, len(p.x)), resized(d.y, len(p.y))
     d.s, d.z, d.change = resized(d.s, len(p.s)), resized(d.z, len(p.s)), resized(d.change, len(p.s))
 
 
-@routine
+@kernel
 def measure(p: Point) -> None:
     """Compute the residuals, the objectives and mu."""
     lp, x, s, z, residual = p.lp, p.x, p.s, p.z, p.cost_residual
@@ -120,7 +120,7 @@ def measure(p: Point) -> None:
     p.primal_objective, p.dual_objective, p.mu = primal, dual, products / max(len(s), 1)
 
 
-@routine
+@kernel
 def weigh(p: Point, weight: Floats, damping: float) -> None:
     """Set each weight to 1 / (sum(z / s) + a proximal term), or 0 for a fixed variable.
 
@@ -140,7 +140,7 @@ def weigh(p: Point, weight: Floats, damping: float) -> None:
         weight[j] = 1.0 / weight[j] if lower[j] < upper[j] else 0.0
 
 
-@routine
+@kernel
 def aim(p: Point, d: Direction, guess: Direction, target: float, second_order: float) -> None:
     """Aim d at products equal to the target, less a multiple of the guess's own ds dz."""
     change, s, z, ds, dz = d.change, p.s, p.z, guess.s, guess.z
@@ -148,7 +148,7 @@ def aim(p: Point, d: Direction, guess: Direction, target: float, second_order: f
         change[k] = target - s[k] * z[k] - second_order * ds[k] * dz[k]
 
 
-@routine
+@kernel
 def aim_centrally(
     p: Point, d: Direction, guess: Direction, target: float, primal: float, dual: float
 ) -> None:
@@ -160,7 +160,7 @@ def aim_centrally(
         change[k] = old[k] + max(min(max(product, low), high) - product, -high)
 
 
-@routine
+@kernel
 def reduce_equations(p: Point, d: Direction) -> None:
     """Eliminate ds and dz from the Newton equations for ``d.change``, which gives ``p.g``."""
     s, z, g, variable, sign, residual = p.s, p.z, p.g, p.variable, p.sign, p.side_residual
@@ -170,7 +170,7 @@ def reduce_equations(p: Point, d: Direction) -> None:
         g[variable[k]] -= sign[k] * (d.change[k] - z[k] * residual[k]) / s[k]
 
 
-@routine
+@kernel
 def complete_direction(p: Point, d: Direction) -> None:
     """Find ds and dz from dx, and the longest steps."""
     s, z, variable, sign, residual = p.s, p.z, p.variable, p.sign, p.side_residual
@@ -185,7 +185,7 @@ def complete_direction(p: Point, d: Direction) -> None:
     d.primal, d.dual = primal, dual
 
 
-@routine
+@kernel
 def mu_after(p: Point, d: Direction, primal: float, dual: float) -> float:
     """Return the mean of s z after steps of these lengths."""
     total = 0.0
@@ -194,7 +194,7 @@ def mu_after(p: Point, d: Direction, primal: float, dual: float) -> float:
     return total / max(len(p.s), 1)
 
 
-@routine
+@kernel
 def advance(p: Point, d: Direction, primal: float, dual: float) -> None:
     """Take steps of these lengths."""
     add_multiple(p.x, 0, primal, d.x, 0, len(p.x))

@@ -1,18 +1,15 @@
 """The dense products inside the Cholesky factorisation, on parts of flat arrays."""
 
 from fastilp._base.types import Floats
-from fastilp._engines.lp.containers import inlined
 from fastilp._engines.lp.interior.panels import WIDEST
-from fastilp._engines.lp.native import routine
-from fastilp._engines.lp.native.lanes import get_lanes, minus_multiple, set_lanes, zero_lanes
-from fastilp._kernel import kernel
+from fastilp._native import kernel
+from fastilp._native.packs import Pack, load, splat, store
 
 # A tile of 4 rows and STRIP columns fills 12 of AVX2's 16 registers.
 STRIP = 12
-_ROW = WIDEST // 4
 
 
-@routine
+@kernel
 def multiply_rows(
     a: Floats, at: int, stride: int, rows: int, depth: int, b: Floats, strips: int, out: Floats
 ) -> None:
@@ -23,36 +20,32 @@ def multiply_rows(
     at1, at2 = at + min(1, rows - 1) * stride, at + min(2, rows - 1) * stride
     at3 = at + min(3, rows - 1) * stride
     for strip in range(strips):
-        p0 = p1 = p2 = q0 = q1 = q2 = r0 = r1 = r2 = s0 = s1 = s2 = zero_lanes()
+        p0 = p1 = p2 = q0 = q1 = q2 = r0 = r1 = r2 = s0 = s1 = s2 = splat(0.0)
         for k in range(depth):
-            t = 3 * (strip * depth + k)
-            b0, b1, b2 = get_lanes(b, t), get_lanes(b, t + 1), get_lanes(b, t + 2)
+            t = STRIP * (strip * depth + k)
+            b0, b1, b2 = load(b, t), load(b, t + 4), load(b, t + 8)
             x = a[at + k]
-            p0, p1 = minus_multiple(p0, x, b0), minus_multiple(p1, x, b1)
-            p2 = minus_multiple(p2, x, b2)
+            p0, p1, p2 = p0 - x * b0, p1 - x * b1, p2 - x * b2
             x = a[at1 + k]
-            q0, q1 = minus_multiple(q0, x, b0), minus_multiple(q1, x, b1)
-            q2 = minus_multiple(q2, x, b2)
+            q0, q1, q2 = q0 - x * b0, q1 - x * b1, q2 - x * b2
             x = a[at2 + k]
-            r0, r1 = minus_multiple(r0, x, b0), minus_multiple(r1, x, b1)
-            r2 = minus_multiple(r2, x, b2)
+            r0, r1, r2 = r0 - x * b0, r1 - x * b1, r2 - x * b2
             x = a[at3 + k]
-            s0, s1 = minus_multiple(s0, x, b0), minus_multiple(s1, x, b1)
-            s2 = minus_multiple(s2, x, b2)
-        _store(out, 3 * strip, p0, p1, p2)
-        _store(out, 3 * strip + _ROW, q0, q1, q2)
-        _store(out, 3 * strip + 2 * _ROW, r0, r1, r2)
-        _store(out, 3 * strip + 3 * _ROW, s0, s1, s2)
+            s0, s1, s2 = s0 - x * b0, s1 - x * b1, s2 - x * b2
+        _store(out, STRIP * strip, p0, p1, p2)
+        _store(out, STRIP * strip + WIDEST, q0, q1, q2)
+        _store(out, STRIP * strip + 2 * WIDEST, r0, r1, r2)
+        _store(out, STRIP * strip + 3 * WIDEST, s0, s1, s2)
 
 
-@inlined
-def _store(out: Floats, t: int, first: Floats, second: Floats, third: Floats) -> None:
-    set_lanes(out, t, first)
-    set_lanes(out, t + 1, second)
-    set_lanes(out, t + 2, third)
+@kernel(inline=True)
+def _store(out: Floats, t: int, first: Pack, second: Pack, third: Pack) -> None:
+    store(out, t, first)
+    store(out, t + 4, second)
+    store(out, t + 8, third)
 
 
-@kernel(internal=True, refcount=False, reassoc=True)
+@kernel(internal=True, reassoc=True)
 def inner(a: Floats, i: int, b: Floats, j: int, count: int) -> float:
     """Return ``a[i : i + count] @ b[j : j + count]``."""
     total = 0.0
@@ -61,7 +54,7 @@ def inner(a: Floats, i: int, b: Floats, j: int, count: int) -> float:
     return total
 
 
-@inlined
+@kernel(inline=True)
 def add_multiple(a: Floats, i: int, multiple: float, b: Floats, j: int, count: int) -> None:
     """``a[i : i + count] += multiple * b[j : j + count]``."""
     for k in range(count):

@@ -5,13 +5,13 @@ While this runs, L's entries are indexed by row and U's by basis position, and a
 """
 
 from fastilp._base.types import Int32s
-from fastilp._engines.lp.containers import Matrix, part, reserve, transpose
+from fastilp._engines.lp.containers import Matrix, reserve, transpose
 from fastilp._engines.lp.lu.factor import SINGULAR, Factor, open_slot
 from fastilp._engines.lp.lu.markowitz import eliminate_nucleus
-from fastilp._engines.lp.native import bit, routine
+from fastilp._native import bit, kernel
 
 
-@routine
+@kernel
 def factorize(f: Factor, columns: Matrix, n: int, basic: Int32s) -> int:
     """Factorise the matrix whose column p is line ``basic[p]``; line n + i must be -e_i.
 
@@ -31,7 +31,7 @@ def factorize(f: Factor, columns: Matrix, n: int, basic: Int32s) -> int:
     return rejected
 
 
-@part
+@kernel(internal=True)
 def _load(f: Factor, columns: Matrix, n: int, basic: Int32s) -> None:
     """Copy the structural columns of B by row, and count each one's entries."""
     m, start, index, value = f.m, columns.start, columns.index, columns.value
@@ -62,7 +62,7 @@ def _load(f: Factor, columns: Matrix, n: int, basic: Int32s) -> None:
                 row_value[at] = value[t]
 
 
-@part
+@kernel(internal=True)
 def _column_singletons(f: Factor, columns: Matrix, n: int, basic: Int32s) -> None:
     """Pivot on unit columns, then on columns with one entry left. Their rows go to U unchanged."""
     start, index, value = f.basis_rows.start, f.basis_rows.index, f.basis_rows.value
@@ -97,7 +97,7 @@ def _column_singletons(f: Factor, columns: Matrix, n: int, basic: Int32s) -> Non
         open_slot(f, i, p, pivot, 0, end)
 
 
-@part
+@kernel(internal=True)
 def _row_singletons(f: Factor, columns: Matrix, basic: Int32s) -> None:
     """Pivot on rows with one entry left. Their columns go to L, and cause no fill."""
     rows, count, queue, lower = f.basis_rows, f.active_rows.count, f.queue, f.lower
@@ -129,7 +129,7 @@ def _row_singletons(f: Factor, columns: Matrix, basic: Int32s) -> None:
         open_slot(f, i, p, pivot, end, f.upper_rows.start[f.pivots])
 
 
-@part
+@kernel(internal=True)
 def _repair(f: Factor, n: int, basic: Int32s) -> int:
     """Give each row without a pivot its own unit column, in place of a dependent column."""
     lower_end, upper_end = f.lower.start[f.pivots], f.upper_rows.start[f.pivots]
@@ -148,7 +148,7 @@ def _repair(f: Factor, n: int, basic: Int32s) -> int:
     return rejected
 
 
-@part
+@kernel(internal=True)
 def _finish(f: Factor) -> None:
     """Index the factors by slot, give U a unit diagonal, and store each factor both ways."""
     m, index, slot = f.m, f.lower.index, f.row_slot
@@ -173,7 +173,7 @@ def _finish(f: Factor) -> None:
     f.generation += 1
 
 
-@routine
+@kernel
 def _mark_filled(triangle: Matrix, m: int) -> None:
     start, filled = triangle.start, triangle.filled
     for w in range(len(filled)):

@@ -7,14 +7,14 @@ so updates are undone by forgetting them.
 """
 
 from fastilp._base.types import Floats, Int32s, Ints
-from fastilp._engines.lp.containers import Matrix, Vector, inlined
-from fastilp._engines.lp.native import Struct, resized, routine
+from fastilp._engines.lp.containers import Matrix, Vector
+from fastilp._native import Record, kernel, resized
 
 # A column whose remaining entries are all below this depends on the others.
 SINGULAR = 1e-10
 
 
-class Pool(Struct):
+class Pool(Record):
     """Lines of the active submatrix, each with room to grow, and listed by their lengths."""
 
     start: Int32s
@@ -27,7 +27,7 @@ class Pool(Struct):
     previous: Int32s  # a line, or -1 - length at the head of a list
 
 
-class Factor(Struct):
+class Factor(Record):
     m: int
     updates: int
     most_updates: int
@@ -67,7 +67,7 @@ class Factor(Struct):
     block: Floats  # the dense end of the elimination
 
 
-@routine
+@kernel
 def _size_pool(pool: Pool, m: int) -> None:
     pool.start = resized(pool.start, m)
     pool.count = resized(pool.count, m)
@@ -77,13 +77,13 @@ def _size_pool(pool: Pool, m: int) -> None:
     pool.previous = resized(pool.previous, m)
 
 
-@routine
+@kernel
 def _size_triangle(triangle: Matrix, slots: int) -> None:
     triangle.start = resized(triangle.start, slots + 2)
     triangle.filled = resized(triangle.filled, slots // 64 + 1)
 
 
-@routine
+@kernel
 def size_factor(f: Factor, m: int) -> None:
     """Prepare for bases of m rows."""
     f.m = m
@@ -118,7 +118,7 @@ def size_factor(f: Factor, m: int) -> None:
         f.slot_row[s] = m
 
 
-@inlined
+@kernel(inline=True)
 def open_slot(f: Factor, i: int, p: int, pivot: float, lower_end: int, upper_end: int) -> None:
     """Record the pivot in row i and position p, and where its L column and U row end."""
     s = f.pivots
@@ -132,7 +132,7 @@ def open_slot(f: Factor, i: int, p: int, pivot: float, lower_end: int, upper_end
     f.upper_rows.start[s + 1] = upper_end
 
 
-@inlined
+@kernel(inline=True)
 def count_solve(f: Factor, result: Vector, work: float) -> None:
     """Note a solve's density and work, and how much the updates added to that."""
     result.density += 0.1 * (result.count / max(f.m, 1) - result.density)

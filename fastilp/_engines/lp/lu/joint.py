@@ -5,20 +5,13 @@ arithmetic, so three cost little more than one.
 """
 
 from fastilp._base.types import Floats
-from fastilp._engines.lp.containers import TINY, Matrix, Vector, inlined, part
+from fastilp._engines.lp.containers import TINY, Matrix, Vector
 from fastilp._engines.lp.lu.factor import Factor, count_solve
-from fastilp._engines.lp.native import bit, highest_bit, lowest_bit, routine
-from fastilp._engines.lp.native.lanes import (
-    aligned,
-    get_lanes,
-    lane,
-    minus_multiple,
-    set_lanes,
-    zero_lanes,
-)
+from fastilp._native import aligned, bit, highest_bit, kernel, lowest_bit
+from fastilp._native.packs import load, splat, store
 
 
-@routine
+@kernel
 def ftran_three(f: Factor, entering: Vector, second: Vector, third: Vector) -> None:
     """Solve in place for all three vectors, and stage the entering column's spike for ``update``.
 
@@ -48,20 +41,20 @@ def ftran_three(f: Factor, entering: Vector, second: Vector, third: Vector) -> N
     entering.count = second.count = third.count = -1
 
 
-@inlined
+@kernel(inline=True)
 def _apply(lanes: Floats, triangle: Matrix, s: int) -> int:
     index, value = triangle.index, triangle.value
-    x = get_lanes(lanes, s)
-    if abs(lane(x, 0)) + abs(lane(x, 1)) + abs(lane(x, 2)) <= TINY:
+    x = load(lanes, 4 * s)
+    if abs(x[0]) + abs(x[1]) + abs(x[2]) <= TINY:
         return 0
     first, last = triangle.start[s], triangle.start[s + 1]
     for t in range(first, last):
         i = index[t]
-        set_lanes(lanes, i, minus_multiple(get_lanes(lanes, i), value[t], x))
+        store(lanes, 4 * i, load(lanes, 4 * i) - value[t] * x)
     return last - first + 6
 
 
-@part
+@kernel(internal=True)
 def _apply_update_rows(f: Factor) -> None:
     lanes, start, index, value = (
         aligned(f.lanes),
@@ -70,18 +63,18 @@ def _apply_update_rows(f: Factor) -> None:
         f.lower_rows.value,
     )
     for s in range(f.m, f.m + f.updates):
-        even = odd = zero_lanes()  # two sums, so that neither waits for the other
+        even = odd = splat(0.0)  # two sums, so that neither waits for the other
         t, end = start[s], start[s + 1]
         while t + 1 < end:
-            even = minus_multiple(even, value[t], get_lanes(lanes, index[t]))
-            odd = minus_multiple(odd, value[t + 1], get_lanes(lanes, index[t + 1]))
+            even = even - value[t] * load(lanes, 4 * index[t])
+            odd = odd - value[t + 1] * load(lanes, 4 * (index[t + 1]))
             t += 2
         if t < end:
-            even = minus_multiple(even, value[t], get_lanes(lanes, index[t]))
-        set_lanes(lanes, s, minus_multiple(even, -1.0, odd))
+            even = even - value[t] * load(lanes, 4 * index[t])
+        store(lanes, 4 * s, even + odd)
 
 
-@part
+@kernel(internal=True)
 def _stage_spike(f: Factor) -> None:
     lanes, index, value, slots = aligned(f.lanes), f.upper.index, f.upper.value, f.m + f.updates
     for t in range(f.updates):
@@ -94,18 +87,18 @@ def _stage_spike(f: Factor) -> None:
     f.spike_count = end - f.upper.start[slots]
 
 
-@part
+@kernel(internal=True)
 def _gather(f: Factor, entering: Vector, second: Vector, third: Vector) -> int:
     """Move the solutions out, and return the number of nonzeros in the first."""
     lanes, slot, inverse_pivot = aligned(f.lanes), f.position_slot, f.inverse_pivot
     column, other, last, count = entering.value, second.value, third.value, 0
     for p in range(f.m):
         s = slot[p]
-        x = minus_multiple(zero_lanes(), -inverse_pivot[s], get_lanes(lanes, s))
-        column[p], other[p], last[p] = lane(x, 0), lane(x, 1), lane(x, 2)
-        set_lanes(lanes, s, zero_lanes())
+        x = inverse_pivot[s] * load(lanes, 4 * s)
+        column[p], other[p], last[p] = x[0], x[1], x[2]
+        store(lanes, 4 * s, splat(0.0))
     for t in range(f.updates):
-        set_lanes(lanes, f.killed[t], zero_lanes())
+        store(lanes, 4 * f.killed[t], splat(0.0))
     for p in range(f.m):
         count += abs(column[p]) > TINY
     return count

@@ -2,9 +2,9 @@
 
 from fastilp._base.types import Int32s
 from fastilp._engines.lp.buckets import enlist, unlist
-from fastilp._engines.lp.containers import TINY, Matrix, inlined, part, reserve
+from fastilp._engines.lp.containers import TINY, Matrix, reserve
 from fastilp._engines.lp.lu.factor import SINGULAR, Factor, Pool, open_slot
-from fastilp._engines.lp.native import resized, routine
+from fastilp._native import kernel, resized
 
 _SEARCHED_LINES = 4  # rows and columns examined once a usable pivot is known
 _SLACK = 4  # spare entries given to each line
@@ -15,13 +15,13 @@ _DENSE_SIZE = 12
 _LONG_ROW = 100
 
 
-@inlined
+@kernel(inline=True)
 def _list(pool: Pool, j: int) -> None:
     """Put line j in the list of its length."""
     enlist(pool, j, pool.count[j])
 
 
-@inlined
+@kernel(inline=True)
 def _take(pool: Pool, j: int, member: int) -> float:
     """Remove an entry from line j, and return its value."""
     index, value = pool.entries.index, pool.entries.value
@@ -35,7 +35,7 @@ def _take(pool: Pool, j: int, member: int) -> float:
     return taken
 
 
-@routine
+@kernel
 def _move_to_end(pool: Pool, j: int, room: int) -> None:
     """Give line j more room."""
     reserve(pool.entries, pool.end + room)
@@ -45,7 +45,7 @@ def _move_to_end(pool: Pool, j: int, room: int) -> None:
     pool.start[j], pool.room[j], pool.end = new, room, new + room
 
 
-@routine
+@kernel
 def eliminate_nucleus(f: Factor, matrix: Matrix, basic: Int32s) -> None:
     """Pivot until every remaining column is numerically zero."""
     _load(f, matrix, basic)
@@ -60,7 +60,7 @@ def eliminate_nucleus(f: Factor, matrix: Matrix, basic: Int32s) -> None:
         _eliminate(f, found // f.m, found % f.m)
 
 
-@part
+@kernel(internal=True)
 def _load(f: Factor, matrix: Matrix, basic: Int32s) -> None:
     columns, rows, m = f.active_columns, f.active_rows, f.m
     room = f.basis_rows.start[m] + _SLACK * (m - f.pivots)
@@ -99,7 +99,7 @@ def _load(f: Factor, matrix: Matrix, basic: Int32s) -> None:
     columns.end = end
 
 
-@part
+@kernel(internal=True)
 def _search(f: Factor) -> int:
     """Return ``row * m + position`` of a stable pivot that causes little fill, or -1."""
     columns, rows = f.active_columns, f.active_rows
@@ -140,7 +140,7 @@ def _search(f: Factor) -> int:
     return best
 
 
-@part
+@kernel(internal=True)
 def _bring_back(f: Factor, i: int) -> None:
     """Read the pattern of a row that was set aside off the active columns."""
     columns, rows = f.active_columns, f.active_rows
@@ -156,7 +156,7 @@ def _bring_back(f: Factor, i: int) -> None:
     f.work += f.m + f.active_entries
 
 
-@part
+@kernel(internal=True)
 def _eliminate(f: Factor, i: int, p: int) -> None:
     """Move column p to L and row i to U, and subtract their product from the active submatrix."""
     columns, rows, lower, upper = f.active_columns, f.active_rows, f.lower, f.upper_rows
@@ -201,7 +201,7 @@ def _eliminate(f: Factor, i: int, p: int) -> None:
     open_slot(f, i, p, pivot, last, end)
 
 
-@inlined
+@kernel(inline=True)
 def _update_column(f: Factor, q: int, entry: float, first: int, last: int) -> None:
     """Subtract ``entry`` times the L column between first and last from active column q."""
     columns, rows, multiplier, stamp = f.active_columns, f.active_rows, f.multiplier, f.stamp
@@ -228,7 +228,7 @@ def _update_column(f: Factor, q: int, entry: float, first: int, last: int) -> No
     f.work += 2 * (columns.count[q] + last - first)
 
 
-@part
+@kernel(internal=True)
 def _eliminate_dense(f: Factor) -> None:
     """Finish by partial pivoting on a dense block, stored by column with short columns first."""
     columns, lower, upper = f.active_columns, f.lower, f.upper_rows

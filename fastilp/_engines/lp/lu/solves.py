@@ -5,27 +5,27 @@ costs m / 64 word tests on top of the arithmetic, and needs no symbolic pass.
 """
 
 from fastilp._base.types import Floats, Int32s, Ints
-from fastilp._engines.lp.containers import TINY, Matrix, Vector, clear, inlined, long_dot, reserve
+from fastilp._engines.lp.containers import TINY, Matrix, Vector, clear, long_dot, reserve
 from fastilp._engines.lp.lu.factor import Factor, count_solve
-from fastilp._engines.lp.native import bit, highest_bit, lowest_bit, routine
+from fastilp._native import bit, highest_bit, kernel, lowest_bit
 
 # A result that is expected to be denser than this is computed without the bits.
 _SPARSE = 0.3
 
 
-@routine
+@kernel
 def ftran(f: Factor, vector: Vector) -> None:
     """Replace a vector b, indexed by row, with the x of B x = b, indexed by basis position."""
     ftran_into(f, vector, vector, False)
 
 
-@routine
+@kernel
 def btran(f: Factor, vector: Vector) -> None:
     """Replace a vector c, indexed by basis position, with the y of y B = c, indexed by row."""
     btran_into(f, vector, vector, False)
 
 
-@routine
+@kernel
 def ftran_into(f: Factor, source: Vector, target: Vector, entering: bool) -> None:
     """Solve B target = source. For the entering column, also stage the spike for ``update``."""
     sparse = _scatter(f, source, target, f.row_slot, f.original)
@@ -38,7 +38,7 @@ def ftran_into(f: Factor, source: Vector, target: Vector, entering: bool) -> Non
     _gather(f, target, f.slot_position, f.inverse_pivot, sparse)
 
 
-@routine
+@kernel
 def btran_into(f: Factor, source: Vector, target: Vector, leaving: bool) -> None:
     """Solve target B = source. For the leaving unit vector, also stage the row for ``update``."""
     sparse = _scatter(f, source, target, f.position_slot, f.inverse_pivot)
@@ -54,12 +54,12 @@ def btran_into(f: Factor, source: Vector, target: Vector, leaving: bool) -> None
     _gather(f, target, f.slot_row, f.original, sparse)
 
 
-@inlined
+@kernel(inline=True)
 def _words(f: Factor) -> int:
     return (f.m + f.updates + 63) >> 6
 
 
-@inlined
+@kernel(inline=True)
 def _next_word(bits: Ints, w: int, words: int) -> int:
     """Return the first nonzero word from w on, or a number that is at least ``words``."""
     while w < words and bits[w] == 0:
@@ -69,7 +69,7 @@ def _next_word(bits: Ints, w: int, words: int) -> int:
     return w
 
 
-@inlined
+@kernel(inline=True)
 def _previous_word(bits: Ints, w: int) -> int:
     """Return the last nonzero word up to w, or -1."""
     while w >= 0 and bits[w] == 0:
@@ -79,13 +79,13 @@ def _previous_word(bits: Ints, w: int) -> int:
     return w
 
 
-@inlined
+@kernel(inline=True)
 def _set_slot(f: Factor, s: int, x: float) -> None:
     f.dense[s] = x
     f.bits[s >> 6] |= bit(s) if x != 0.0 else 0
 
 
-@routine
+@kernel
 def _scatter(f: Factor, source: Vector, target: Vector, slot: Int32s, scale: Floats) -> bool:
     """Copy source into slot order and clear target. Returns whether to solve sparsely."""
     dense, bits, index, value = f.dense, f.bits, source.index, source.value
@@ -102,7 +102,7 @@ def _scatter(f: Factor, source: Vector, target: Vector, slot: Int32s, scale: Flo
     return sparse
 
 
-@inlined
+@kernel(inline=True)
 def _apply(f: Factor, triangle: Matrix, s: int, sparse: bool) -> int:
     """Subtract line s, times its solved entry, from the vector. Returns the line's length."""
     dense, bits, index, value = f.dense, f.bits, triangle.index, triangle.value
@@ -121,7 +121,7 @@ def _apply(f: Factor, triangle: Matrix, s: int, sparse: bool) -> int:
     return last - first + 6
 
 
-@routine
+@kernel
 def _substitute(f: Factor, triangle: Matrix, forward: bool, sparse: bool) -> None:
     """Apply each line whose entry may be nonzero, in order of slot. Each may mark more."""
     bits, filled, words, work = f.bits, triangle.filled, _words(f), 0
@@ -139,7 +139,7 @@ def _substitute(f: Factor, triangle: Matrix, forward: bool, sparse: bool) -> Non
     f.work += work
 
 
-@routine
+@kernel
 def _stage(f: Factor, triangle: Matrix, sparse: bool) -> int:
     """Copy the vector's live entries after the last line of a factor, and count them."""
     dense, index, value, inverse_pivot = f.dense, triangle.index, triangle.value, f.inverse_pivot
@@ -162,7 +162,7 @@ def _stage(f: Factor, triangle: Matrix, sparse: bool) -> int:
     return end - triangle.start[slots]
 
 
-@routine
+@kernel
 def _gather(f: Factor, target: Vector, place: Int32s, scale: Floats, sparse: bool) -> None:
     """Move the solution to target. A dead slot writes a zero that its successor overwrites."""
     dense, bits, index, value = f.dense, f.bits, target.index, target.value
@@ -192,7 +192,7 @@ def _gather(f: Factor, target: Vector, place: Int32s, scale: Floats, sparse: boo
     count_solve(f, target, 6 * count + slots / 50 if sparse else 4 * slots)
 
 
-@routine
+@kernel
 def update(f: Factor, p: int, alpha: float) -> float:
     """Replace column p of B with the entering column, whose solution has ``alpha`` at p.
 
@@ -231,7 +231,7 @@ def update(f: Factor, p: int, alpha: float) -> float:
     return error
 
 
-@routine
+@kernel
 def undo_updates(f: Factor, kept: int) -> None:
     """Return to the factors as they were after ``kept`` updates."""
     while f.updates > kept:

@@ -1,9 +1,7 @@
 """The revised simplex method, as the other engines use it. ``state`` describes the model.
 
-Everything here but ``create`` can be called from Python and from kernels.
+Everything here but ``create`` is a kernel.
 """
-
-from functools import cache
 
 import numpy as np
 
@@ -11,7 +9,6 @@ from fastilp._base.matrix import SparseMatrix
 from fastilp._base.types import Floats
 from fastilp._engines.lp.containers import add_entry, clear
 from fastilp._engines.lp.lu.solves import btran, ftran
-from fastilp._engines.lp.native import link
 from fastilp._engines.lp.simplex.basis import (
     compute_column,
     compute_row,
@@ -51,13 +48,7 @@ from fastilp._engines.lp.simplex.state import (
     AT_LOWER,
     AT_UPPER,
     BASIC,
-    CUTOFF,
-    FAILED,
     FREE,
-    INFEASIBLE,
-    LIMIT,
-    OPTIMAL,
-    UNBOUNDED,
     Simplex,
 )
 
@@ -65,13 +56,7 @@ __all__ = [
     "AT_LOWER",
     "AT_UPPER",
     "BASIC",
-    "CUTOFF",
-    "FAILED",
     "FREE",
-    "INFEASIBLE",
-    "LIMIT",
-    "OPTIMAL",
-    "UNBOUNDED",
     "Simplex",
     "add_entry",
     "add_rows",
@@ -120,7 +105,6 @@ def create(
     seed: int = 0,
 ) -> Simplex:
     """Load a minimisation, with every row basic."""
-    _link_all()
     m, n = A.shape
     if not (len(cost) == len(lower) == len(upper) == n and len(row_lower) == len(row_upper) == m):
         raise ValueError(f"the costs and limits do not fit a matrix of shape {A.shape}")
@@ -133,9 +117,3 @@ def create(
     append_rows(lp, m, A.indptr, A.indices, A.data, row_lower, row_upper)
     finish_loading(lp, scale)
     return lp
-
-
-@cache
-def _link_all() -> None:
-    """Whoever holds a Simplex may call any of these from a kernel of their own."""
-    link(*(globals()[name] for name in __all__))

@@ -1,16 +1,16 @@
 """The linear algebra of a basis: its solutions, its tableau rows and columns, and exchanges."""
 
-from fastilp._engines.lp.containers import TINY, add_entry, add_line, clear, dot, inlined, part
+from fastilp._engines.lp.containers import TINY, add_entry, add_line, clear, dot
 from fastilp._engines.lp.lu.build import factorize
 from fastilp._engines.lp.lu.solves import btran, btran_into, ftran, ftran_into, update
-from fastilp._engines.lp.native import routine
 from fastilp._engines.lp.simplex.state import BASIC, FREE, START, Simplex, rate, rest
+from fastilp._native import kernel
 
 # An update whose two versions of the pivot differ by more than this is not kept.
 _UPDATE_ERROR = 1e-8
 
 
-@routine
+@kernel
 def refactor(lp: Simplex) -> int:
     """Factorise the basis. Returns how many dependent columns gave way to row variables."""
     rejected = factorize(lp.factor, lp.columns, lp.n, lp.basic)
@@ -28,7 +28,7 @@ def refactor(lp: Simplex) -> int:
     return rejected
 
 
-@inlined
+@kernel(inline=True)
 def refactor_due(lp: Simplex) -> bool:
     """Whether the updates have slowed the solves by as much as starting afresh would cost."""
     f = lp.factor
@@ -36,7 +36,7 @@ def refactor_due(lp: Simplex) -> bool:
     return not lp.factored or f.update_work > f.build_work + recompute
 
 
-@routine
+@kernel
 def compute_primal(lp: Simplex) -> None:
     """Compute the basic variables, their merits and the objective from the nonbasic variables."""
     start, index, value = lp.columns.start, lp.columns.index, lp.columns.value
@@ -70,7 +70,7 @@ def compute_primal(lp: Simplex) -> None:
     lp.work += 3 * lp.n + 8 * lp.m
 
 
-@routine
+@kernel
 def compute_duals(lp: Simplex) -> None:
     """Compute the reduced costs of the working costs, and list the nonbasic free variables."""
     start, index, value, d, n = lp.rows.start, lp.rows.index, lp.rows.value, lp.d, lp.n
@@ -98,7 +98,7 @@ def compute_duals(lp: Simplex) -> None:
     lp.work += start[lp.m] + 2 * n + 6 * lp.m
 
 
-@routine
+@kernel
 def fresh_reduced_cost(lp: Simplex, j: int) -> float:
     """Compute the reduced cost of column j from the rows' duals."""
     total = lp.work_cost[j]
@@ -108,7 +108,7 @@ def fresh_reduced_cost(lp: Simplex, j: int) -> float:
     return total
 
 
-@routine
+@kernel
 def compute_column(lp: Simplex, k: int) -> None:
     """Set ``lp.column`` to the inverse of the basis times the column of variable k."""
     clear(lp.column)
@@ -116,7 +116,7 @@ def compute_column(lp: Simplex, k: int) -> None:
     ftran_into(lp.factor, lp.column, lp.column, True)
 
 
-@routine
+@kernel
 def compute_row(lp: Simplex, p: int) -> None:
     """Set ``lp.rho`` to row p of the inverse of the basis."""
     clear(lp.rho)
@@ -125,13 +125,13 @@ def compute_row(lp: Simplex, p: int) -> None:
     lp.rho_position = p
 
 
-@routine
+@kernel
 def price(lp: Simplex) -> None:
     """Set ``lp.row`` to rho times [A, -I]."""
     price_row(lp, False)
 
 
-@routine
+@kernel
 def price_row(lp: Simplex, may_skip: bool) -> None:
     """Price by row, or, if it is allowed and cheaper, by column without the fixed columns."""
     start, index, value, n = lp.rows.start, lp.rows.index, lp.rows.value, lp.n
@@ -176,7 +176,7 @@ def price_row(lp: Simplex, may_skip: bool) -> None:
     lp.row.count = count
 
 
-@part
+@kernel(internal=True)
 def _list_movable(lp: Simplex) -> None:
     start, lower, upper, movable = lp.columns.start, lp.work_lower, lp.work_upper, lp.movable
     count = entries = 0
@@ -188,7 +188,7 @@ def _list_movable(lp: Simplex) -> None:
     lp.work += lp.n
 
 
-@routine
+@kernel
 def list_row(lp: Simplex) -> None:
     """Make the index and count of ``lp.row`` valid."""
     if lp.row.count < 0:
@@ -200,7 +200,7 @@ def list_row(lp: Simplex) -> None:
         lp.row.count = count
 
 
-@routine
+@kernel
 def update_duals(lp: Simplex, step: float) -> None:
     """Subtract a multiple of the priced row from the reduced costs. Basic ones stay zero."""
     d, row, index = lp.d, lp.row.value, lp.row.index
@@ -211,7 +211,7 @@ def update_duals(lp: Simplex, step: float) -> None:
         d[index[t]] -= step * row[index[t]]
 
 
-@routine
+@kernel
 def pivot(lp: Simplex, p: int, k: int, upper_side: bool) -> None:
     """Put variable k at position p, given its column and row p of the inverse."""
     leaving = lp.basic[p]
@@ -227,7 +227,7 @@ def pivot(lp: Simplex, p: int, k: int, upper_side: bool) -> None:
     lp.iterations += 1
 
 
-@routine
+@kernel
 def exchange(lp: Simplex, p: int, k: int, leaving_status: int) -> bool:
     """Pivot from outside the simplex method, after ``compute_column(lp, k)``.
 

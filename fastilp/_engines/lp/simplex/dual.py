@@ -2,10 +2,9 @@
 
 from math import inf
 
-from fastilp._engines.lp.containers import add_line, clear, inlined, part
+from fastilp._engines.lp.containers import add_line, clear
 from fastilp._engines.lp.lu.joint import ftran_three
 from fastilp._engines.lp.lu.solves import ftran, ftran_into
-from fastilp._engines.lp.native import routine
 from fastilp._engines.lp.simplex.basis import (
     compute_column,
     compute_duals,
@@ -23,14 +22,9 @@ from fastilp._engines.lp.simplex.state import (
     AT_LOWER,
     BASIC,
     BLOCK,
-    CUTOFF,
     DUAL_PHASE_2,
     FREE,
-    INFEASIBLE,
-    LIMIT,
     NEGLIGIBLE_SHIFT,
-    OPTIMAL,
-    RUNNING,
     ZERO_PIVOT,
     Simplex,
     dual_infeasibility,
@@ -41,6 +35,8 @@ from fastilp._engines.lp.simplex.state import (
     shift_cost,
     uniform,
 )
+from fastilp._engines.outcome import Outcome
+from fastilp._native import kernel
 
 _PERTURBATION = 5e-7
 _STALL = 40  # degenerate pivots in a row before the costs are perturbed
@@ -51,20 +47,20 @@ _PIVOT_ERROR = 1e-7
 _ROUNDING = 1e-13
 
 
-@routine
+@kernel
 def run_dual(lp: Simplex) -> int:
     """Iterate on the working problem. RUNNING means that the caller should call again."""
     while True:
         if refactor_due(lp):
             rebuild_dual(lp)
-            return RUNNING
+            return Outcome.RUNNING
         if lp.value > lp.cutoff and lp.phase == DUAL_PHASE_2 and dual_bound(lp) > lp.cutoff:
-            return CUTOFF
+            return Outcome.CUT_OFF
         p = _choose_leaving(lp)
         if p < 0:
-            return OPTIMAL
+            return Outcome.OPTIMAL
         if out_of_budget(lp):
-            return LIMIT
+            return Outcome.PAUSED
         if not _check_weight(lp, p):
             continue
         sign = 1.0 if lp.basic_x[p] > lp.basic_upper[p] else -1.0
@@ -73,16 +69,16 @@ def run_dual(lp: Simplex) -> int:
         k = choose_entering(lp, sign, abs(lp.basic_x[p] - target))
         if k < 0 and _proves_infeasible(lp, sign):
             lp.ray_sign = sign
-            return INFEASIBLE
+            return Outcome.INFEASIBLE
         if k < 0 or not _solve_columns(lp, p, k):
             _reject_row(lp, p)
-            return RUNNING
+            return Outcome.RUNNING
         _step(lp, p, k, sign, target)
         if lp.stalled > _STALL:
             perturb_costs(lp, _PERTURBATION)
 
 
-@routine
+@kernel
 def rebuild_dual(lp: Simplex) -> None:
     """Refactorise and recompute, unless the basis needs repair and so a new start."""
     if refactor(lp) == 0:
@@ -92,7 +88,7 @@ def rebuild_dual(lp: Simplex) -> None:
         lp.fresh = True
 
 
-@routine
+@kernel
 def restore_dual_feasibility(lp: Simplex) -> None:
     """Flip each variable whose reduced cost has the wrong sign, or shift its cost."""
     for k in range(lp.n + lp.m):
@@ -103,7 +99,7 @@ def restore_dual_feasibility(lp: Simplex) -> None:
                 shift_cost(lp, k, lp.move[k] * (1.0 + uniform(lp)) * lp.dual_tolerance - lp.d[k])
 
 
-@routine
+@kernel
 def perturb_costs(lp: Simplex, relative: float) -> None:
     """Move each nonbasic reduced cost a little, and at random, away from infeasibility.
 
@@ -117,7 +113,7 @@ def perturb_costs(lp: Simplex, relative: float) -> None:
     lp.work += 5 * (lp.n + lp.m)
 
 
-@routine
+@kernel
 def dual_bound(lp: Simplex) -> float:
     """Return the lower bound that the current duals prove for the true costs, in phase 2."""
     total = lp.value
@@ -134,7 +130,7 @@ def dual_bound(lp: Simplex) -> float:
     return total
 
 
-@part
+@kernel(internal=True)
 def _choose_leaving(lp: Simplex) -> int:
     """Return the position with the largest merit, or -1. Tightens the blocks that it opens."""
     merit, block_merit, m = lp.merit, lp.block_merit, lp.m
@@ -156,7 +152,7 @@ def _choose_leaving(lp: Simplex) -> int:
     return p
 
 
-@part
+@kernel(internal=True)
 def _check_weight(lp: Simplex, p: int) -> bool:
     """Compute rho and its true weight. False if the row only looked good through a wrong one."""
     compute_row(lp, p)
@@ -168,7 +164,7 @@ def _check_weight(lp: Simplex, p: int) -> bool:
     return not assumed < 0.25 * weight
 
 
-@part
+@kernel(internal=True)
 def _solve_columns(lp: Simplex, p: int, k: int) -> bool:
     """Solve for the entering column, tau and the flips. False if the pivot is not the row's."""
     clear(lp.flips)
@@ -190,7 +186,7 @@ def _solve_columns(lp: Simplex, p: int, k: int) -> bool:
     return error < (1e-3 if lp.fresh else _PIVOT_ERROR)
 
 
-@part
+@kernel(internal=True)
 def _reject_row(lp: Simplex, p: int) -> None:
     """Row p gave neither a pivot nor a proof. Try new factors; failing that, pass over it."""
     if lp.fresh:
@@ -202,7 +198,7 @@ def _reject_row(lp: Simplex, p: int) -> None:
         rebuild_dual(lp)
 
 
-@part
+@kernel(internal=True)
 def _proves_infeasible(lp: Simplex, sign: float) -> bool:
     """Whether sign * rho * (A x - r), which must be zero, is negative within all the bounds."""
     price_row(lp, False)
@@ -219,7 +215,7 @@ def _proves_infeasible(lp: Simplex, sign: float) -> bool:
     return highest < -0.5 * lp.primal_tolerance - _ROUNDING * size
 
 
-@routine
+@kernel
 def apply_flips(lp: Simplex) -> None:
     """Update the basic variables, given the inverse times the change of N x_N in ``lp.flips``."""
     for t in range(lp.flips.count):
@@ -229,7 +225,7 @@ def apply_flips(lp: Simplex) -> None:
     lp.work += 3 * lp.flips.count
 
 
-@part
+@kernel(internal=True)
 def _step(lp: Simplex, p: int, k: int, sign: float, target: float) -> None:
     """Flip the variables that the ratio test passed, and exchange k for the variable at p."""
     for t in range(lp.flip_count):
@@ -256,14 +252,14 @@ def _step(lp: Simplex, p: int, k: int, sign: float, target: float) -> None:
     rate(lp, p)
 
 
-@inlined
+@kernel(inline=True)
 def _next_weight(weight: float, entry: float, tau: float, square: float, cross: float) -> float:
     """Forrest and Goldfarb's update, given the new weight at the pivot and 2 / pivot."""
     weight += entry * (entry * square - cross * tau)
     return weight if weight > _LEAST_WEIGHT else _LEAST_WEIGHT
 
 
-@part
+@kernel(internal=True)
 def _update_basics(lp: Simplex, step: float, square: float, cross: float) -> None:
     index, column, tau, weight = lp.column.index, lp.column.value, lp.tau.value, lp.weight
     apply_flips(lp)
@@ -275,7 +271,7 @@ def _update_basics(lp: Simplex, step: float, square: float, cross: float) -> Non
     lp.work += 5 * lp.column.count
 
 
-@part
+@kernel(internal=True)
 def _update_all_basics(lp: Simplex, step: float, square: float, cross: float) -> None:
     """The same after a joint solve, which leaves tau in rho, in loops that vectorise."""
     column, tau, flips, weight = lp.column.value, lp.rho.value, lp.flips.value, lp.weight

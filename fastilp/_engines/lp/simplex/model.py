@@ -1,9 +1,8 @@
 """Load and change the model inside a Simplex. Arguments are unscaled."""
 
 from fastilp._base.types import Floats, Int8s, Int32s
-from fastilp._engines.lp.containers import accessor, reserve, reset_vector, transpose
+from fastilp._engines.lp.containers import reserve, reset_vector, transpose
 from fastilp._engines.lp.lu.factor import size_factor
-from fastilp._engines.lp.native import resized, routine
 from fastilp._engines.lp.simplex.phases import apply_bound_changes
 from fastilp._engines.lp.simplex.scaling import power_of_two, scale_costs, scale_matrix
 from fastilp._engines.lp.simplex.state import (
@@ -16,9 +15,10 @@ from fastilp._engines.lp.simplex.state import (
     Simplex,
     is_empty,
 )
+from fastilp._native import kernel, resized
 
 
-@routine
+@kernel
 def load_columns(lp: Simplex, cost: Floats, lower: Floats, upper: Floats, seed: int) -> None:
     """Begin a new model. ``append_rows`` and ``finish_loading`` complete it."""
     lp.n = len(cost)
@@ -32,7 +32,7 @@ def load_columns(lp: Simplex, cost: Floats, lower: Floats, upper: Floats, seed: 
         lp.scale[j], lp.status[j] = 1.0, AT_LOWER
 
 
-@routine
+@kernel
 def finish_loading(lp: Simplex, scale: bool) -> None:
     """Scale the model, if asked to, and set up the basis of row variables."""
     lp.scaled = scale
@@ -42,7 +42,7 @@ def finish_loading(lp: Simplex, scale: bool) -> None:
     _rows_changed(lp)
 
 
-@routine
+@kernel
 def _allocate(lp: Simplex, m: int) -> None:
     """Size every array for m rows, keeping what fits."""
     size = lp.n + m
@@ -78,7 +78,7 @@ def _allocate(lp: Simplex, m: int) -> None:
     lp.block_merit = resized(lp.block_merit, (m >> BLOCK) + 1)
 
 
-@routine
+@kernel
 def _rows_changed(lp: Simplex) -> None:
     """Rebuild all that follows from the rows. ``devex`` holds the basic variables' weights."""
     n, m, columns = lp.n, lp.m, lp.columns
@@ -103,7 +103,7 @@ def _rows_changed(lp: Simplex) -> None:
     lp.work += 5 * columns.start[n] + 10 * (n + m)
 
 
-@routine
+@kernel
 def _leave_basis(lp: Simplex) -> None:
     """Before the basis is replaced, park the steepest-edge weights in ``devex``, by variable."""
     lp.phase = START
@@ -112,7 +112,7 @@ def _leave_basis(lp: Simplex) -> None:
         lp.devex[k] = lp.weight[lp.position[k]] if lp.position[k] >= 0 else 1.0
 
 
-@routine
+@kernel
 def _assign_positions(lp: Simplex) -> None:
     """List the basic variables. With too many, the last leave; with too few, rows come in."""
     count = 0
@@ -134,7 +134,7 @@ def _assign_positions(lp: Simplex) -> None:
     lp.restarts = lp.troubles = 0
 
 
-@routine
+@kernel
 def set_basis(lp: Simplex, status: Int8s) -> None:
     """Start the next solve from these statuses. Any set of basic variables will do."""
     same_basis = same_sides = True
@@ -150,7 +150,7 @@ def set_basis(lp: Simplex, status: Int8s) -> None:
             _assign_positions(lp)
 
 
-@routine
+@kernel
 def append_rows(
     lp: Simplex, count: int, start: Int32s, index: Int32s, value: Floats, low: Floats, up: Floats
 ) -> None:
@@ -175,7 +175,7 @@ def append_rows(
         rows.start[lp.m] = end
 
 
-@routine
+@kernel
 def add_rows(
     lp: Simplex, count: int, start: Int32s, index: Int32s, value: Floats, low: Floats, up: Floats
 ) -> None:
@@ -185,7 +185,7 @@ def add_rows(
     _rows_changed(lp)
 
 
-@routine
+@kernel
 def delete_rows(lp: Simplex, doomed: Int8s) -> None:
     """Delete the rows whose flag is not zero. If they are all basic, the basis stays optimal."""
     _leave_basis(lp)
@@ -207,7 +207,7 @@ def delete_rows(lp: Simplex, doomed: Int8s) -> None:
     _rows_changed(lp)
 
 
-@accessor
+@kernel(inline=True)
 def set_bounds(lp: Simplex, k: int, lower: float, upper: float) -> None:
     """Change the bounds of a column or a row. The next solve does the work."""
     low, high = lower / lp.scale[k], upper / lp.scale[k]
@@ -220,7 +220,7 @@ def set_bounds(lp: Simplex, k: int, lower: float, upper: float) -> None:
             lp.changed_count += 1
 
 
-@accessor
+@kernel(inline=True)
 def set_cost(lp: Simplex, j: int, cost: float) -> None:
     """Change the cost of a column. The next solve does the work."""
     lp.cost[j] = cost * lp.scale[j] / lp.cost_scale

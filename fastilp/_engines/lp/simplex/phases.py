@@ -7,9 +7,8 @@ them back and chooses the method that keeps what has been achieved.
 
 from math import inf
 
-from fastilp._engines.lp.containers import add_line, clear, part
+from fastilp._engines.lp.containers import add_line, clear
 from fastilp._engines.lp.lu.solves import ftran
-from fastilp._engines.lp.native import copy, routine
 from fastilp._engines.lp.simplex.basis import (
     compute_duals,
     compute_primal,
@@ -28,24 +27,19 @@ from fastilp._engines.lp.simplex.primal import reset_devex, run_primal
 from fastilp._engines.lp.simplex.state import (
     AT_UPPER,
     BASIC,
-    CUTOFF,
     DUAL_PHASE_1,
     DUAL_PHASE_2,
-    FAILED,
     FREE,
-    INFEASIBLE,
-    LIMIT,
     NEGLIGIBLE_SHIFT,
-    OPTIMAL,
     PRIMAL,
-    RUNNING,
     START,
-    UNBOUNDED,
     Simplex,
     dual_infeasibility,
     rate,
     rest,
 )
+from fastilp._engines.outcome import Outcome
+from fastilp._native import copy, kernel
 
 _MOST_RESTARTS = 40
 _MOST_TROUBLES = 1000
@@ -55,24 +49,24 @@ _FREE_BOX = 1000.0  # phase 1's bounds on a free variable: large, so that it ent
 _TOLERATED = 100.0
 
 
-@routine
+@kernel
 def solve(lp: Simplex, max_iterations: int, max_work: float, cutoff: float) -> int:
-    """Optimise from the current basis, within budgets for this call; call again after LIMIT.
+    """Optimise from the current basis, within budgets for this call; call again after PAUSED.
 
-    Returns CUTOFF once the optimum is known to exceed ``cutoff``. Sets ``lp.objective``, and
+    Returns CUT_OFF once the optimum is known to exceed ``cutoff``. Sets ``lp.objective``, and
     ``lp.bound`` to a proved lower bound.
     """
     if lp.crossed:
         clear(lp.rho)
         lp.rho_position, lp.bound = -1, inf
-        return INFEASIBLE
+        return Outcome.INFEASIBLE
     lp.iteration_limit = lp.iterations + min(max_iterations, 2**60)
     lp.work_limit, lp.cutoff = lp.work + lp.factor.work + max_work, cutoff / lp.cost_scale
     apply_bound_changes(lp)
-    status = RUNNING
-    while status == RUNNING:
+    status: int = Outcome.RUNNING
+    while status == Outcome.RUNNING:
         if lp.restarts > _MOST_RESTARTS or lp.troubles > _MOST_TROUBLES + lp.m:
-            status, lp.phase = FAILED, START
+            status, lp.phase = Outcome.NUMERICAL_ERROR, START
         elif lp.phase == START:
             _start(lp)
         elif lp.phase == PRIMAL:
@@ -83,7 +77,7 @@ def solve(lp: Simplex, max_iterations: int, max_work: float, cutoff: float) -> i
     return status
 
 
-@routine
+@kernel
 def apply_bound_changes(lp: Simplex) -> None:
     """Carry the changes that ``set_bounds`` noted into the working problem, with one solve."""
     if lp.changed_count == 0:
@@ -122,7 +116,7 @@ def apply_bound_changes(lp: Simplex) -> None:
         apply_flips(lp)
 
 
-@part
+@kernel(internal=True)
 def _start(lp: Simplex) -> None:
     """Return to the true costs and bounds, recompute the solution, and choose a method."""
     copy(lp.work_cost, lp.cost, lp.n + lp.m)
@@ -157,7 +151,7 @@ def _start(lp: Simplex) -> None:
     lp.cold = False
 
 
-@routine
+@kernel
 def _use_true_bounds(lp: Simplex) -> None:
     copy(lp.work_lower, lp.lower, lp.n + lp.m)
     copy(lp.work_upper, lp.upper, lp.n + lp.m)
@@ -168,7 +162,7 @@ def _use_true_bounds(lp: Simplex) -> None:
     lp.work += 4 * (lp.n + lp.m)
 
 
-@part
+@kernel(internal=True)
 def _use_phase_1_bounds(lp: Simplex) -> None:
     """Box every variable so that the objective is minus the sum of the dual infeasibilities."""
     for k in range(lp.n + lp.m):
@@ -180,9 +174,9 @@ def _use_phase_1_bounds(lp: Simplex) -> None:
     lp.phase, lp.movable_count = DUAL_PHASE_1, -1
 
 
-@part
+@kernel(internal=True)
 def _after_dual(lp: Simplex, status: int) -> int:
-    if lp.phase == DUAL_PHASE_1 and (status == OPTIMAL or status == INFEASIBLE):
+    if lp.phase == DUAL_PHASE_1 and (status == Outcome.OPTIMAL or status == Outcome.INFEASIBLE):
         # If the dual is infeasible, shifted costs let phase 2 find a feasible point, or prove
         # that there is none. The primal method then finds the ray.
         _use_true_bounds(lp)
@@ -190,36 +184,38 @@ def _after_dual(lp: Simplex, status: int) -> int:
         restore_dual_feasibility(lp)
         compute_primal(lp)
         lp.phase = DUAL_PHASE_2
-        return RUNNING
-    if status != OPTIMAL:
+        return Outcome.RUNNING
+    if status != Outcome.OPTIMAL:
         return status
     if lp.shifted > NEGLIGIBLE_SHIFT:
         lp.phase = START
-        return RUNNING
+        return Outcome.RUNNING
     if lp.careful and not lp.fresh:
         rebuild_dual(lp)
-        return RUNNING
+        return Outcome.RUNNING
     for p in range(lp.m):  # rows that were passed over, and numbers that are not finite
         x = lp.basic_x[p]
         slack = _TOLERATED * lp.primal_tolerance + 1e-11 * abs(x)
         if not lp.basic_lower[p] - slack <= x <= lp.basic_upper[p] + slack:
             lp.phase = START
-            return FAILED
-    return OPTIMAL
+            return Outcome.NUMERICAL_ERROR
+    return Outcome.OPTIMAL
 
 
-@part
+@kernel(internal=True)
 def _after_primal(lp: Simplex, status: int) -> int:
-    if status != OPTIMAL and status != UNBOUNDED:
+    if status != Outcome.OPTIMAL and status != Outcome.UNBOUNDED:
         return status
-    if status == OPTIMAL or lp.widened:  # START confirms it, and leaves the dual method ready
+    if (
+        status == Outcome.OPTIMAL or lp.widened
+    ):  # START confirms it, and leaves the dual method ready
         lp.phase = START
-        return RUNNING
+        return Outcome.RUNNING
     lp.phase = START
-    return UNBOUNDED
+    return Outcome.UNBOUNDED
 
 
-@part
+@kernel(internal=True)
 def _report(lp: Simplex, status: int) -> None:
     x, cost, objective = lp.x, lp.cost, 0.0
     for p in range(lp.m):
@@ -227,13 +223,13 @@ def _report(lp: Simplex, status: int) -> None:
     for j in range(lp.n):
         objective += cost[j] * x[j]
     lp.objective = objective * lp.cost_scale
-    if status == OPTIMAL:
+    if status == Outcome.OPTIMAL:
         lp.bound, lp.value = lp.objective, objective
-    elif lp.phase == DUAL_PHASE_2 and (status == CUTOFF or status == LIMIT):
+    elif lp.phase == DUAL_PHASE_2 and (status == Outcome.CUT_OFF or status == Outcome.PAUSED):
         lp.bound = dual_bound(lp) * lp.cost_scale
     else:
-        lp.bound = inf if status == INFEASIBLE else -inf
-    if status != LIMIT:
+        lp.bound = inf if status == Outcome.INFEASIBLE else -inf
+    if status != Outcome.PAUSED:
         lp.restarts = lp.troubles = 0
     lp.work += lp.factor.work + lp.n + 2 * lp.m
     lp.factor.work = 0.0

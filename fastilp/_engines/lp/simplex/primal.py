@@ -5,8 +5,6 @@ It starts from a feasible basis. The dual method on shifted costs is what finds 
 
 from math import inf
 
-from fastilp._engines.lp.containers import inlined, part
-from fastilp._engines.lp.native import routine
 from fastilp._engines.lp.simplex.basis import (
     compute_column,
     compute_duals,
@@ -22,17 +20,15 @@ from fastilp._engines.lp.simplex.basis import (
 from fastilp._engines.lp.simplex.state import (
     BASIC,
     FREE,
-    LIMIT,
-    OPTIMAL,
-    RUNNING,
     START,
-    UNBOUNDED,
     ZERO_PIVOT,
     Simplex,
     out_of_budget,
     rest,
     uniform,
 )
+from fastilp._engines.outcome import Outcome
+from fastilp._native import kernel
 
 _PERTURBATION = 1e-6
 _STALL = 40  # degenerate pivots in a row before the bounds are perturbed
@@ -42,18 +38,18 @@ _NOISE = 1e-12  # an entry this much smaller than its column's largest is roundi
 _FLIP, _NO_LIMIT = -1, -2
 
 
-@routine
+@kernel
 def run_primal(lp: Simplex) -> int:
     """Iterate on the working problem. RUNNING means that the caller should call again."""
     while True:
         if refactor_due(lp):
             rebuild_primal(lp)
-            return RUNNING
+            return Outcome.RUNNING
         k = _choose_entering(lp)
         if k < 0:
-            return OPTIMAL
+            return Outcome.OPTIMAL
         if out_of_budget(lp):
-            return LIMIT
+            return Outcome.PAUSED
         direction = -1.0 if lp.d[k] > 0.0 else 1.0
         compute_column(lp, k)
         p = _choose_leaving(lp, k, direction)
@@ -64,19 +60,19 @@ def run_primal(lp: Simplex) -> int:
             lp.iterations += 1
         elif p == _NO_LIMIT and lp.fresh:
             lp.ray_variable, lp.ray_sign = k, direction
-            return UNBOUNDED
+            return Outcome.UNBOUNDED
         elif p == _NO_LIMIT or not _step(lp, p, k, direction):
             if lp.fresh:
                 lp.d[k] = 0.0  # pass over this column until the next rebuild
                 lp.troubles += 1
             else:
                 rebuild_primal(lp)
-            return RUNNING
+            return Outcome.RUNNING
         if lp.stalled > _STALL:
             _perturb_bounds(lp)
 
 
-@routine
+@kernel
 def rebuild_primal(lp: Simplex) -> None:
     """Refactorise and recompute. Small violations widen their bounds; large ones start again."""
     if refactor(lp) == 0:
@@ -90,14 +86,14 @@ def rebuild_primal(lp: Simplex) -> None:
                 _widen(lp, p, lp.basic_x[p], lp.basic_x[p])
 
 
-@routine
+@kernel
 def reset_devex(lp: Simplex) -> None:
     """Make the current nonbasic variables the reference framework."""
     for k in range(lp.n + lp.m):
         lp.devex[k] = 1.0
 
 
-@inlined
+@kernel(inline=True)
 def _widen(lp: Simplex, p: int, lower: float, upper: float) -> None:
     k = lp.basic[p]
     lp.work_lower[k] = lp.basic_lower[p] = min(lp.basic_lower[p], lower)
@@ -105,7 +101,7 @@ def _widen(lp: Simplex, p: int, lower: float, upper: float) -> None:
     lp.widened = True
 
 
-@part
+@kernel(internal=True)
 def _perturb_bounds(lp: Simplex) -> None:
     for p in range(lp.m):
         x = lp.basic_x[p]
@@ -114,7 +110,7 @@ def _perturb_bounds(lp: Simplex) -> None:
     lp.stalled = 0
 
 
-@part
+@kernel(internal=True)
 def _choose_entering(lp: Simplex) -> int:
     d, move, devex, tolerance = lp.d, lp.move, lp.devex, lp.dual_tolerance
     best, chosen = 0.0, -1
@@ -130,13 +126,13 @@ def _choose_entering(lp: Simplex) -> int:
     return chosen
 
 
-@inlined
+@kernel(inline=True)
 def _room(lp: Simplex, p: int, fall: float) -> float:
     """Return how far basic variable p is from the bound that it moves towards."""
     return lp.basic_x[p] - lp.basic_lower[p] if fall > 0.0 else lp.basic_upper[p] - lp.basic_x[p]
 
 
-@part
+@kernel(internal=True)
 def _choose_leaving(lp: Simplex, k: int, direction: float) -> int:
     """Return the largest pivot among the positions that block first, _FLIP or _NO_LIMIT."""
     index, column, reach = lp.column.index, lp.column.value, inf
@@ -160,14 +156,14 @@ def _choose_leaving(lp: Simplex, k: int, direction: float) -> int:
     return chosen
 
 
-@routine
+@kernel
 def _move(lp: Simplex, step: float) -> None:
     for t in range(lp.column.count):
         p = lp.column.index[t]
         lp.basic_x[p] -= step * lp.column.value[p]
 
 
-@part
+@kernel(internal=True)
 def _step(lp: Simplex, p: int, k: int, direction: float) -> bool:
     """Exchange k for the variable at p. False if the row and column disagree about the pivot."""
     alpha, leaving = lp.column.value[p], lp.basic[p]

@@ -1,8 +1,7 @@
 """Read the model, the solution and the tableau out of a Simplex, unscaled."""
 
 from fastilp._base.types import Floats, Int8s, Int32s
-from fastilp._engines.lp.containers import TINY, accessor
-from fastilp._engines.lp.native import copy, routine
+from fastilp._engines.lp.containers import TINY
 from fastilp._engines.lp.simplex.basis import (
     compute_row,
     fresh_reduced_cost,
@@ -11,15 +10,16 @@ from fastilp._engines.lp.simplex.basis import (
     refactor,
 )
 from fastilp._engines.lp.simplex.state import BASIC, Simplex, dual_infeasibility
+from fastilp._native import copy, kernel
 
 
-@accessor
+@kernel(inline=True)
 def value_of(lp: Simplex, k: int) -> float:
     """Return the value of a column, or the activity of row k - n."""
     return lp.x[k] * lp.scale[k]
 
 
-@accessor
+@kernel(inline=True)
 def reduced_cost_of(lp: Simplex, k: int) -> float:
     """Return the reduced cost of a column, or the dual of row k - n."""
     if lp.status[k] == BASIC:
@@ -28,42 +28,42 @@ def reduced_cost_of(lp: Simplex, k: int) -> float:
     return (fresh_reduced_cost(lp, k) if stale else lp.d[k]) * lp.cost_scale / lp.scale[k]
 
 
-@accessor
+@kernel(inline=True)
 def lower_of(lp: Simplex, k: int) -> float:
     return lp.lower[k] * lp.scale[k]
 
 
-@accessor
+@kernel(inline=True)
 def upper_of(lp: Simplex, k: int) -> float:
     return lp.upper[k] * lp.scale[k]
 
 
-@accessor
+@kernel(inline=True)
 def cost_of(lp: Simplex, j: int) -> float:
     return lp.cost[j] * lp.cost_scale / lp.scale[j]
 
 
-@routine
+@kernel
 def get_values(lp: Simplex, out: Floats) -> None:
     """Fill ``out`` with the values of the first variables."""
     for k in range(min(len(out), lp.n + lp.m)):
         out[k] = value_of(lp, k)
 
 
-@routine
+@kernel
 def get_reduced_costs(lp: Simplex, out: Floats) -> None:
     """Fill ``out`` with the reduced costs of the first variables."""
     for k in range(min(len(out), lp.n + lp.m)):
         out[k] = reduced_cost_of(lp, k)
 
 
-@routine
+@kernel
 def get_basis(lp: Simplex, out: Int8s) -> None:
     """Fill ``out`` with the n + m statuses."""
     copy(out, lp.status, lp.n + lp.m)
 
 
-@routine
+@kernel
 def is_within_tolerances(lp: Simplex) -> bool:
     """Whether the last solve's basis is optimal by the present tolerances."""
     for k in range(lp.n + lp.m):
@@ -73,7 +73,7 @@ def is_within_tolerances(lp: Simplex) -> bool:
     return True
 
 
-@routine
+@kernel
 def get_row(lp: Simplex, i: int, index: Int32s, value: Floats) -> int:
     """Store row i of A, and return its length."""
     first, count = lp.rows.start[i], lp.rows.start[i + 1] - lp.rows.start[i]
@@ -83,7 +83,7 @@ def get_row(lp: Simplex, i: int, index: Int32s, value: Floats) -> int:
     return count
 
 
-@routine
+@kernel
 def _unscale_rho(lp: Simplex, multiple: float, index: Int32s, value: Floats) -> int:
     for t in range(lp.rho.count):
         i = index[t] = lp.rho.index[t]
@@ -91,7 +91,7 @@ def _unscale_rho(lp: Simplex, multiple: float, index: Int32s, value: Floats) -> 
     return lp.rho.count
 
 
-@routine
+@kernel
 def inverse_row(lp: Simplex, p: int, index: Int32s, value: Floats) -> int:
     """Store the y for which y (A x - r) has coefficient 1 on ``basic[p]`` and 0 on other basics."""
     if not lp.factored:
@@ -100,7 +100,7 @@ def inverse_row(lp: Simplex, p: int, index: Int32s, value: Floats) -> int:
     return _unscale_rho(lp, lp.scale[lp.basic[p]], index, value)
 
 
-@routine
+@kernel
 def tableau_row(lp: Simplex, p: int, index: Int32s, value: Floats) -> int:
     """Store the nonbasic terms of the equation x[basic[p]] + sum(value * x[index]) = 0."""
     if not lp.factored:
@@ -117,13 +117,13 @@ def tableau_row(lp: Simplex, p: int, index: Int32s, value: Floats) -> int:
     return count
 
 
-@routine
+@kernel
 def farkas_row(lp: Simplex, index: Int32s, value: Floats) -> int:
     """Right after INFEASIBLE, store the y for which y (A x - r) < 0 within all the bounds."""
     return _unscale_rho(lp, lp.ray_sign, index, value)
 
 
-@routine
+@kernel
 def get_ray(lp: Simplex, out: Floats) -> None:
     """Right after UNBOUNDED, store a direction of the n columns that improves for ever."""
     for j in range(lp.n):

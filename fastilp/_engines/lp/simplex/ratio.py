@@ -8,14 +8,13 @@ positive, in groups that tie within the dual tolerance, and takes a large pivot 
 
 from math import copysign, inf
 
-from fastilp._engines.lp.containers import inlined, part
-from fastilp._engines.lp.native import bit, lowest_bit, routine
 from fastilp._engines.lp.simplex.state import FREE, ZERO_PIVOT, Simplex
+from fastilp._native import bit, kernel, lowest_bit
 
 _FEW = 24  # this many breakpoints are grouped without narrowing them down first
 
 
-@routine
+@kernel
 def choose_entering(lp: Simplex, sign: float, slope: float) -> int:
     """Return the entering variable, or -1 if the dual ray never ends.
 
@@ -42,7 +41,7 @@ def choose_entering(lp: Simplex, sign: float, slope: float) -> int:
     return lp.candidate[best]
 
 
-@part
+@kernel(internal=True)
 def _breakpoints(lp: Simplex, sign: float, slope: float) -> int:
     """List the breakpoints, up to the first that would use up the slope by itself."""
     row, move, d, index, size = lp.row.value, lp.move, lp.d, lp.row.index, lp.n + lp.m
@@ -81,7 +80,7 @@ def _breakpoints(lp: Simplex, sign: float, slope: float) -> int:
     return count
 
 
-@inlined
+@kernel(inline=True)
 def _keep(lp: Simplex, place: int, k: int, sign: float, slope: float) -> float:
     """Store a breakpoint, and return the longest step that it allows by itself."""
     alpha = sign * lp.row.value[k]
@@ -91,7 +90,7 @@ def _keep(lp: Simplex, place: int, k: int, sign: float, slope: float) -> float:
     return limit if pivot * (lp.work_upper[k] - lp.work_lower[k]) >= slope else inf
 
 
-@inlined
+@kernel(inline=True)
 def _pass_within(lp: Simplex, passed: int, count: int, step: float) -> tuple[int, float, float]:
     """Move the breakpoints within a step up behind those already passed.
 
@@ -112,7 +111,7 @@ def _pass_within(lp: Simplex, passed: int, count: int, step: float) -> tuple[int
     return passed, cost, max(following, 0.0) * (1.0 + 1e-14)
 
 
-@part
+@kernel(internal=True)
 def _nearest(lp: Simplex, count: int, slope: float) -> int:
     """Keep the breakpoints within a step that grows geometrically until it uses up the slope."""
     kept, step = 0, -inf
@@ -124,7 +123,7 @@ def _nearest(lp: Simplex, count: int, slope: float) -> int:
     return kept
 
 
-@part
+@kernel(internal=True)
 def _group(lp: Simplex, count: int, slope: float) -> int:
     """Order the breakpoints into groups, and return how many it takes to use up the slope.
 

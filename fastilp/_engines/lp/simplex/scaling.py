@@ -2,9 +2,8 @@
 
 import math
 
-from fastilp._engines.lp.containers import inlined
-from fastilp._engines.lp.native import routine
 from fastilp._engines.lp.simplex.state import Simplex
+from fastilp._native import kernel
 
 _PASSES = 4
 _WELL_SCALED = 16.0  # a matrix whose entries are all within this factor of 1 is left alone
@@ -12,14 +11,14 @@ _LARGEST_FACTOR = 2.0**40
 _LARGE_COST = 1024.0
 
 
-@inlined
+@kernel(inline=True)
 def power_of_two(x: float) -> float:
     """Return the power of two nearest to x, within the range that scale factors may have."""
     x = min(max(x, 1.0 / _LARGEST_FACTOR), _LARGEST_FACTOR)
     return math.ldexp(1.0, math.floor(math.log2(x) + 0.5))
 
 
-@routine
+@kernel
 def scale_matrix(lp: Simplex) -> None:
     """Balance by geometric means, then give rows length 1 and columns a largest entry of 1."""
     start, index, value, scale, n = lp.rows.start, lp.rows.index, lp.rows.value, lp.scale, lp.n
@@ -59,7 +58,7 @@ def scale_matrix(lp: Simplex) -> None:
         lp.upper[k] /= scale[k]
 
 
-@routine
+@kernel
 def scale_costs(lp: Simplex) -> None:
     """Bring the costs' geometric mean between 1 and _LARGE_COST, where tolerances make sense."""
     total, count = 0.0, 0

@@ -2,15 +2,14 @@
 
 from typing import Any
 
-from fastilp._engines.lp.containers import inlined
 from fastilp._engines.lp.lu.solves import undo_updates
-from fastilp._engines.lp.native import copy, resized, routine
 from fastilp._engines.lp.simplex.basis import refactor
 from fastilp._engines.lp.simplex.phases import apply_bound_changes
 from fastilp._engines.lp.simplex.state import START, Simplex
+from fastilp._native import copy, kernel, resized
 
 
-@routine
+@kernel
 def save(lp: Simplex) -> None:
     """Remember the basis, solution, bounds and costs, until the rows change."""
     saved, f = lp.saved, lp.factor
@@ -31,7 +30,7 @@ def save(lp: Simplex) -> None:
     _copy_arrays(lp, True)
 
 
-@routine
+@kernel
 def restore(lp: Simplex) -> None:
     """Return to the saved state. The factors' updates since then are simply forgotten."""
     saved, f = lp.saved, lp.factor
@@ -54,7 +53,7 @@ def restore(lp: Simplex) -> None:
         saved.generation, saved.updates, saved.update_work = f.generation, 0, 0.0
 
 
-@routine
+@kernel
 def _copy_arrays(lp: Simplex, saving: bool) -> None:
     model = lp.cost, lp.lower, lp.upper, lp.work_cost, lp.work_lower, lp.work_upper
     solution = lp.x, lp.d, lp.move, lp.basic_x, lp.basic_lower, lp.basic_upper
@@ -67,7 +66,7 @@ def _copy_arrays(lp: Simplex, saving: bool) -> None:
         at = _copy_array(integers, lp.saved.integers, at, saving)
 
 
-@inlined
+@kernel(inline=True)
 def _copy_array(live: Any, store: Any, at: int, saving: bool) -> int:
     if saving:
         for t in range(len(live)):

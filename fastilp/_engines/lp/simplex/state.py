@@ -7,15 +7,12 @@ and variable n + i is the activity r_i of row i. All numbers here are scaled.
 from math import inf
 
 from fastilp._base.types import Floats, Int8s, Int32s
-from fastilp._engines.lp.containers import Matrix, Vector, inlined
+from fastilp._engines.lp.containers import Matrix, Vector
 from fastilp._engines.lp.lu.factor import Factor
-from fastilp._engines.lp.native import Struct
+from fastilp._native import Record, kernel
 from fastilp._result import Basis
 
 AT_LOWER, BASIC, AT_UPPER, FREE = Basis.AT_LOWER, Basis.BASIC, Basis.AT_UPPER, Basis.FREE
-
-# How a solve ends. RUNNING is only passed between its parts.
-OPTIMAL, INFEASIBLE, UNBOUNDED, CUTOFF, LIMIT, FAILED, RUNNING = range(7)
 
 # START recomputes everything from the statuses, and chooses one of the other phases.
 START, DUAL_PHASE_1, DUAL_PHASE_2, PRIMAL = range(4)
@@ -31,7 +28,7 @@ NEGLIGIBLE_SHIFT = 1e-9
 BLOCK = 5
 
 
-class Iterate(Struct):
+class Iterate(Record):
     """The copy of a Simplex's changing fields that ``save`` makes."""
 
     valid: bool
@@ -52,7 +49,7 @@ class Iterate(Struct):
     status: Int8s
 
 
-class Simplex(Struct):
+class Simplex(Record):
     # The model. Arrays are by variable unless they say otherwise.
     m: int
     n: int
@@ -144,20 +141,20 @@ class Simplex(Struct):
     saved: Iterate
 
 
-@inlined
+@kernel(inline=True)
 def uniform(lp: Simplex) -> float:
     """Return a pseudo-random number between 0 and 1 (Park and Miller's generator)."""
     lp.random = lp.random * 48271 % 2147483647
     return lp.random / 2147483647
 
 
-@inlined
+@kernel(inline=True)
 def is_empty(lower: float, upper: float) -> bool:
     """Whether no number lies between these bounds."""
     return lower > upper or lower == inf or upper == -inf
 
 
-@inlined
+@kernel(inline=True)
 def rest(lp: Simplex, k: int, upper_side: bool) -> None:
     """Make variable k nonbasic at the given side, or at the other if that bound is infinite."""
     lower, upper = lp.work_lower[k], lp.work_upper[k]
@@ -169,13 +166,13 @@ def rest(lp: Simplex, k: int, upper_side: bool) -> None:
         lp.status[k], lp.x[k], lp.move[k] = FREE, 0.0, 0.0
 
 
-@inlined
+@kernel(inline=True)
 def dual_infeasibility(lp: Simplex, k: int) -> float:
     """Return the rate at which moving variable k off its bound improves the objective."""
     return abs(lp.d[k]) if lp.status[k] == FREE else -lp.move[k] * lp.d[k]
 
 
-@inlined
+@kernel(inline=True)
 def shift_cost(lp: Simplex, k: int, amount: float) -> None:
     """Change the working cost of nonbasic variable k, and with it the reduced cost."""
     lp.work_cost[k] += amount
@@ -184,14 +181,14 @@ def shift_cost(lp: Simplex, k: int, amount: float) -> None:
     lp.shifted += abs(amount)
 
 
-@inlined
+@kernel(inline=True)
 def merit_of(x: float, lower: float, upper: float, weight: float, tolerance: float) -> float:
     """Return a basic variable's claim to leave."""
     excess = lower - x if lower - x > x - upper else x - upper
     return excess * excess / weight if excess > tolerance else 0.0
 
 
-@inlined
+@kernel(inline=True)
 def rate(lp: Simplex, p: int) -> None:
     """Bring the merit of basis position p up to date."""
     x, lower, upper = lp.basic_x[p], lp.basic_lower[p], lp.basic_upper[p]
@@ -200,7 +197,7 @@ def rate(lp: Simplex, p: int) -> None:
         lp.block_merit[p >> BLOCK] = merit
 
 
-@inlined
+@kernel(inline=True)
 def out_of_budget(lp: Simplex) -> bool:
     """Whether this call of ``solve`` must return."""
     return lp.iterations >= lp.iteration_limit or lp.work + lp.factor.work >= lp.work_limit

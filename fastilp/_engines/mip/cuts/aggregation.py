@@ -3,15 +3,15 @@
 from math import inf
 
 from fastilp._base.tolerances import FEASIBILITY
-from fastilp._engines.lp.native import routine
 from fastilp._engines.mip.cuts.separator import Separator, clear
 from fastilp._engines.mip.cuts.substitution import add_to_equation, cut_from_equation
+from fastilp._native import kernel
 
 _MAX_ROWS = 6
 _MAX_WEIGHT = 1e4
 
 
-@routine
+@kernel
 def _extend(separator: Separator, salt: int) -> int:
     """Cancel the real column that is furthest from its bounds. Return the row used, or -1."""
     model, equation, cost = separator.model, separator.equation, separator.key
@@ -37,7 +37,7 @@ def _extend(separator: Separator, salt: int) -> int:
     return best_row
 
 
-@routine
+@kernel
 def _is_plain(separator: Separator, i: int) -> int:
     """Whether a row only counts integers, so that rounding it alone gives nothing."""
     rows = separator.model.rows
@@ -47,7 +47,7 @@ def _is_plain(separator: Separator, i: int) -> int:
     return rows.integral[i]
 
 
-@routine
+@kernel
 def separate_aggregations(separator: Separator, salt: int, max_work: float) -> None:
     """Start a sum at each model row. ``salt`` varies the order and the ties between rounds."""
     model, rows, x = separator.model, separator.model.rows, separator.x

@@ -4,16 +4,16 @@ import numpy as np
 
 from fastilp._base.tolerances import INTEGRALITY
 from fastilp._base.types import Floats, Int8s, Int32s
-from fastilp._engines.lp.native import Struct, resized, routine
 from fastilp._engines.mip.cuts.separator import Separator, add_term, clear, submit
 from fastilp._engines.mip.sorting import sort_descending
+from fastilp._native import Record, kernel, resized
 
 _MAX_VERTICES = 1500
 _MIN_VIOLATION = 0.01
 _MAX_EXTENSION = 300
 
 
-class Graph(Struct):
+class Graph(Record):
     """The conflicts among the literals that are fractional in the LP, heaviest first."""
 
     count: int
@@ -40,7 +40,7 @@ def new_graph(n: int) -> Graph:
     )
 
 
-@routine
+@kernel
 def _build(graph: Graph, separator: Separator) -> None:
     table, count = separator.implications, 0
     for literal in range(2 * separator.model.n):
@@ -66,7 +66,7 @@ def _build(graph: Graph, separator: Separator) -> None:
                 graph.adjacent[v * count + w] = graph.adjacent[w * count + v] = 1
 
 
-@routine
+@kernel
 def _extend(graph: Graph, separator: Separator, size: int) -> int:
     """Add literals of weight zero to a clique while they conflict with all of it."""
     table, votes, clique, voters = separator.implications, graph.votes, graph.clique, 0
@@ -89,7 +89,7 @@ def _extend(graph: Graph, separator: Separator, size: int) -> int:
     return size
 
 
-@routine
+@kernel
 def separate_cliques(graph: Graph, separator: Separator, max_work: float) -> None:
     """Grow a heavy clique greedily from each literal. At most one of a clique's literals holds."""
     _build(graph, separator)
@@ -121,7 +121,7 @@ def separate_cliques(graph: Graph, separator: Separator, max_work: float) -> Non
         submit(separator, limit)
 
 
-@routine
+@kernel
 def separate_implied_bounds(separator: Separator) -> None:
     """Pool each variable bound that the LP point breaks."""
     table, x = separator.implications, separator.x

@@ -8,13 +8,13 @@ variable upper bounds, the second gives lifted flow covers.
 from math import sqrt
 
 from fastilp._base.tolerances import FEASIBILITY, INTEGRALITY
-from fastilp._engines.lp.native import routine
 from fastilp._engines.mip.cuts.mir import flip
 from fastilp._engines.mip.cuts.separator import Knapsack
 from fastilp._engines.mip.sorting import sort_descending
+from fastilp._native import kernel
 
 
-@routine
+@kernel
 def _lift_binary(knapsack: Knapsack, size: int) -> float:
     """Write the cut for the cover in ``order`` and ``key``, heaviest first. Return its limit."""
     weight, trial = knapsack.key, knapsack.trial
@@ -39,7 +39,7 @@ def _lift_binary(knapsack: Knapsack, size: int) -> float:
     return size - 1.0
 
 
-@routine
+@kernel
 def _lift_mixed(knapsack: Knapsack, size: int, excess: float) -> float:
     """As ``_lift_binary``, for a cover that exceeds the limit by less than its heaviest weight."""
     weight, trial = knapsack.key, knapsack.trial
@@ -63,7 +63,7 @@ def _lift_mixed(knapsack: Knapsack, size: int, excess: float) -> float:
     return limit
 
 
-@routine
+@kernel
 def round_cover(knapsack: Knapsack) -> int:
     """Replace ``rounded`` by a lifted cover if that is as deep. Return 1 if so."""
     key, order, count, mixed = knapsack.key, knapsack.order, 0, False

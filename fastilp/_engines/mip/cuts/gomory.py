@@ -6,11 +6,11 @@ so an inaccurate inverse gives a weak cut and never a wrong one.
 
 import numpy as np
 
-from fastilp._engines.lp.native import routine
 from fastilp._engines.lp.simplex import inverse_row
 from fastilp._engines.mip.cuts.separator import Separator, clear
 from fastilp._engines.mip.cuts.substitution import add_to_equation, cut_from_equation
 from fastilp._engines.mip.sorting import sort_descending
+from fastilp._native import kernel
 
 _MIN_FRACTION = 0.005
 _MAX_WEIGHT = 1e7
@@ -18,7 +18,7 @@ _MAX_ROWS = 300
 _FAILURES = 20  # rows that may give no cut, beyond those that successes pay for
 
 
-@routine
+@kernel
 def separate_gomory(separator: Separator, max_work: float) -> None:
     """Try the tableau rows of the most fractional basic integers, slack variables included."""
     lp, index, value, count = separator.lp, separator.index, separator.value, 0

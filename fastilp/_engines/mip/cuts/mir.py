@@ -14,9 +14,8 @@ from math import inf, sqrt
 import numpy as np
 
 from fastilp._base.tolerances import INTEGRALITY
-from fastilp._engines.lp.native import routine
 from fastilp._engines.mip.cuts.separator import Knapsack
-from fastilp._kernel import kernel
+from fastilp._native import kernel
 
 _MIN_FRACTION = 0.005  # nearer a whole number, the cut would magnify rounding error
 _MAX_QUOTIENT = 1e9
@@ -24,7 +23,7 @@ _MAX_DIVISORS = 8
 _MAX_FLIPS = 20
 
 
-@kernel(internal=True, inline=True, refcount=False)
+@kernel(inline=True)
 def _rounded(a: float, integer: int, fraction: float) -> float:
     if not integer:
         return min(a, 0.0) / (1 - fraction)
@@ -32,7 +31,7 @@ def _rounded(a: float, integer: int, fraction: float) -> float:
     return whole + max(a - whole - fraction, 0.0) / (1 - fraction)
 
 
-@routine
+@kernel
 def flip(knapsack: Knapsack, t: int) -> None:
     """Measure y_t from its other bound."""
     knapsack.limit -= knapsack.a[t] * knapsack.width[t]
@@ -41,7 +40,7 @@ def flip(knapsack: Knapsack, t: int) -> None:
     knapsack.bound[t] ^= 1
 
 
-@routine
+@kernel
 def _efficacy(knapsack: Knapsack, count: int, divisor: float) -> float:
     """Return the depth of one rounding, judged by the first ``count`` terms of ``order``."""
     scale = 1 / divisor
@@ -58,7 +57,7 @@ def _efficacy(knapsack: Knapsack, count: int, divisor: float) -> float:
     return violation / sqrt(square)
 
 
-@routine
+@kernel
 def round_mir(knapsack: Knapsack) -> None:
     """Write the deepest rounding found to ``rounded``, and its depth (0: none) to ``efficacy``."""
     divisors, divisor_count, count, largest = knapsack.trial, 1, 0, 0.0

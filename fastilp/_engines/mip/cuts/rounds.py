@@ -2,7 +2,6 @@
 
 from math import inf
 
-from fastilp._engines.lp import simplex
 from fastilp._engines.mip.components import Component
 from fastilp._engines.mip.cuts.aggregation import separate_aggregations
 from fastilp._engines.mip.cuts.cliques import new_graph, separate_cliques, separate_implied_bounds
@@ -19,6 +18,7 @@ from fastilp._engines.mip.domain.pool import (
 )
 from fastilp._engines.mip.domain.propagation import propagate
 from fastilp._engines.mip.driver import Driver
+from fastilp._engines.outcome import Outcome
 
 _SEPARATOR_WORK = 1e7  # for each separator in each round
 _MAX_COSINE = 0.5
@@ -65,14 +65,14 @@ class Cutter:
                 break
             before, fractional, work = search.objective, search.fractional_count, driver.work
             if not self._probe():
-                return simplex.INFEASIBLE
+                return Outcome.INFEASIBLE
             if not self._separate(200 + search.model.m // 2) and not search.domain.stale_count:
                 break
-            if (status := driver.settle_root()) != simplex.OPTIMAL:
+            if (status := driver.settle_root()) != Outcome.OPTIMAL:
                 return status
             driver.remember_root()
             age_cuts(search.pool)
-            if unload_slack(search.pool, 2, 1) and (status := driver.solve_lp()) != simplex.OPTIMAL:
+            if unload_slack(search.pool, 2, 1) and (status := driver.solve_lp()) != Outcome.OPTIMAL:
                 return status
             driver.poll()
             # A poor incumbent says little about the gap, so guess it too.
@@ -96,10 +96,10 @@ class Cutter:
         if Component.TREE_CUTS not in self._use or self._tree_work > allowed:
             return
         work = driver.work
-        if propagate(search.domain) and driver.solve_lp() == simplex.OPTIMAL:
+        if propagate(search.domain) and driver.solve_lp() == Outcome.OPTIMAL:
             before, rows, paid = search.objective, search.lp.m, False
             if self._separate(_TREE_CUTS):
-                after = search.objective if driver.solve_lp() == simplex.OPTIMAL else inf
+                after = search.objective if driver.solve_lp() == Outcome.OPTIMAL else inf
                 gap = (
                     search.cutoff - before
                     if search.cutoff < inf

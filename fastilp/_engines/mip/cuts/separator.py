@@ -6,12 +6,12 @@ import numpy as np
 
 from fastilp._base.tolerances import FEASIBILITY
 from fastilp._base.types import Floats, Int8s, Int32s
-from fastilp._engines.lp.native import Struct, routine
 from fastilp._engines.lp.simplex import Simplex
 from fastilp._engines.mip.domain.bounds import Domain
 from fastilp._engines.mip.domain.implications import Implications
 from fastilp._engines.mip.domain.model import Model
 from fastilp._engines.mip.domain.pool import MIN_EFFICACY, Pool, add_cut
+from fastilp._native import Record, kernel
 
 # Guards against cuts that rounding error could make invalid, or that would upset the LP.
 _MAX_RANGE = 1e6  # between a cut's largest and smallest coefficient
@@ -23,7 +23,7 @@ _FAR = 1e6
 _MAX_MULTIPLE = 1000  # the largest coefficient that scaling to whole numbers may give
 
 
-class Sum(Struct):
+class Sum(Record):
     """A sparse vector that is being added up: dense ``value``, with its entries in ``index``."""
 
     count: int
@@ -33,7 +33,7 @@ class Sum(Struct):
     listed: Int8s
 
 
-class Knapsack(Struct):
+class Knapsack(Record):
     """The inequality sum a_t y_t <= limit over 0 <= y_t <= width_t, with y = ``point`` in the LP.
 
     y_t is the distance of a variable from a bound: ``bound[t]`` names it as the domain does, and
@@ -57,7 +57,7 @@ class Knapsack(Struct):
     order: Int32s
 
 
-class Separator(Struct):
+class Separator(Record):
     """Variable k < n is a column; variable n + i is the activity of the LP's row i."""
 
     model: Model
@@ -124,7 +124,7 @@ def make_room(separator: Separator) -> None:
             setattr(owner, name, np.zeros(size, dtype))
 
 
-@routine
+@kernel
 def clear(vector: Sum) -> None:
     for t in range(vector.count):
         k = vector.index[t]
@@ -132,7 +132,7 @@ def clear(vector: Sum) -> None:
     vector.count = 0
 
 
-@routine
+@kernel
 def add_term(vector: Sum, k: int, value: float) -> None:
     if not vector.listed[k]:
         vector.listed[k], vector.index[vector.count] = 1, k
@@ -141,7 +141,7 @@ def add_term(vector: Sum, k: int, value: float) -> None:
     vector.size[k] += abs(value)
 
 
-@routine
+@kernel
 def add_row(separator: Separator, vector: Sum, i: int, weight: float) -> None:
     """Add a multiple of the coefficients of the LP's row i to ``vector``."""
     rows, row = separator.model.rows, separator.pool.row_of[i]
@@ -155,7 +155,7 @@ def add_row(separator: Separator, vector: Sum, i: int, weight: float) -> None:
     separator.work += 3.0 * (rows.end[row] - rows.start[row])
 
 
-@routine
+@kernel
 def _whole_multiple(value: Floats, count: int, smallest: float, largest: float) -> float:
     """Return a modest factor that makes every value a whole number, or 0."""
     for multiple in range(1, 13):
@@ -169,7 +169,7 @@ def _whole_multiple(value: Floats, count: int, smallest: float, largest: float) 
     return 0.0
 
 
-@routine
+@kernel
 def _tighten_coefficients(separator: Separator, count: int, limit: float) -> float:
     """Cap the integer columns' coefficients at the most that the cut can be broken by."""
     index, value, excess = separator.index, separator.value, -limit
@@ -187,7 +187,7 @@ def _tighten_coefficients(separator: Separator, count: int, limit: float) -> flo
     return limit
 
 
-@routine
+@kernel
 def submit(separator: Separator, limit: float) -> int:
     """Clean up ``cut`` @ x <= limit and pool it if it is safe and deep enough. Return 1 if so."""
     cut, index, value = separator.cut, separator.index, separator.value

@@ -3,16 +3,16 @@
 from math import inf
 
 from fastilp._base.tolerances import FEASIBILITY
-from fastilp._engines.lp.native import routine
 from fastilp._engines.lp.simplex import value_of
 from fastilp._engines.mip.cuts.cover import round_cover
 from fastilp._engines.mip.cuts.mir import round_mir
 from fastilp._engines.mip.cuts.separator import NOISE, Separator, add_row, add_term, clear, submit
 from fastilp._engines.mip.domain.bounds import LOWER, UPPER
 from fastilp._engines.mip.domain.pool import MIN_EFFICACY
+from fastilp._native import kernel
 
 
-@routine
+@kernel
 def read_point(separator: Separator) -> None:
     """Load the LP solution and the global bounds, and find each column's nearest bounds."""
     model, domain, table, lp = (
@@ -46,7 +46,7 @@ def read_point(separator: Separator) -> None:
             gap[bound], separator.nearest[bound] = distance, v
 
 
-@routine
+@kernel
 def _choose_bound(separator: Separator, j: int, a: float) -> int:
     """Return the bound to measure a real column from: the nearer, else a variable one."""
     below, above = 2 * j + LOWER, 2 * j + UPPER
@@ -59,7 +59,7 @@ def _choose_bound(separator: Separator, j: int, a: float) -> int:
     return dropping
 
 
-@routine
+@kernel
 def _is_better_dropped(separator: Separator, kept: int) -> int:
     """Whether a term might give a stronger cut from its other bound, where it drops out.
 
@@ -74,7 +74,7 @@ def _is_better_dropped(separator: Separator, kept: int) -> int:
     return int(separator.gap[kept ^ 1] < 0.5 * abs(separator.implications.slope[other]))
 
 
-@routine
+@kernel
 def _substitute(separator: Separator, sign: float, eager: int) -> int:
     """Turn sign * equation <= 0 into the knapsack. Return whether it is worth rounding.
 
@@ -135,7 +135,7 @@ def _substitute(separator: Separator, sign: float, eager: int) -> int:
     return int(fractional and abs(limit) < inf)
 
 
-@routine
+@kernel
 def _substitute_back(separator: Separator) -> float:
     """Write the rounded knapsack to ``cut`` in terms of the columns, and return its limit."""
     knapsack, table, cut = separator.knapsack, separator.implications, separator.cut
@@ -158,14 +158,14 @@ def _substitute_back(separator: Separator) -> float:
     return limit
 
 
-@routine
+@kernel
 def add_to_equation(separator: Separator, i: int, weight: float) -> None:
     """Add weight * (row i's terms - row i's activity), which is zero, to the equation."""
     add_row(separator, separator.equation, i, weight)
     add_term(separator.equation, separator.model.n + i, -weight)
 
 
-@routine
+@kernel
 def cut_from_equation(separator: Separator, sign: float) -> int:
     """Pool the better of a rounding and a cover of sign * equation <= 0. Return 1 if it cuts."""
     knapsack, found, separator.has_choice = separator.knapsack, 0, 0

@@ -9,9 +9,9 @@ import numpy as np
 
 from fastilp._base.tolerances import FEASIBILITY
 from fastilp._base.types import Floats, Int8s, Int32s
-from fastilp._engines.lp.native import Struct, resized, routine
 from fastilp._engines.mip.domain.clauses import Clauses, new_clauses
 from fastilp._engines.mip.domain.model import Model
+from fastilp._native import Record, kernel, resized
 
 LOWER, UPPER = 0, 1
 
@@ -21,7 +21,7 @@ DECISION, FIRST_CLAUSE = -1, -2
 WORK_PER_ENTRY = 3.0
 
 
-class Domain(Struct):
+class Domain(Record):
     model: Model
     clauses: Clauses
     lower: Floats
@@ -84,7 +84,7 @@ def new_domain(model: Model) -> Domain:
     return domain
 
 
-@routine
+@kernel
 def enqueue(domain: Domain, side: int) -> None:
     """Have the next ``propagate`` look at one side of a row."""
     if not domain.queued[side] and domain.limit[side] < inf:
@@ -95,7 +95,7 @@ def enqueue(domain: Domain, side: int) -> None:
         domain.waiting += 1
 
 
-@routine
+@kernel
 def dequeue(domain: Domain) -> int:
     """Return the side that has waited longest. It stays marked as queued."""
     side = domain.queue[domain.head]
@@ -104,7 +104,7 @@ def dequeue(domain: Domain) -> int:
     return side
 
 
-@routine
+@kernel
 def commit(domain: Domain) -> None:
     """Make the current bounds the global ones: empty the trail and sum each row afresh."""
     model, rows = domain.model, domain.model.rows
@@ -128,7 +128,7 @@ def commit(domain: Domain) -> None:
         enqueue(domain, side)
 
 
-@routine
+@kernel
 def _move(domain: Domain, bound: int, new: float, forward: int) -> float:
     """Set a bound, update the activities and return its old value. Undoing queues no row."""
     model, j, is_upper = domain.model, bound >> 1, bound & 1
@@ -156,7 +156,7 @@ def _move(domain: Domain, bound: int, new: float, forward: int) -> float:
     return old
 
 
-@routine
+@kernel
 def tighten(domain: Domain, bound: int, value: float) -> None:
     """Move a bound inwards. If it would cross the other one, flag the domain infeasible."""
     j = bound >> 1
@@ -183,7 +183,7 @@ def tighten(domain: Domain, bound: int, value: float) -> None:
     domain.size += 1
 
 
-@routine
+@kernel
 def undo(domain: Domain, size: int) -> None:
     """Go back to when the trail had ``size`` entries and the domain was feasible."""
     while domain.waiting:

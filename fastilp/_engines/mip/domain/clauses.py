@@ -7,13 +7,13 @@ watcher 2 k or 2 k + 1 is in a doubly linked list of those that wait for the sam
 import numpy as np
 
 from fastilp._base.types import Floats, Int8s, Int32s
-from fastilp._engines.lp.native import Struct, resized, routine
+from fastilp._native import Record, kernel, resized
 
 MAX_LENGTH = 32
 _MAX_CLAUSES = 2000
 
 
-class Clauses(Struct):
+class Clauses(Record):
     count: int
     hand: int  # where to look for a clause to replace
     length: Int32s
@@ -30,7 +30,7 @@ def new_clauses(n: int) -> Clauses:
     return Clauses(first=np.full(2 * n, -1, np.int32))
 
 
-@routine
+@kernel
 def watch(clauses: Clauses, watcher: int) -> None:
     bound = clauses.bound[(watcher >> 1) * MAX_LENGTH + (watcher & 1)]
     head, clauses.first[bound] = clauses.first[bound], watcher
@@ -39,7 +39,7 @@ def watch(clauses: Clauses, watcher: int) -> None:
         clauses.before[head] = watcher
 
 
-@routine
+@kernel
 def unwatch(clauses: Clauses, watcher: int) -> None:
     before, after = clauses.before[watcher], clauses.after[watcher]
     if before >= 0:
@@ -50,7 +50,7 @@ def unwatch(clauses: Clauses, watcher: int) -> None:
         clauses.before[after] = before
 
 
-@routine
+@kernel
 def vacant_clause(clauses: Clauses) -> int:
     """Return a clause to fill in and watch: a new one, or one that has not been used lately."""
     if clauses.count < _MAX_CLAUSES:

@@ -10,18 +10,18 @@ import numpy as np
 
 from fastilp._base.tolerances import FEASIBILITY
 from fastilp._base.types import Floats, Int8s, Int32s
-from fastilp._engines.lp.native import Struct, resized, routine
 from fastilp._engines.mip.domain.bounds import DECISION, FIRST_CLAUSE, Domain
 from fastilp._engines.mip.domain.clauses import MAX_LENGTH, vacant_clause, watch
 from fastilp._engines.mip.domain.pool import Pool
 from fastilp._engines.mip.domain.proofs import Proof, new_proof, sum_rows
 from fastilp._engines.mip.domain.pseudocosts import Pseudocosts, blame
 from fastilp._engines.mip.sorting import sort_descending
+from fastilp._native import Record, kernel, resized
 
 _MAX_BLAMED = 4 * MAX_LENGTH  # an analysis that grows beyond this is given up
 
 
-class Conflicts(Struct):
+class Conflicts(Record):
     domain: Domain
     costs: Pseudocosts
     enabled: bool
@@ -49,7 +49,7 @@ def new_conflicts(domain: Domain, pool: Pool, costs: Pseudocosts) -> Conflicts:
     )
 
 
-@routine
+@kernel
 def _explain(
     conflicts: Conflicts,
     index: Int32s,
@@ -100,7 +100,7 @@ def _explain(
     return limit
 
 
-@routine
+@kernel
 def _explain_reason(conflicts: Conflicts, reason: int, end: int) -> int:
     """Blame what let a row or a clause deduce entry ``end``. Return whether that worked."""
     domain, clauses = conflicts.domain, conflicts.domain.clauses
@@ -131,7 +131,7 @@ def _explain_reason(conflicts: Conflicts, reason: int, end: int) -> int:
     return 1
 
 
-@routine
+@kernel
 def _resolve(conflicts: Conflicts) -> None:
     """Turn the blamed entries into a clause of integer bounds, if a short one comes out."""
     domain, clauses, length = conflicts.domain, conflicts.domain.clauses, 0
@@ -171,7 +171,7 @@ def _resolve(conflicts: Conflicts) -> None:
     conflicts.credit = min(conflicts.credit + 3, 100.0)
 
 
-@routine
+@kernel
 def _begin(conflicts: Conflicts) -> int:
     """Clear the blame. Return whether an analysis is due: seldom, if few have given a clause."""
     conflicts.credit += 0.05
@@ -186,7 +186,7 @@ def _begin(conflicts: Conflicts) -> int:
     return 1
 
 
-@routine
+@kernel
 def learn_from_domain(conflicts: Conflicts) -> None:
     """Analyse a domain that propagation has just found infeasible."""
     domain = conflicts.domain
@@ -196,7 +196,7 @@ def learn_from_domain(conflicts: Conflicts) -> None:
         _resolve(conflicts)
 
 
-@routine
+@kernel
 def learn_from_lp(conflicts: Conflicts, cutoff: float) -> None:
     """Analyse an LP that has just passed the cutoff, or is infeasible if that is inf."""
     if not _begin(conflicts):

@@ -7,15 +7,15 @@ which finds the cliques within rows and those that only several rows together im
 import numpy as np
 
 from fastilp._base.types import Floats, Int8s, Int32s
-from fastilp._engines.lp.native import Struct, resized, routine
 from fastilp._engines.mip.domain.bounds import LOWER, UPPER, Domain, commit, tighten, undo
 from fastilp._engines.mip.domain.propagation import propagate
+from fastilp._native import Record, kernel, resized
 
 _MAX_CONFLICTS = 8_000_000
 _MAX_VARIABLE_BOUNDS = 500_000
 
 
-class Implications(Struct):
+class Implications(Record):
     domain: Domain
     probed: Int8s
 
@@ -47,7 +47,7 @@ def new_implications(domain: Domain) -> Implications:
     )
 
 
-@routine
+@kernel
 def _record(table: Implications, literal: int, first: int) -> None:
     """Store what the trail from entry ``first`` on says about a literal."""
     domain, j = table.domain, literal >> 1
@@ -85,7 +85,7 @@ def _record(table: Implications, literal: int, first: int) -> None:
     table.end[literal] = table.conflict_count
 
 
-@routine
+@kernel
 def probe(table: Implications, columns: Int32s, count: int, max_work: float) -> int:
     """At the root, probe the binaries among ``columns`` that are new, and fix what must be fixed.
 

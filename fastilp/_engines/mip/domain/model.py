@@ -7,11 +7,11 @@ import numpy as np
 from fastilp._base.matrix import SparseMatrix
 from fastilp._base.tolerances import FEASIBILITY
 from fastilp._base.types import Bools, Floats, Int8s, Int32s
-from fastilp._engines.lp.native import Struct
+from fastilp._native import Record
 from fastilp._problem import Problem
 
 
-class Rows(Struct):
+class Rows(Record):
     """Rows lower <= a @ x <= upper. Row i is ``index`` and ``value`` from start[i] to end[i].
 
     The model's m rows come first, then the objective, whose upper limit is the cutoff, then cuts.
@@ -26,7 +26,7 @@ class Rows(Struct):
     integral: Int8s  # whether a @ x is a whole number at every solution
 
 
-class Model(Struct):
+class Model(Record):
     """Minimise cost @ x over m rows and n columns."""
 
     m: int

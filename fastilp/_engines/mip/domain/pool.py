@@ -10,10 +10,10 @@ import numpy as np
 
 from fastilp._base.tolerances import FEASIBILITY
 from fastilp._base.types import Floats, Int8s, Int32s
-from fastilp._engines.lp.native import Struct, resized, routine
 from fastilp._engines.lp.simplex import BASIC, Simplex, add_rows, delete_rows
 from fastilp._engines.mip.domain.model import Model
 from fastilp._engines.mip.sorting import sort_descending
+from fastilp._native import Record, kernel, resized
 
 FREE, WAITING, IN_LP = 0, 1, 2
 MIN_EFFICACY = 1e-5  # the least distance from the LP point at which a cut is worth having
@@ -21,7 +21,7 @@ _SELECTION_WORK = 100_000_000  # entries compared, at most
 NEVER_AGES = -(2**30)
 
 
-class Pool(Struct):
+class Pool(Record):
     model: Model
     lp: Simplex
     row_of: Int32s  # by LP row: its number in model.rows
@@ -67,7 +67,7 @@ def new_pool(model: Model, lp: Simplex) -> Pool:
     )
 
 
-@routine
+@kernel
 def _grow(pool: Pool) -> None:
     rows = pool.model.rows
     size = 2 * len(pool.state) + 100
@@ -82,7 +82,7 @@ def _grow(pool: Pool) -> None:
     pool.batch_lower = resized(pool.batch_lower, size)
 
 
-@routine
+@kernel
 def add_cut(pool: Pool, index: Int32s, value: Floats, count: int, limit: float) -> int:
     """Put a cut in the pool and return its number."""
     rows = pool.model.rows
@@ -112,7 +112,7 @@ def add_cut(pool: Pool, index: Int32s, value: Floats, count: int, limit: float) 
     return cut
 
 
-@routine
+@kernel
 def load_chosen(pool: Pool, count: int) -> None:
     """Add the first ``count`` cuts of ``pool.chosen`` to the LP."""
     if count == 0:
@@ -133,7 +133,7 @@ def load_chosen(pool: Pool, count: int) -> None:
     add_rows(pool.lp, count, start, index, value, pool.batch_lower, pool.score)
 
 
-@routine
+@kernel
 def _forget_old(pool: Pool, max_age: int) -> None:
     """Drop the waiting cuts that are too old, and close the gaps they leave."""
     rows, kept = pool.model.rows, 0
@@ -154,7 +154,7 @@ def _forget_old(pool: Pool, max_age: int) -> None:
     pool.count = kept
 
 
-@routine
+@kernel
 def _rank_violated(pool: Pool, x: Floats) -> int:
     """List the waiting cuts that x breaks in ``pool.chosen``, best first. The others age."""
     rows, count = pool.model.rows, 0
@@ -176,7 +176,7 @@ def _rank_violated(pool: Pool, x: Floats) -> int:
     return count
 
 
-@routine
+@kernel
 def select_cuts(
     pool: Pool, x: Floats, max_cuts: int, max_entries: int, max_cosine: float, max_age: int
 ) -> int:
@@ -209,7 +209,7 @@ def select_cuts(
     return count
 
 
-@routine
+@kernel
 def age_cuts(pool: Pool) -> None:
     """Count one more LP solution against each cut that is slack in it."""
     lp = pool.lp
@@ -219,7 +219,7 @@ def age_cuts(pool: Pool) -> None:
             pool.age[cut] = pool.age[cut] + 1 if lp.status[lp.n + i] == BASIC else 0
 
 
-@routine
+@kernel
 def unload_slack(pool: Pool, min_age: int, min_count: int) -> int:
     """Take the cuts that have long been slack out of the LP, if there are enough to pay for it."""
     lp, count = pool.lp, 0
@@ -233,7 +233,7 @@ def unload_slack(pool: Pool, min_age: int, min_count: int) -> int:
     return count
 
 
-@routine
+@kernel
 def take_back(pool: Pool, first_row: int) -> None:
     """Take every cut from the LP's row ``first_row`` on out again, binding or not."""
     for i in range(pool.lp.m):
@@ -241,7 +241,7 @@ def take_back(pool: Pool, first_row: int) -> None:
     _unload_marked(pool)
 
 
-@routine
+@kernel
 def _unload_marked(pool: Pool) -> None:
     lp, kept = pool.lp, pool.model.m
     for i in range(pool.model.m, lp.m):

@@ -5,15 +5,15 @@ from math import inf
 import numpy as np
 
 from fastilp._base.types import Floats, Int32s
-from fastilp._engines.lp.native import Struct, resized, routine
 from fastilp._engines.lp.simplex import BASIC, farkas_row, reduced_cost_of
 from fastilp._engines.mip.domain.bounds import Domain
 from fastilp._engines.mip.domain.pool import Pool
+from fastilp._native import Record, kernel, resized
 
 _CANCELLED = 1e-9  # a coefficient this much smaller than its terms is zero against a missing bound
 
 
-class Proof(Struct):
+class Proof(Record):
     """Every solution has cost @ x >= constant + coefficients @ x, or 0 in place of cost @ x."""
 
     pool: Pool
@@ -32,7 +32,7 @@ def new_proof(domain: Domain, pool: Pool) -> Proof:
     return Proof(pool=pool, domain=domain, coefficients=np.zeros(n), sizes=np.zeros(n))
 
 
-@routine
+@kernel
 def _read_duals(proof: Proof) -> int:
     lp, count = proof.pool.lp, 0
     for i in range(lp.m):
@@ -42,7 +42,7 @@ def _read_duals(proof: Proof) -> int:
     return count
 
 
-@routine
+@kernel
 def sum_rows(proof: Proof, with_cost: bool) -> None:
     """Fill the proof from the LP's duals, or without the cost from its Farkas row."""
     lp, model = proof.pool.lp, proof.domain.model
@@ -66,7 +66,7 @@ def sum_rows(proof: Proof, with_cost: bool) -> None:
             proof.domain.work += 2.0 * (model.rows.end[row] - model.rows.start[row])
 
 
-@routine
+@kernel
 def proved_bound(proof: Proof, with_cost: bool) -> float:
     """Return the least cost in the domain that the LP's multipliers prove.
 

@@ -5,7 +5,6 @@ from math import inf
 import numpy as np
 
 from fastilp._base.tolerances import FEASIBILITY, ROUNDING
-from fastilp._engines.lp.native import routine
 from fastilp._engines.mip.domain.bounds import (
     DECISION,
     FIRST_CLAUSE,
@@ -19,7 +18,7 @@ from fastilp._engines.mip.domain.bounds import (
     tighten,
 )
 from fastilp._engines.mip.domain.clauses import MAX_LENGTH, unwatch, watch
-from fastilp._kernel import kernel
+from fastilp._native import kernel
 
 # A deduced bound on a real or wide integer column must cut off this share of its range. Smaller
 # steps are not worth their cost, and two rows could trade them for ever.
@@ -30,7 +29,7 @@ _LARGEST_BOUND = 1e9
 _SUM_ERROR = 2e-15
 
 
-@routine
+@kernel
 def _propagate_side(domain: Domain, side: int) -> None:
     """Tighten each bound of a @ x <= limit by the room that the other columns leave."""
     rows, i, sign = domain.model.rows, side >> 1, 1.0 - 2.0 * (side & 1)
@@ -74,13 +73,13 @@ def _propagate_side(domain: Domain, side: int) -> None:
             tighten(domain, 2 * j + int(a > 0), new if a > 0 else -new)
 
 
-@kernel(internal=True, inline=True, refcount=False)
+@kernel(inline=True)
 def _holds(domain: Domain, place: int) -> bool:
     bound, value = domain.clauses.bound[place], domain.clauses.value[place]
     return domain.upper[bound >> 1] <= value if bound & 1 else domain.lower[bound >> 1] >= value
 
 
-@routine
+@kernel
 def _propagate_clauses(domain: Domain, bound: int) -> None:
     """Visit the clauses that watch a bound. If all but one of a clause holds, refute that one."""
     clauses = domain.clauses
@@ -113,7 +112,7 @@ def _propagate_clauses(domain: Domain, bound: int) -> None:
             clauses.used[clause] |= domain.size > size
 
 
-@routine
+@kernel
 def keep_only(domain: Domain, k: int, first: int, last: int) -> None:
     """Zero the members of special ordered set k but for those at places first to last."""
     model, domain.reason = domain.model, DECISION
@@ -124,7 +123,7 @@ def keep_only(domain: Domain, k: int, first: int, last: int) -> None:
     domain.work += WORK_PER_ENTRY * (model.set_start[k + 1] - model.set_start[k])
 
 
-@routine
+@kernel
 def _propagate_sets(domain: Domain, j: int) -> None:
     """A member that cannot be zero leaves room only for its neighbours, or for none."""
     model = domain.model
@@ -135,7 +134,7 @@ def _propagate_sets(domain: Domain, j: int) -> None:
             keep_only(domain, model.set_of[place], place - reach, place + reach)
 
 
-@routine
+@kernel
 def propagate(domain: Domain) -> int:
     """Draw the consequences of the changes so far. Return whether the domain is still feasible."""
     visits = 20 * len(domain.queue) + 1000
@@ -159,7 +158,7 @@ def propagate(domain: Domain) -> int:
     return 1 - domain.infeasible
 
 
-@routine
+@kernel
 def adopt_global_bounds(domain: Domain) -> int:
     """At the root, take in tighter global bounds and a lower cutoff. Return whether feasible."""
     for j in range(domain.model.n):

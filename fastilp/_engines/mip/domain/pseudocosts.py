@@ -3,14 +3,13 @@
 import numpy as np
 
 from fastilp._base.types import Floats
-from fastilp._engines.lp.native import Struct, routine
-from fastilp._kernel import kernel
+from fastilp._native import Record, kernel
 
 HISTORY = ("gain", "samples", "cutoffs")
 _CONFLICT_WEIGHT = 20.0
 
 
-class Pseudocosts(Struct):
+class Pseudocosts(Record):
     gain: Floats  # the mean rise of the objective per unit moved
     samples: Floats
     cutoffs: Floats  # how often the child was infeasible or cut off
@@ -27,7 +26,7 @@ def new_pseudocosts(n: int) -> Pseudocosts:
     return Pseudocosts(conflicts=np.zeros(2 * n), conflict_weight=1.0, **history)
 
 
-@routine
+@kernel
 def observe(costs: Pseudocosts, bound: int, rise: float, distance: float) -> None:
     """Record that moving a bound by ``distance`` raised the objective by ``rise``."""
     gain = max(rise, 0.0) / max(distance, 1e-3)
@@ -37,7 +36,7 @@ def observe(costs: Pseudocosts, bound: int, rise: float, distance: float) -> Non
     costs.mean_gain += (gain - costs.mean_gain) / costs.total_samples
 
 
-@routine
+@kernel
 def blame(costs: Pseudocosts, bound: int) -> None:
     """Record that a bound is part of a conflict."""
     costs.conflict_weight *= 1.001
@@ -50,12 +49,12 @@ def blame(costs: Pseudocosts, bound: int) -> None:
         costs.conflict_weight = 1.0
 
 
-@kernel(internal=True, inline=True, refcount=False)
+@kernel(inline=True)
 def expected_rise(costs: Pseudocosts, bound: int, distance: float) -> float:
     return distance * (costs.gain[bound] if costs.samples[bound] else costs.mean_gain)
 
 
-@routine
+@kernel
 def score(costs: Pseudocosts, j: int, down: float, up: float) -> float:
     """Rate a branching by the product of its two rises. Cutoffs and conflicts break ties."""
     unit = max(costs.mean_gain, 1e-9)

@@ -4,8 +4,7 @@ from math import inf
 
 import numpy as np
 
-from fastilp._engines.lp.native import Struct, routine
-from fastilp._engines.lp.simplex import LIMIT, OPTIMAL, restore, save
+from fastilp._engines.lp.simplex import restore, save
 from fastilp._engines.mip.domain.bounds import LOWER, UPPER, tighten, undo
 from fastilp._engines.mip.domain.pseudocosts import expected_rise
 from fastilp._engines.mip.tree.relaxation import (
@@ -17,14 +16,16 @@ from fastilp._engines.mip.tree.relaxation import (
     total_work,
 )
 from fastilp._engines.mip.tree.sos import keep_heaviest, most_violated_set
-from fastilp._engines.mip.tree.state import FINISHED, PAUSED, Search
+from fastilp._engines.mip.tree.state import Search
+from fastilp._engines.outcome import Outcome
+from fastilp._native import Record, kernel
 
 # The rules for which column to round, and which way.
 LOCKS, VECTOR_LENGTH, PSEUDOCOST, UPWARD, FRACTIONAL, GUIDED = range(6)
 _MAX_BACKTRACKS = 10
 
 
-class Dive(Struct):
+class Dive(Record):
     search: Search
     rule: int
     stop_at: float  # the work at which to give up
@@ -35,7 +36,7 @@ class Dive(Struct):
     backtracks: int
 
 
-@routine
+@kernel
 def _rate(dive: Dive, j: int) -> float:
     """Return how much rounding column j appeals: positive to round up, negative to round down."""
     search, model, rule = dive.search, dive.search.model, dive.rule
@@ -69,7 +70,7 @@ def _rate(dive: Dive, j: int) -> float:
     return appeal if up else -appeal
 
 
-@routine
+@kernel
 def begin_dive(dive: Dive, rule: int, max_work: float) -> None:
     """Start from the current node, whose LP is solved."""
     search = dive.search
@@ -79,17 +80,17 @@ def begin_dive(dive: Dive, rule: int, max_work: float) -> None:
     dive.start_size, dive.other_bound, dive.backtracks = search.domain.size, -1, 0
 
 
-@routine
+@kernel
 def continue_dive(dive: Dive) -> int:
-    """Return PAUSED, or FINISHED with the node as it was and any solution in ``candidate``."""
+    """Return PAUSED, or EXHAUSTED with the node as it was and any solution in ``candidate``."""
     search, domain = dive.search, dive.search.domain
     while total_work(search) < dive.stop_at:
         if total_work(search) > search.pause_at:
-            return PAUSED
+            return Outcome.PAUSED
         status = solve_relaxation(search, NO_LIMIT)
-        if status == LIMIT:
+        if status == Outcome.PAUSED:
             continue
-        if status != OPTIMAL:
+        if status != Outcome.OPTIMAL:
             if dive.other_bound < 0 or dive.backtracks == _MAX_BACKTRACKS:
                 break
             undo(domain, dive.last_size)
@@ -118,4 +119,4 @@ def continue_dive(dive: Dive) -> int:
         tighten(domain, 2 * column + side, below + 1 - side)
     undo(domain, dive.start_size)
     restore(search.lp)
-    return FINISHED
+    return Outcome.EXHAUSTED

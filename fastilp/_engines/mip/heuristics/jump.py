@@ -10,15 +10,15 @@ import numpy as np
 
 from fastilp._base.tolerances import FEASIBILITY
 from fastilp._base.types import Floats, Int32s
-from fastilp._engines.lp.native import Struct, routine
 from fastilp._engines.mip.sorting import sort_descending
 from fastilp._engines.mip.tree.relaxation import next_random, total_work
 from fastilp._engines.mip.tree.state import Search
+from fastilp._native import Record, kernel
 
 _SAMPLES = 25
 
 
-class Jump(Struct):
+class Jump(Record):
     search: Search
     x: Floats
     activity: Floats
@@ -48,7 +48,7 @@ def new_jump(search: Search, x: Floats, activity: Floats) -> Jump:
     )
 
 
-@routine
+@kernel
 def _rate(jump: Jump, j: int, direction: float) -> float:
     """Find column j's best value in one direction. Return how much the penalty falls there."""
     model, domain, rows, count = jump.search.model, jump.search.domain, jump.search.model.rows, 0
@@ -91,7 +91,7 @@ def _rate(jump: Jump, j: int, direction: float) -> float:
     return gain
 
 
-@routine
+@kernel
 def _move(jump: Jump, j: int, value: float) -> None:
     model, rows, step = jump.search.model, jump.search.model.rows, value - jump.x[j]
     jump.x[j] = value
@@ -109,7 +109,7 @@ def _move(jump: Jump, j: int, value: float) -> None:
             jump.place[i] = -1
 
 
-@routine
+@kernel
 def run_jump(jump: Jump, max_work: float) -> int:
     """Go on for some work. Return whether ``x`` satisfies every row."""
     search, rows = jump.search, jump.search.model.rows

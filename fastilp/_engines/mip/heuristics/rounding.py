@@ -3,14 +3,14 @@
 import numpy as np
 
 from fastilp._base.types import Floats, Int32s
-from fastilp._engines.lp.native import routine
 from fastilp._engines.mip.domain.bounds import LOWER, UPPER, tighten, undo
 from fastilp._engines.mip.domain.propagation import propagate
 from fastilp._engines.mip.tree.relaxation import total_work
 from fastilp._engines.mip.tree.state import Search
+from fastilp._native import kernel
 
 
-@routine
+@kernel
 def round_by_locks(search: Search) -> None:
     """If each fractional column can move one way without harming any row, offer that point."""
     model, x, objective = search.model, search.x, search.objective
@@ -29,7 +29,7 @@ def round_by_locks(search: Search) -> None:
     search.found = 1
 
 
-@routine
+@kernel
 def fix_and_propagate(
     search: Search, columns: Int32s, values: Floats, count: int, max_work: float
 ) -> int:

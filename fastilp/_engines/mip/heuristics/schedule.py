@@ -17,7 +17,7 @@ from fastilp._engines.mip.heuristics.neighborhoods import cheapest, rens, rins
 from fastilp._engines.mip.heuristics.rounding import fix_and_propagate, round_by_locks
 from fastilp._engines.mip.tree.relaxation import SLICE, pass_bounds
 from fastilp._engines.mip.tree.sos import most_violated_set
-from fastilp._engines.mip.tree.state import PAUSED
+from fastilp._engines.outcome import Outcome
 from fastilp._problem import Problem
 
 # Searches a restriction of the search's problem for about so much work. Returns the work it took,
@@ -103,7 +103,7 @@ class Heuristics:
     def _is_ready(self) -> bool:
         """Solve the current node's LP again, and say whether it is still open and fractional."""
         search = self._search
-        solved = propagate(search.domain) and self._driver.solve_lp() == simplex.OPTIMAL
+        solved = propagate(search.domain) and self._driver.solve_lp() == Outcome.OPTIMAL
         return bool(solved and (search.fractional_count or most_violated_set(search) >= 0))
 
     def _complete(self, x: Floats, order: Floats) -> None:
@@ -118,7 +118,7 @@ class Heuristics:
         if not fix_and_propagate(search, columns, np.rint(x[columns]), len(columns), work):
             if driver.integer.all():
                 point = domain.lower.copy()
-            elif driver.solve_lp(work + driver.work / 4) == simplex.OPTIMAL:
+            elif driver.solve_lp(work + driver.work / 4) == Outcome.OPTIMAL:
                 point = search.x.copy()
         undo(domain, size)
         simplex.restore(search.lp)
@@ -132,7 +132,7 @@ class Heuristics:
         rule = self._dives % (diving.GUIDED + search.has_incumbent)
         before, objective = driver.work, driver.judge.objective
         diving.begin_dive(self._dive, rule, max_work)
-        while diving.continue_dive(self._dive) == PAUSED:
+        while diving.continue_dive(self._dive) == Outcome.PAUSED:
             driver.poll()
         driver.submit_found()
         self._dives += 1

@@ -5,22 +5,22 @@ cuts. A node whose record is gone starts from whatever basis the LP has.
 """
 
 from fastilp._base.types import Int8s, Int32s
-from fastilp._engines.lp.native import Struct, resized, routine
 from fastilp._engines.lp.simplex import AT_UPPER, BASIC, set_basis
 from fastilp._engines.mip.domain.pool import WAITING, Pool, load_chosen
+from fastilp._native import Record, kernel, resized
 
 _MAX_WORDS = 2**26
 _PER_WORD = 15
 
 
-class Bases(Struct):
+class Bases(Record):
     pool: Pool
     ring: Int32s
     written: int  # words so far; a record's address modulo _MAX_WORDS is its place in the ring
     status: Int8s
 
 
-@routine
+@kernel
 def store_basis(bases: Bases) -> int:
     """Record the LP's basis and return its address."""
     pool, lp = bases.pool, bases.pool.lp
@@ -49,7 +49,7 @@ def store_basis(bases: Bases) -> int:
     return address
 
 
-@routine
+@kernel
 def load_basis(bases: Bases, address: int) -> None:
     """Give the LP a recorded basis, and bring back the cuts that were binding in it."""
     if address < bases.written - _MAX_WORDS:

@@ -5,8 +5,7 @@ from math import inf
 import numpy as np
 
 from fastilp._base.tolerances import INTEGRALITY
-from fastilp._engines.lp.native import routine
-from fastilp._engines.lp.simplex import INFEASIBLE, LIMIT, OPTIMAL, restore, save, value_of
+from fastilp._engines.lp.simplex import restore, save, value_of
 from fastilp._engines.mip.domain.bounds import LOWER, UPPER, tighten, undo
 from fastilp._engines.mip.domain.pseudocosts import expected_rise, observe, score
 from fastilp._engines.mip.sorting import sort_descending
@@ -14,6 +13,8 @@ from fastilp._engines.mip.tree.bases import store_basis
 from fastilp._engines.mip.tree.nodes import deduce, new_link
 from fastilp._engines.mip.tree.relaxation import pass_bounds, solve_relaxation, total_work
 from fastilp._engines.mip.tree.state import Search
+from fastilp._engines.outcome import Outcome
+from fastilp._native import kernel
 
 AGAIN = -1  # the node has changed or the slice is over: solve its LP and ask again
 
@@ -22,7 +23,7 @@ _MAX_PIVOTS = 50  # for each child
 _PROBE_SHARE = 0.5  # of the node LPs' iterations
 
 
-@routine
+@kernel
 def _keep_if_integral(search: Search) -> None:
     model, lp = search.model, search.lp
     for p in range(lp.m):
@@ -36,7 +37,7 @@ def _keep_if_integral(search: Search) -> None:
     search.found = 1
 
 
-@routine
+@kernel
 def _try_child(search: Search, bound: int, value: float) -> float:
     """Return a dual bound for one child, from a few pivots. The LP must have been saved."""
     domain, lp, size = search.domain, search.lp, search.domain.size
@@ -45,10 +46,10 @@ def _try_child(search: Search, bound: int, value: float) -> float:
     limit = _MAX_PIVOTS if search.node_count < 10 else min(max(2 * typical, 10), _MAX_PIVOTS)
     status = solve_relaxation(search, limit)
     search.probe_iterations += lp.iterations - before + 2
-    dual_bound = inf if status == INFEASIBLE else search.objective
-    if status == OPTIMAL or status == LIMIT:
+    dual_bound = inf if status == Outcome.INFEASIBLE else search.objective
+    if status == Outcome.OPTIMAL or status == Outcome.PAUSED:
         dual_bound = max(dual_bound, lp.bound)
-    if status == OPTIMAL and not search.found:
+    if status == Outcome.OPTIMAL and not search.found:
         _keep_if_integral(search)
     if not domain.infeasible:
         restore(lp)
@@ -56,7 +57,7 @@ def _try_child(search: Search, bound: int, value: float) -> float:
     return dual_bound
 
 
-@routine
+@kernel
 def _strong_branch(search: Search, j: int) -> int:
     """Try both children of column j. If one is hopeless, keep to the other and return 0."""
     x = search.x[j]
@@ -72,13 +73,13 @@ def _strong_branch(search: Search, j: int) -> int:
     return 1
 
 
-@routine
+@kernel
 def _was_probed(search: Search, j: int) -> int:
     same_split = search.probed_below[j] == np.floor(search.x[j])
     return int(search.probed_at[j] == search.node_count and same_split)
 
 
-@routine
+@kernel
 def choose_column(search: Search) -> int:
     """Return the fractional column to branch on, or AGAIN."""
     costs, key, order, count = search.costs, search.key, search.order, 0
@@ -122,7 +123,7 @@ def choose_column(search: Search) -> int:
     return best
 
 
-@routine
+@kernel
 def open_child(search: Search, link: int, basis: int, estimate: float) -> None:
     """Put a child of the current node on the plunge's stack; the last one is solved next."""
     nodes = search.nodes
@@ -134,7 +135,7 @@ def open_child(search: Search, link: int, basis: int, estimate: float) -> None:
     search.active, search.has_children = 0, 1
 
 
-@routine
+@kernel
 def branch(search: Search, j: int, below: float) -> None:
     """Split the current node into x_j <= below and x_j >= below + 1."""
     nodes, costs, x = search.nodes, search.costs, search.x

@@ -4,8 +4,6 @@ from math import inf
 
 import numpy as np
 
-from fastilp._engines.lp.native import routine
-from fastilp._engines.lp.simplex import INFEASIBLE, LIMIT, OPTIMAL
 from fastilp._engines.mip.domain.pool import age_cuts, unload_slack
 from fastilp._engines.mip.domain.propagation import adopt_global_bounds, propagate
 from fastilp._engines.mip.domain.pseudocosts import observe
@@ -22,16 +20,9 @@ from fastilp._engines.mip.tree.relaxation import (
     total_work,
 )
 from fastilp._engines.mip.tree.sos import branch_on_set, most_violated_set
-from fastilp._engines.mip.tree.state import (
-    FINISHED,
-    FOUND,
-    IDLE,
-    INTEGRAL,
-    NODE_LIMIT,
-    PAUSED,
-    TROUBLE,
-    Search,
-)
+from fastilp._engines.mip.tree.state import Search
+from fastilp._engines.outcome import Outcome
+from fastilp._native import kernel
 
 _CONTINUE = -1
 _PLUNGE_SHARE = 0.25  # a plunge goes on within this share of the gap above the best bound
@@ -40,7 +31,7 @@ _MAX_LINKS = 6_000_000  # beyond this, search depth first so that the tree stops
 _CUT_LIFETIME = 30  # nodes for which a cut may be slack before it leaves the LP
 
 
-@routine
+@kernel
 def least_bound(search: Search) -> float:
     """Return the least dual bound of any node that is not closed, or inf."""
     nodes = search.nodes
@@ -52,7 +43,7 @@ def least_bound(search: Search) -> float:
     return bound
 
 
-@routine
+@kernel
 def _keeps_plunging(search: Search) -> int:
     """Whether to take the top of the stack, which is near and so is cheap to solve."""
     nodes = search.nodes
@@ -68,7 +59,7 @@ def _keeps_plunging(search: Search) -> int:
     return int(bound <= best + share * (search.cutoff - best) or bound > search.cutoff)
 
 
-@routine
+@kernel
 def _most_promising(search: Search) -> int:
     """Return the place in the heap of a node with a low estimate, from a sample."""
     nodes, best = search.nodes, 0
@@ -79,7 +70,7 @@ def _most_promising(search: Search) -> int:
     return best
 
 
-@routine
+@kernel
 def _select(search: Search) -> int:
     """Take the next open node off the stack or the heap. Return its link, or -1."""
     nodes = search.nodes
@@ -101,7 +92,7 @@ def _select(search: Search) -> int:
     return pop(nodes, _most_promising(search) if next_random(search) < _ESTIMATE_SHARE else 0)
 
 
-@routine
+@kernel
 def _activate(search: Search, link: int) -> None:
     """Make an open node the current one, unless the cutoff or propagation closes it."""
     nodes = search.nodes
@@ -119,18 +110,18 @@ def _activate(search: Search, link: int) -> None:
     release(nodes, link)
 
 
-@routine
+@kernel
 def _learn(search: Search, status: int) -> None:
     """Update the pseudocosts from the first LP of a node."""
     nodes, link = search.nodes, search.nodes.tip
     search.fresh = 0
     if not nodes.distance[link]:
         return
-    if status == INFEASIBLE:
+    if status == Outcome.INFEASIBLE:
         search.costs.cutoffs[nodes.bound[link]] += 1
-    reached = search.lp.objective if status == OPTIMAL else search.cutoff
-    if status == OPTIMAL or (
-        status == INFEASIBLE
+    reached = search.lp.objective if status == Outcome.OPTIMAL else search.cutoff
+    if status == Outcome.OPTIMAL or (
+        status == Outcome.INFEASIBLE
         and not search.domain.infeasible
         and search.lp.bound < inf
         and reached < inf
@@ -138,7 +129,7 @@ def _learn(search: Search, status: int) -> None:
         observe(search.costs, nodes.bound[link], reached - nodes.origin[link], nodes.distance[link])
 
 
-@routine
+@kernel
 def _process(search: Search) -> int:
     """Take the current node one step further. Return an event for Python, or _CONTINUE."""
     if search.dual_bound > search.cutoff:
@@ -147,26 +138,26 @@ def _process(search: Search) -> int:
     before = search.lp.iterations
     status = solve_relaxation(search, NO_LIMIT)
     search.node_iterations += search.lp.iterations - before
-    if status == LIMIT:
-        return PAUSED
+    if status == Outcome.PAUSED:
+        return Outcome.PAUSED
     fresh = search.fresh
     if fresh:
         _learn(search, status)
-    if status == INFEASIBLE:
+    if status == Outcome.INFEASIBLE:
         search.active = 0
         return _CONTINUE
-    if status != OPTIMAL:
-        return TROUBLE
+    if status != Outcome.OPTIMAL:
+        return Outcome.NUMERICAL_ERROR
     read_solution(search)
     search.dual_bound = max(search.dual_bound, search.objective)
     violated = most_violated_set(search) if search.fractional_count == 0 else -1
     if search.fractional_count == 0 and violated < 0:
-        return INTEGRAL
+        return Outcome.INTEGRAL
     if fresh:
         age_cuts(search.pool)
         round_by_locks(search)
         if search.plunge % 10 == 0 and total_work(search) >= search.idle_at:
-            return IDLE
+            return Outcome.CHECKPOINT
     if violated >= 0:
         branch_on_set(search, violated)
         return _CONTINUE
@@ -183,24 +174,26 @@ def _process(search: Search) -> int:
     return _CONTINUE
 
 
-@routine
+@kernel
 def advance(search: Search) -> int:
     """Search until there is something for Python to do, and return that event."""
     while True:
         if search.found:
-            return FOUND
+            return Outcome.FOUND
         if search.active:
             event = _process(search)
             if event != _CONTINUE:
                 return event
         elif search.node_count >= search.node_limit:
             bound = least_bound(search)
-            return FINISHED if bound > search.cutoff or bound == inf else NODE_LIMIT
+            return (
+                Outcome.EXHAUSTED if bound > search.cutoff or bound == inf else Outcome.NODE_LIMIT
+            )
         else:
             link = _select(search)
             if link < 0:
-                return FINISHED
+                return Outcome.EXHAUSTED
             _activate(search, link)
             search.own_work += 200.0
         if total_work(search) > search.pause_at:
-            return PAUSED
+            return Outcome.PAUSED

@@ -7,16 +7,15 @@ are the changes from there back to link 0, the root. Links are counted reference
 import numpy as np
 
 from fastilp._base.types import Floats, Int8s, Int32s, Ints
-from fastilp._engines.lp.native import Struct, resized, routine
 from fastilp._engines.mip.domain.bounds import Domain, tighten, undo
 from fastilp._engines.mip.domain.conflicts import Conflicts, learn_from_domain
 from fastilp._engines.mip.domain.propagation import propagate
-from fastilp._kernel import kernel
+from fastilp._native import Record, kernel, resized
 
 ROOT = 0
 
 
-class Nodes(Struct):
+class Nodes(Record):
     domain: Domain
     conflicts: Conflicts
     used: int
@@ -60,7 +59,7 @@ def new_nodes(conflicts: Conflicts) -> Nodes:
     return nodes
 
 
-@routine
+@kernel
 def _grow(nodes: Nodes) -> None:
     size = 2 * nodes.used + 1000
     nodes.bound, nodes.value = resized(nodes.bound, size), resized(nodes.value, size)
@@ -74,7 +73,7 @@ def _grow(nodes: Nodes) -> None:
     nodes.trail_size = resized(nodes.trail_size, size)
 
 
-@routine
+@kernel
 def new_link(nodes: Nodes, parent: int, bound: int, value: float, branches: int) -> int:
     """Return a link below ``parent`` that nothing refers to yet."""
     link = nodes.spare
@@ -93,7 +92,7 @@ def new_link(nodes: Nodes, parent: int, bound: int, value: float, branches: int)
     return link
 
 
-@routine
+@kernel
 def release(nodes: Nodes, link: int) -> None:
     """Drop one reference to a link, and free all that is no longer needed."""
     nodes.references[link] -= 1
@@ -105,7 +104,7 @@ def release(nodes: Nodes, link: int) -> None:
         nodes.references[link] -= 1
 
 
-@routine
+@kernel
 def move_to(nodes: Nodes, target: int) -> int:
     """Give the domain the bounds of a link and propagate. Return whether they are feasible.
 
@@ -141,7 +140,7 @@ def move_to(nodes: Nodes, target: int) -> int:
     return int(target >= 0)
 
 
-@routine
+@kernel
 def deduce(nodes: Nodes, bound: int, value: float) -> None:
     """Tighten a bound at the current node and in everything below it, without propagating."""
     link = new_link(nodes, nodes.tip, bound, value, 0)
@@ -151,7 +150,7 @@ def deduce(nodes: Nodes, bound: int, value: float) -> None:
     tighten(nodes.domain, bound, value)
 
 
-@kernel(internal=True, inline=True, refcount=False)
+@kernel(inline=True)
 def _precedes(nodes: Nodes, a: int, b: int) -> bool:
     if nodes.dual_bound[a] != nodes.dual_bound[b]:
         return nodes.dual_bound[a] < nodes.dual_bound[b]
@@ -160,7 +159,7 @@ def _precedes(nodes: Nodes, a: int, b: int) -> bool:
     return nodes.length[a] < nodes.length[b]  # so that no endless dive can starve the rest
 
 
-@routine
+@kernel
 def push(nodes: Nodes, link: int) -> None:
     """Put an open node in the heap."""
     heap, hole = nodes.heap, nodes.heap_size
@@ -171,7 +170,7 @@ def push(nodes: Nodes, link: int) -> None:
     heap[hole] = link
 
 
-@routine
+@kernel
 def pop(nodes: Nodes, place: int) -> int:
     """Take an open node out of the heap. The one at place 0 has the least dual bound."""
     first = nodes.heap[place]

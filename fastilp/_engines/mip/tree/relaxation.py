@@ -5,15 +5,9 @@ from math import inf
 import numpy as np
 
 from fastilp._base.tolerances import INTEGRALITY
-from fastilp._engines.lp.native import routine
 from fastilp._engines.lp.simplex import (
     AT_LOWER,
     AT_UPPER,
-    CUTOFF,
-    FAILED,
-    INFEASIBLE,
-    LIMIT,
-    OPTIMAL,
     reduced_cost_of,
     set_bounds,
     solve,
@@ -25,26 +19,28 @@ from fastilp._engines.mip.domain.proofs import proved_bound
 from fastilp._engines.mip.domain.propagation import propagate
 from fastilp._engines.mip.tree.nodes import deduce
 from fastilp._engines.mip.tree.state import Search
+from fastilp._engines.outcome import Outcome
+from fastilp._native import kernel
 
 SLICE = 2e7  # work between two looks at the clock; one unit is about a nanosecond
 NO_LIMIT = 2**40
 _PROOF_ERROR = 1e-9
 
 
-@routine
+@kernel
 def total_work(search: Search) -> float:
     """Return a count of the effort so far that is the same on every driver."""
     return search.lp.work + search.domain.work + search.own_work
 
 
-@routine
+@kernel
 def next_random(search: Search) -> float:
     """Return a number in [0, 1)."""
     search.random = (search.random * 1103515245 + 12345) & 0x7FFFFFFF
     return search.random / 2.0**31
 
 
-@routine
+@kernel
 def pass_bounds(search: Search) -> None:
     """Tell the LP of the bounds that changed.
 
@@ -62,48 +58,57 @@ def pass_bounds(search: Search) -> None:
     domain.stale_count = 0
 
 
-@routine
+@kernel
 def _checked(search: Search, status: int) -> int:
     """Cut the LP's claim down to what its multipliers prove from the model's own numbers."""
     lp, proof = search.lp, search.conflicts.proof
-    if status == INFEASIBLE:
-        return INFEASIBLE if proved_bound(proof, False) > 0 else FAILED
+    if status == Outcome.INFEASIBLE:
+        return Outcome.INFEASIBLE if proved_bound(proof, False) > 0 else Outcome.NUMERICAL_ERROR
     bound = proved_bound(proof, True)
     bound += _PROOF_ERROR * (1 + abs(bound)) if bound > -inf else 0.0
     lp.bound = min(lp.bound, bound)
-    if status == OPTIMAL:
+    if status == Outcome.OPTIMAL:
         lp.objective = min(lp.objective, bound)
-    if (status == OPTIMAL and bound == -inf) or (status == CUTOFF and bound <= search.cutoff):
-        return FAILED
+    if (status == Outcome.OPTIMAL and bound == -inf) or (
+        status == Outcome.CUT_OFF and bound <= search.cutoff
+    ):
+        return Outcome.NUMERICAL_ERROR
     return status
 
 
-@routine
+@kernel
 def solve_relaxation(search: Search, max_iterations: int) -> int:
     """Propagate, and solve for at most one slice. Passing the cutoff counts as INFEASIBLE."""
     if not propagate(search.domain):
         learn_from_domain(search.conflicts)
-        return INFEASIBLE
+        return Outcome.INFEASIBLE
     if search.domain.stale_count:
         search.solve_began = search.lp.iterations
     pass_bounds(search)
     status = solve(search.lp, max_iterations, SLICE, search.cutoff)
-    if search.delicate and status in (OPTIMAL, INFEASIBLE, CUTOFF, LIMIT):
+    if search.delicate and status in (
+        Outcome.OPTIMAL,
+        Outcome.INFEASIBLE,
+        Outcome.CUT_OFF,
+        Outcome.PAUSED,
+    ):
         status = _checked(search, status)
-    if status == LIMIT and search.lp.iterations - search.solve_began > search.patience:
-        status, search.patience = FAILED, 1.2 * search.patience
-    if status != LIMIT:
+    if status == Outcome.PAUSED and search.lp.iterations - search.solve_began > search.patience:
+        status, search.patience = Outcome.NUMERICAL_ERROR, 1.2 * search.patience
+    if status != Outcome.PAUSED:
         search.solve_began = search.lp.iterations
     search.own_work += 500.0 + 4.0 * search.model.n
-    if status == CUTOFF or (status == OPTIMAL and search.lp.objective > search.cutoff):
+    if status == Outcome.CUT_OFF or (
+        status == Outcome.OPTIMAL and search.lp.objective > search.cutoff
+    ):
         learn_from_lp(search.conflicts, search.cutoff)
-        return INFEASIBLE
-    if status == INFEASIBLE:
+        return Outcome.INFEASIBLE
+    if status == Outcome.INFEASIBLE:
         learn_from_lp(search.conflicts, inf)
     return status
 
 
-@routine
+@kernel
 def read_solution(search: Search) -> None:
     """Copy the LP solution to ``x`` and list its fractional integers."""
     model, domain, x, count = search.model, search.domain, search.x, 0
@@ -117,7 +122,7 @@ def read_solution(search: Search) -> None:
     search.fractional_count, search.objective = count, search.lp.objective
 
 
-@routine
+@kernel
 def fix_by_reduced_cost(search: Search) -> None:
     """Bound each nonbasic integer by how far it can move before the objective hits the cutoff."""
     model, domain, lp = search.model, search.domain, search.lp

@@ -1,16 +1,16 @@
 """Branching on special ordered sets (Beale and Tomlin): each child zeroes one end of the set."""
 
 from fastilp._base.tolerances import FEASIBILITY
-from fastilp._engines.lp.native import routine
 from fastilp._engines.mip.domain.bounds import LOWER, UPPER
 from fastilp._engines.mip.domain.propagation import keep_only
 from fastilp._engines.mip.tree.bases import store_basis
 from fastilp._engines.mip.tree.branching import open_child
 from fastilp._engines.mip.tree.nodes import new_link
 from fastilp._engines.mip.tree.state import Search
+from fastilp._native import kernel
 
 
-@routine
+@kernel
 def _size(search: Search, t: int) -> float:
     """Return |x| of the member at place t, within its bounds, or 0 if that is negligible."""
     j = search.model.set_column[t]
@@ -18,7 +18,7 @@ def _size(search: Search, t: int) -> float:
     return size if size > 0.1 * FEASIBILITY else 0.0
 
 
-@routine
+@kernel
 def most_violated_set(search: Search) -> int:
     """Return the set with the largest share of its weight out of place, or -1 if all hold."""
     model, worst, worst_share = search.model, -1, -1.0
@@ -37,7 +37,7 @@ def most_violated_set(search: Search) -> int:
     return worst
 
 
-@routine
+@kernel
 def keep_heaviest(search: Search, k: int) -> None:
     """Round a set: zero all but its heaviest member, or its heaviest pair of neighbours."""
     model, best, heaviest, previous = search.model, 0, 0.0, 0.0
@@ -50,7 +50,7 @@ def keep_heaviest(search: Search, k: int) -> None:
     keep_only(search.domain, k, best - shared, best)
 
 
-@routine
+@kernel
 def _open_without(search: Search, start: int, end: int, basis: int) -> None:
     """Open the child in which the members at places start to end are zero."""
     nodes, domain = search.nodes, search.domain
@@ -64,7 +64,7 @@ def _open_without(search: Search, start: int, end: int, basis: int) -> None:
     open_child(search, link, basis, search.objective)
 
 
-@routine
+@kernel
 def branch_on_set(search: Search, k: int) -> None:
     """Split a violated set at its centre of weight, so that both children cut off the LP point."""
     model = search.model

@@ -5,7 +5,6 @@ from math import inf
 import numpy as np
 
 from fastilp._base.types import Floats, Int32s, Ints
-from fastilp._engines.lp.native import Struct
 from fastilp._engines.lp.simplex import Simplex, create
 from fastilp._engines.mip.domain.bounds import Domain, new_domain
 from fastilp._engines.mip.domain.conflicts import Conflicts, new_conflicts
@@ -14,16 +13,8 @@ from fastilp._engines.mip.domain.pool import Pool, new_pool
 from fastilp._engines.mip.domain.pseudocosts import Pseudocosts, new_pseudocosts
 from fastilp._engines.mip.tree.bases import Bases
 from fastilp._engines.mip.tree.nodes import Nodes, new_nodes
+from fastilp._native import Record
 from fastilp._problem import Problem
-
-# Why a kernel hands control back to Python.
-FINISHED = 0
-PAUSED = 1  # a slice of work is done: call again
-FOUND = 2  # ``candidate`` holds a point that looks feasible
-INTEGRAL = 3  # the node's own LP solution looks feasible, and the node waits for a verdict
-IDLE = 4  # the node's LP is solved, and cuts or heuristics are due
-NODE_LIMIT = 5
-TROUBLE = 6  # the node's LP failed
 
 _UNIT_COST_ERROR = 1e-5  # the most that the LP may overlook per unit of an integer column
 _DELICATE_SCALE = 1e-4
@@ -31,7 +22,7 @@ _DELICATE_RANGE = 1e7
 _LEAST_DUAL_TOLERANCE = 1e-13  # of a typical cost; less would be rounding error
 
 
-class Search(Struct):
+class Search(Record):
     model: Model
     domain: Domain
     lp: Simplex

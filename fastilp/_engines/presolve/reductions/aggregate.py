@@ -3,12 +3,12 @@
 from math import inf
 
 from fastilp._base.types import Ints
-from fastilp._engines.presolve.activity import implied_sides, is_whole_multiple, locks, step
+from fastilp._engines.presolve.activity import implied_sides, is_whole_multiple, locks
 from fastilp._engines.presolve.journal import has_room, new_step, substitute
 from fastilp._engines.presolve.matrix import find, must_pause
-from fastilp._engines.presolve.model import MADE_EQUAL, Model, Record
+from fastilp._engines.presolve.model import MADE_EQUAL, Column, Entry, Model, Row
 from fastilp._engines.presolve.rules import DUAL_FIX
-from fastilp._kernel import kernel
+from fastilp._native import kernel
 
 _MOST_FILL = 10  # net new nonzeros of one substitution
 _MOST_PRODUCTS = 2000  # beyond this, counting the fill costs more than it is likely to bring
@@ -16,10 +16,10 @@ _GOOD_PIVOT = 1e-2  # of the largest coefficient in the row, or else in the colu
 _WORST_PIVOT = 1e-4  # of the largest coefficient in the row
 
 
-@kernel(refcount=False)
+@kernel
 def aggregate(model: Model, order: Ints) -> bool:
     """Try each column of ``order``."""
-    state = model.state[0]
+    state = model.state
     while state.cursor < len(order):
         if must_pause(state):
             return False
@@ -32,8 +32,8 @@ def aggregate(model: Model, order: Ints) -> bool:
     return True
 
 
-@step
-def _eliminate(model: Model, column: Record) -> None:
+@kernel(internal=True)
+def _eliminate(model: Model, column: Column) -> None:
     """Pivot on the shortest row that is an equation, or that is tight in some optimum.
 
     A free column that costs nothing to lower, and that only one row holds up, sinks until that
@@ -49,7 +49,7 @@ def _eliminate(model: Model, column: Record) -> None:
         down_locks += down
         up_locks += up
         largest = max(largest, abs(entry.value))
-    dual = model.state[0].rules & DUAL_FIX != 0
+    dual = model.state.rules & DUAL_FIX != 0
     sinks = dual and down_locks == 1 and column.cost >= 0
     rises = dual and up_locks == 1 and column.cost <= 0
 
@@ -76,8 +76,8 @@ def _eliminate(model: Model, column: Record) -> None:
         substitute(model, pivot)
 
 
-@step
-def _is_sound(model: Model, pivot: Record, largest_in_column: float) -> bool:
+@kernel(internal=True)
+def _is_sound(model: Model, pivot: Entry, largest_in_column: float) -> bool:
     """Whether the pivot is large enough, and keeps an integer column integral."""
     row, size = model.rows[pivot.row], abs(pivot.value)
     if size < _GOOD_PIVOT * min(row.largest, largest_in_column):
@@ -87,8 +87,8 @@ def _is_sound(model: Model, pivot: Record, largest_in_column: float) -> bool:
     return not model.columns[pivot.column].integer or is_whole_multiple(model, row, pivot)
 
 
-@step
-def _fills_little(model: Model, row: Record, column: Record) -> bool:
+@kernel(internal=True)
+def _fills_little(model: Model, row: Row, column: Column) -> bool:
     allowed = _MOST_FILL + row.length + column.length - 1
     products = (row.length - 1.0) * (column.length - 1.0)
     if products <= allowed or products > _MOST_PRODUCTS:

@@ -2,17 +2,18 @@
 
 from math import inf
 
-from fastilp._engines.presolve.activity import is_whole_multiple, locks, scaled, step
+from fastilp._engines.presolve.activity import is_whole_multiple, locks, scaled
 from fastilp._engines.presolve.journal import fix_column, new_step, save_row
 from fastilp._engines.presolve.matrix import remove_column, remove_row, set_limits, shift_limits
-from fastilp._engines.presolve.model import EPSILON, PUSHED, SLACK, TIE, Model, Record
+from fastilp._engines.presolve.model import EPSILON, PUSHED, SLACK, TIE, Column, Entry, Model
 from fastilp._engines.presolve.rules import DUAL_FIX, SLACK_COLUMN
+from fastilp._native import kernel
 
 
-@step
-def reduce_column(model: Model, column: Record) -> None:
+@kernel(internal=True)
+def reduce_column(model: Model, column: Column) -> None:
     """Apply the first rule that fits the column."""
-    state = model.state[0]
+    state = model.state
     held_down = held_up = False
     weight = max(1.0, abs(column.cost))
     width = column.upper - column.lower
@@ -39,8 +40,8 @@ def reduce_column(model: Model, column: Record) -> None:
         _slack(model, model.entries[column.head])
 
 
-@step
-def _satisfy_rows(model: Model, column: Record, direction: float) -> None:
+@kernel(internal=True)
+def _satisfy_rows(model: Model, column: Column, direction: float) -> None:
     """Drop a costless column and all its rows, which it can meet by moving without bound."""
     while column.head >= 0:
         entry = model.entries[column.head]
@@ -54,8 +55,8 @@ def _satisfy_rows(model: Model, column: Record, direction: float) -> None:
     fix_column(model, column, start if abs(start) < inf else 0.0)
 
 
-@step
-def _slack(model: Model, entry: Record) -> None:
+@kernel(internal=True)
+def _slack(model: Model, entry: Entry) -> None:
     """Absorb a costless singleton column into its row's limits."""
     row, column = model.rows[entry.row], model.columns[entry.column]
     if column.integer and not is_whole_multiple(model, row, entry):

@@ -6,17 +6,17 @@ or else to meet the victim's rows alone once it has reached its own bound.
 
 from math import inf
 
-from fastilp._engines.presolve.activity import implied_sides, leaf, locks, rest_of, step
+from fastilp._engines.presolve.activity import implied_sides, locks, rest_of
 from fastilp._engines.presolve.journal import fix_column
 from fastilp._engines.presolve.matrix import must_pause
-from fastilp._engines.presolve.model import TIE, Model, Record
-from fastilp._kernel import kernel
+from fastilp._engines.presolve.model import TIE, Column, Model, Row
+from fastilp._native import kernel
 
 
-@kernel(refcount=False)
+@kernel
 def fix_dominated_columns(model: Model) -> bool:
     """Try each column at its lower bound (direction -1), then at its upper one."""
-    state = model.state[0]
+    state = model.state
     while state.cursor < 2 * len(model.columns) and state.work < state.give_up_at:
         if must_pause(state):
             return False
@@ -32,26 +32,26 @@ def fix_dominated_columns(model: Model) -> bool:
     return True
 
 
-@step
-def _scatter(model: Model, column: Record, direction: float) -> None:
+@kernel(internal=True)
+def _scatter(model: Model, column: Column, direction: float) -> None:
     """Write to each row how it changes when the column takes a step."""
     k = column.head
     while k >= 0:
         entry = model.entries[k]
         k = entry.down
         model.rows[entry.row].scatter = direction * entry.value
-    model.state[0].work += column.length
+    model.state.work += column.length
 
 
-@leaf
-def _harms(row: Record, change: float) -> bool:
+@kernel(inline=True)
+def _harms(row: Row, change: float) -> bool:
     return change != 0 and locks(row, change)[1]
 
 
-@step
-def _has_rival(model: Model, victim: Record, direction: float) -> bool:
+@kernel(internal=True)
+def _has_rival(model: Model, victim: Column, direction: float) -> bool:
     """A rival is in every row that the victim's move harms, so search the shortest of them."""
-    state, harmed, shortest = model.state[0], 0, -1
+    state, harmed, shortest = model.state, 0, -1
     k = victim.head
     while k >= 0:
         row = model.rows[model.entries[k].row]
@@ -81,23 +81,23 @@ def _has_rival(model: Model, victim: Record, direction: float) -> bool:
     return False
 
 
-@step
-def _makes_up(model: Model, rival: Record, way: float, harmed: int) -> bool:
+@kernel(internal=True)
+def _makes_up(model: Model, rival: Column, way: float, harmed: int) -> bool:
     """Whether a step of the rival together with the victim's harms no row."""
     k = rival.head
     while k >= 0:
         entry = model.entries[k]
         k = entry.down
         row = model.rows[entry.row]
-        model.state[0].work += 1
+        model.state.work += 1
         if _harms(row, row.scatter + way * entry.value):
             return False
         harmed -= _harms(row, row.scatter)
     return harmed == 0
 
 
-@step
-def _suffices(model: Model, rival: Record, way: float) -> bool:
+@kernel(internal=True)
+def _suffices(model: Model, rival: Column, way: float) -> bool:
     """Whether the rival at its bound keeps the victim from breaking any row by its move."""
     bound = rival.upper if way > 0 else rival.lower
     k = rival.head
@@ -111,5 +111,5 @@ def _suffices(model: Model, rival: Record, way: float) -> bool:
             room = row.upper - most - term if row.scatter > 0 else least + term - row.lower
             if not room >= -TIE * row.scale:
                 return False
-    model.state[0].work += rival.length
+    model.state.work += rival.length
     return True

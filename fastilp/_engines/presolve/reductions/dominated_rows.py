@@ -5,18 +5,18 @@ For rows r and s and any factor f, s = f r + (s - f r), and the bounds confine t
 
 from math import inf
 
-from fastilp._engines.presolve.activity import scaled, step
+from fastilp._engines.presolve.activity import scaled
 from fastilp._engines.presolve.matrix import add_equation, must_pause, net, set_limits
-from fastilp._engines.presolve.model import EPSILON, TIE, Model, Record
-from fastilp._kernel import kernel
+from fastilp._engines.presolve.model import EPSILON, TIE, Entry, Model, Row
+from fastilp._native import kernel
 
 _WILDEST_FACTOR = 100.0  # it multiplies the tolerance of the row that stays
 
 
-@kernel(refcount=False)
+@kernel
 def drop_dominated_rows(model: Model) -> bool:
     """Compare each row with the longer rows in its shortest column."""
-    state = model.state[0]
+    state = model.state
     while state.cursor < len(model.rows) and state.work < state.give_up_at:
         if must_pause(state):
             return False
@@ -37,8 +37,8 @@ def drop_dominated_rows(model: Model) -> bool:
     return True
 
 
-@step
-def _scatter(model: Model, row: Record, factor: float) -> Record:
+@kernel(internal=True)
+def _scatter(model: Model, row: Row, factor: float) -> Entry:
     """Write a multiple of the row to its columns. Return its entry in the shortest of them."""
     k = best = row.head
     while k >= 0:
@@ -48,12 +48,12 @@ def _scatter(model: Model, row: Record, factor: float) -> Record:
         if column.length < model.columns[model.entries[best].column].length:
             best = k
         k = entry.right
-    model.state[0].work += row.length
+    model.state.work += row.length
     return model.entries[best]
 
 
-@step
-def _compare(model: Model, row: Record, other: Record, factor: float) -> None:
+@kernel(internal=True)
+def _compare(model: Model, row: Row, other: Row, factor: float) -> None:
     """Reduce either row, if ``other`` has every column of the scattered ``row``."""
     least = most = 0.0
     least_size = most_size = (other.limit_noise + abs(factor) * row.limit_noise) / EPSILON
@@ -71,12 +71,12 @@ def _compare(model: Model, row: Record, other: Record, factor: float) -> None:
             low, high = scaled(difference, column.lower, column.upper)
             least, least_size = least + low, least_size + abs(low)
             most, most_size = most + high, most_size + abs(high)
-    model.state[0].work += other.length
+    model.state.work += other.length
     if shared < row.length:
         return
     if row.lower == row.upper and cancelled == row.length:
         add_equation(model, other, -factor, row)
-        model.state[0].changes += 1
+        model.state.changes += 1
         return
     least, most = least - EPSILON * least_size, most + EPSILON * most_size
     low, high = scaled(factor, row.lower, row.upper)
@@ -85,8 +85,8 @@ def _compare(model: Model, row: Record, other: Record, factor: float) -> None:
         _relax(model, row, low, high)
 
 
-@step
-def _relax(model: Model, row: Record, least: float, most: float) -> bool:
+@kernel(internal=True)
+def _relax(model: Model, row: Row, least: float, most: float) -> bool:
     """Drop the limits that an activity in [least, most] cannot break. Return whether any went."""
     lower = -inf if least >= row.lower - TIE * row.scale else row.lower
     upper = inf if most <= row.upper + TIE * row.scale else row.upper

@@ -8,31 +8,31 @@ from math import inf
 
 import numpy as np
 
-from fastilp._base.types import Bools, Floats
-from fastilp._engines.presolve.activity import scaled, step
+from fastilp._base.types import Bools, FloatMatrix
+from fastilp._engines.presolve.activity import scaled
 from fastilp._engines.presolve.journal import fix_column
 from fastilp._engines.presolve.matrix import must_pause, net
-from fastilp._engines.presolve.model import Model, Record
-from fastilp._kernel import kernel
+from fastilp._engines.presolve.model import Column, Model
+from fastilp._native import kernel
 
 _ROUNDS = 3
 _WORTHWHILE = 1e-6  # least relative gain of a new dual bound
 _LARGEST_DUAL = 1e9
 
 
-def dual_signs(model: Model) -> Floats:
+def dual_signs(model: Model) -> FloatMatrix:
     """Return an interval for each row's dual, from which of its limits are finite."""
     capped, floored = model.rows["upper"] < inf, model.rows["lower"] > -inf
     return np.column_stack([np.where(capped, -inf, 0.0), np.where(floored, inf, 0.0)])
 
 
-@kernel(refcount=False)
-def fix_by_dual_bounds(model: Model, duals: Floats, is_source: Bools) -> bool:
+@kernel
+def fix_by_dual_bounds(model: Model, duals: FloatMatrix, is_source: Bools) -> bool:
     """Narrow ``duals`` by singleton columns, then by the others, and in a last turn fix columns.
 
     is_source, all false at first, marks the columns that supplied a bound.
     """
-    state, n = model.state[0], len(model.columns)
+    state, n = model.state, len(model.columns)
     while state.cursor < (_ROUNDS + 2) * n:
         if must_pause(state):
             return False
@@ -52,25 +52,27 @@ def fix_by_dual_bounds(model: Model, duals: Floats, is_source: Bools) -> bool:
     return True
 
 
-@step
-def _least_price(model: Model, column: Record, sign: float, duals: Floats) -> tuple[float, int]:
+@kernel(internal=True)
+def _least_price(
+    model: Model, column: Column, sign: float, duals: FloatMatrix
+) -> tuple[float, int]:
     """Return the finite part of min sign * sum_i a_ij y_i, and how many terms are infinite."""
     least, infinite = 0.0, 0
     k = column.head
     while k >= 0 and infinite < 2:
         entry = model.entries[k]
         k = entry.down
-        low = scaled(sign * entry.value, duals[entry.row, 0], duals[entry.row, 1])[0]
+        low = scaled(sign * entry.value, duals[entry.row][0], duals[entry.row][1])[0]
         if low == -inf:
             infinite += 1
         else:
             least += low
-    model.state[0].work += column.length
+    model.state.work += column.length
     return least, infinite
 
 
-@step
-def _propagate(model: Model, column: Record, sign: float, duals: Floats) -> bool:
+@kernel(internal=True)
+def _propagate(model: Model, column: Column, sign: float, duals: FloatMatrix) -> bool:
     """Tighten the duals by sign * sum_i a_ij y_i <= sign * c_j. Return whether any moved."""
     least, infinite = _least_price(model, column, sign, duals)
     moved = False
@@ -79,11 +81,11 @@ def _propagate(model: Model, column: Record, sign: float, duals: Floats) -> bool
         entry = model.entries[k]
         k = entry.down
         a, i = sign * entry.value, entry.row
-        low, high = scaled(a, duals[i, 0], duals[i, 1])
+        low, high = scaled(a, duals[i][0], duals[i][1])
         if infinite == (low == -inf):
             most = net(sign * column.cost, -(least if infinite else net(least, -low)))
             useful = low <= most < high - _WORTHWHILE * (abs(most) + abs(a))
             if useful and abs(most) < _LARGEST_DUAL * abs(a):
-                duals[i, 1 if a > 0 else 0] = most / a
+                duals[i][1 if a > 0 else 0] = most / a
                 moved = True
     return moved

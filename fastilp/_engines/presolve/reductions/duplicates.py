@@ -5,8 +5,8 @@ from math import inf
 import numpy as np
 
 from fastilp._base.tolerances import FEASIBILITY
-from fastilp._base.types import Floats, Ints
-from fastilp._engines.presolve.activity import implied_sides, is_whole, leaf, scaled, step
+from fastilp._base.types import FloatMatrix, Floats, Ints
+from fastilp._engines.presolve.activity import implied_sides, is_whole, scaled
 from fastilp._engines.presolve.journal import fix_column, new_step
 from fastilp._engines.presolve.matrix import (
     must_pause,
@@ -17,27 +17,35 @@ from fastilp._engines.presolve.matrix import (
     set_limits,
     shift_limits,
 )
-from fastilp._engines.presolve.model import CANCELLED, EPSILON, SAME_COLUMN, SAME_ROW, Model, Record
+from fastilp._engines.presolve.model import (
+    CANCELLED,
+    EPSILON,
+    SAME_COLUMN,
+    SAME_ROW,
+    Column,
+    Model,
+    Row,
+)
 from fastilp._engines.presolve.rules import DUPLICATE_COLUMN, DUPLICATE_ROW
-from fastilp._kernel import kernel
+from fastilp._native import kernel
 
 _WILDEST_RATIO = 1e6
 
 
-@leaf
+@kernel(inline=True)
 def _weight(index: int) -> float:
     """Return a number in [1, 2) that looks random."""
     mixed = (index + 1) * 40503 % 1000003
     return 1.0 + (mixed * mixed + index) % 999983 / 999983
 
 
-@kernel(refcount=False)
-def fingerprint(model: Model, sums: Floats) -> bool:
+@kernel
+def fingerprint(model: Model, sums: FloatMatrix) -> bool:
     """Add up two weighted sums, of a and of |a|, for each row and then each column.
 
     Multiples of one vector agree in |first sum| / second sum.
     """
-    state = model.state[0]
+    state = model.state
     while state.cursor < len(model.rows):
         if must_pause(state):
             return False
@@ -50,14 +58,14 @@ def fingerprint(model: Model, sums: Floats) -> bool:
             entry = model.entries[k]
             k = entry.right
             across, j = _weight(entry.column), len(model.rows) + entry.column
-            sums[0, i] += entry.value * across
-            sums[1, i] += abs(entry.value) / across
-            sums[0, j] += entry.value * weight
-            sums[1, j] += abs(entry.value) / weight
+            sums[0][i] += entry.value * across
+            sums[1][i] += abs(entry.value) / across
+            sums[0][j] += entry.value * weight
+            sums[1][j] += abs(entry.value) / weight
     return True
 
 
-def candidates(model: Model, sums: Floats) -> tuple[Ints, Floats]:
+def candidates(model: Model, sums: FloatMatrix) -> tuple[Ints, Floats]:
     """Return the nonempty rows (i) and columns (rows + j) by fingerprint, and the fingerprints."""
     items = np.flatnonzero(sums[1])
     keys = np.abs(sums[0, items]) / sums[1, items] + 8.0 * (items >= len(model.rows))
@@ -65,10 +73,10 @@ def candidates(model: Model, sums: Floats) -> tuple[Ints, Floats]:
     return items[order], keys[order]
 
 
-@kernel(refcount=False)
+@kernel
 def merge_duplicates(model: Model, items: Ints, keys: Floats) -> bool:
     """Compare neighbours with one fingerprint. The survivor of a pair moves on to meet the next."""
-    state, m = model.state[0], len(model.rows)
+    state, m = model.state, len(model.rows)
     while state.cursor + 1 < len(items):
         if must_pause(state):
             return False
@@ -89,7 +97,7 @@ def merge_duplicates(model: Model, items: Ints, keys: Floats) -> bool:
     return True
 
 
-@step
+@kernel(internal=True)
 def _ratio(model: Model, first: int, second: int, along_rows: bool) -> float:
     """Return r if the list from entry ``second`` is r times the equally long one from ``first``.
 
@@ -111,12 +119,12 @@ def _ratio(model: Model, first: int, second: int, along_rows: bool) -> float:
                 column.scatter = value
             else:
                 row.scatter = value
-            model.state[0].work += 1
+            model.state.work += 1
     return ratio if same and 1 / _WILDEST_RATIO <= abs(ratio) <= _WILDEST_RATIO else 0.0
 
 
-@step
-def _merge_rows(model: Model, row: Record, twin: Record) -> None:
+@kernel(internal=True)
+def _merge_rows(model: Model, row: Row, twin: Row) -> None:
     """Keep the row with the larger coefficients, whose tolerance is the stricter."""
     if row.length != twin.length:
         return
@@ -134,14 +142,14 @@ def _merge_rows(model: Model, row: Record, twin: Record) -> None:
     size = min(abs(lower), abs(upper))
     if size < inf and upper - lower <= 4 * EPSILON * size:
         allowed = FEASIBILITY * row.scale + row.limit_noise + 4 * EPSILON * size
-        model.state[0].infeasible |= (lower - upper) * abs(ratio) > allowed
+        model.state.infeasible |= (lower - upper) * abs(ratio) > allowed
         lower = upper = upper if note.new_lower else lower
     remove_row(model, twin)
     set_limits(model, row, lower, upper)
 
 
-@step
-def _pair_columns(model: Model, column: Record, twin: Record) -> None:
+@kernel(internal=True)
+def _pair_columns(model: Model, column: Column, twin: Column) -> None:
     if column.length != twin.length or column.length == 0 or column.kept or twin.kept:
         return
     ratio = _ratio(model, column.head, twin.head, False)
@@ -153,7 +161,7 @@ def _pair_columns(model: Model, column: Record, twin: Record) -> None:
         return
     mixed = column.integer != twin.integer or (column.integer and abs(ratio) != 1)
     if not mixed and net(twin.cost, -ratio * column.cost) == 0:
-        note = new_step(model, model.rows[-1], twin)
+        note = new_step(model, model.rows[len(model.rows) - 1], twin)
         note.kind, note.other, note.pivot = SAME_COLUMN, column.index, ratio
         note.other_lower, note.other_upper = column.lower, column.upper
         low, high = scaled(ratio, twin.lower, twin.upper)
@@ -161,13 +169,13 @@ def _pair_columns(model: Model, column: Record, twin: Record) -> None:
         set_bounds(model, column, column.lower + low, column.upper + high)
 
 
-@step
-def _displace(model: Model, column: Record, twin: Record, ratio: float) -> bool:
+@kernel(internal=True)
+def _displace(model: Model, column: Column, twin: Column, ratio: float) -> bool:
     """Fix the twin (ratio times the column) if the column can always do its work as cheaply."""
     if column.integer and not (twin.integer and is_whole(ratio)):
         return False
     no_lower, no_upper = column.lower == -inf, column.upper == inf
-    if not model.state[0].wants_duals:  # an implied bound could still carry a reduced cost
+    if not model.state.wants_duals:  # an implied bound could still carry a reduced cost
         no_lower, no_upper = implied_sides(model, column)
     extra = net(twin.cost, -ratio * column.cost)
     if extra >= 0 and twin.lower > -inf and (no_upper if ratio > 0 else no_lower):

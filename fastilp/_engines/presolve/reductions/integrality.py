@@ -2,16 +2,16 @@
 
 from math import inf
 
-from fastilp._engines.presolve.activity import is_whole, is_whole_multiple, rounded_inward, step
+from fastilp._engines.presolve.activity import is_whole, is_whole_multiple, rounded_inward
 from fastilp._engines.presolve.matrix import must_pause, set_bounds
-from fastilp._engines.presolve.model import Model, Record
-from fastilp._kernel import kernel
+from fastilp._engines.presolve.model import Column, Model
+from fastilp._native import kernel
 
 
-@kernel(refcount=False)
+@kernel
 def mark_implied_integers(model: Model) -> bool:
     """Make such columns integers. Unbounded ones stay real, as branching on them may not end."""
-    state = model.state[0]
+    state = model.state
     while state.cursor < len(model.columns):
         if must_pause(state):
             return False
@@ -27,8 +27,8 @@ def mark_implied_integers(model: Model) -> bool:
     return True
 
 
-@step
-def _is_implied(model: Model, column: Record) -> bool:
+@kernel(internal=True)
+def _is_implied(model: Model, column: Column) -> bool:
     """One equation can make the column whole. Otherwise all that can stop it must be whole."""
     all_whole = is_whole(column.lower) and is_whole(column.upper)
     k = column.head
@@ -41,5 +41,5 @@ def _is_implied(model: Model, column: Record) -> bool:
             if whole and row.lower == row.upper:
                 return True
             all_whole &= whole
-    model.state[0].work += column.length
+    model.state.work += column.length
     return all_whole

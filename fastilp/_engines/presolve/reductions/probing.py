@@ -5,23 +5,22 @@ that is fixed in both is substituted, and a row that one case makes slack is str
 """
 
 from math import inf, nan
-from typing import NamedTuple
 
 import numpy as np
 
 from fastilp._base.tolerances import FEASIBILITY
 from fastilp._base.types import Floats, Int32s, Ints
-from fastilp._engines.presolve.activity import account, is_violated, leaf, refresh, step
+from fastilp._engines.presolve.activity import account, is_violated, refresh
 from fastilp._engines.presolve.journal import substitute
 from fastilp._engines.presolve.matrix import link, must_pause, tighten
-from fastilp._engines.presolve.model import COLUMN, ROW, Model, Record, Records
+from fastilp._engines.presolve.model import Column, Columns, Model, Row, Rows
 from fastilp._engines.presolve.reductions.strengthen import (
     deduce,
     far_activity,
     may_tighten,
     turn_about,
 )
-from fastilp._kernel import kernel
+from fastilp._native import Record, Zeros, kernel
 
 _WORK_PER_PROBE = 50_000
 _REWARD = 20_000  # the extra work that each success earns the pass
@@ -29,26 +28,27 @@ _LEAST_GAIN = 1e-2  # of a coefficient
 _SMALLEST_SLOPE, _LARGEST_SLOPE = 1e-3, 1e6
 
 
-class Trail(NamedTuple):
+class Trail(Record):
     """A probe changes the model in place, after copying here each record that it touches."""
 
-    rows: Records
-    columns: Records
+    rows: Rows
+    columns: Columns
     ring: Int32s  # the rows that are yet to be propagated
-    reached: Records  # [value, t]: the columns that a probe changed, as it left them
-    turns: Floats  # [row]: the probed column's stronger coefficient, or nan, and its anchor
+    reached: Columns  # [2 t + value]: the columns that a probe changed, as it left them
+    stronger: Floats  # by row: the probed column's stronger coefficient, or nan
+    anchor: Floats
 
 
 def new_trail(model: Model) -> Trail:
     m, n = len(model.rows), len(model.columns)
-    rows, columns, reached = np.empty(m, ROW), np.empty(n, COLUMN), np.empty((2, n), COLUMN)
-    return Trail(rows, columns, np.empty(m, np.int32), reached, np.full((m, 2), nan))
+    sizes = {"rows": m, "columns": n, "ring": m, "reached": 2 * n, "anchor": m}
+    return Trail(stronger=np.full(m, nan), **{name: Zeros(size) for name, size in sizes.items()})
 
 
-@kernel(refcount=False)
+@kernel
 def probe(model: Model, order: Ints, trail: Trail) -> bool:
     """Probe the columns of ``order`` that are still binary."""
-    state = model.state[0]
+    state = model.state
     while state.cursor < len(order) and state.work < state.give_up_at:
         if must_pause(state):
             return False
@@ -68,10 +68,10 @@ def probe(model: Model, order: Ints, trail: Trail) -> bool:
     return True
 
 
-@step
-def _assume(model: Model, trail: Trail, column: Record, lower: float, upper: float) -> None:
+@kernel(internal=True)
+def _assume(model: Model, trail: Trail, column: Column, lower: float, upper: float) -> None:
     """Change a column's bounds until the probe ends, and line up its rows."""
-    state = model.state[0]
+    state = model.state
     if not column.saved:
         trail.columns[state.saved_columns] = column
         state.saved_columns += 1
@@ -98,10 +98,10 @@ def _assume(model: Model, trail: Trail, column: Record, lower: float, upper: flo
     state.work += 3 * column.length
 
 
-@step
+@kernel(internal=True)
 def _propagate(model: Model, trail: Trail) -> bool:
     """Tighten bounds by the rows that are lined up. Return False on a contradiction."""
-    state = model.state[0]
+    state = model.state
     done, stop = 0, state.work + _WORK_PER_PROBE
     while done < state.lined_up and state.work < stop:
         row = model.rows[trail.ring[done % len(trail.ring)]]
@@ -127,15 +127,15 @@ def _propagate(model: Model, trail: Trail) -> bool:
     return True
 
 
-@step
-def _try(model: Model, trail: Trail, column: Record, value: int) -> int:
+@kernel(internal=True)
+def _try(model: Model, trail: Trail, column: Column, value: int) -> int:
     """Probe one value. Return how many columns it reached, or -1 if it is infeasible."""
-    state = model.state[0]
+    state = model.state
     state.saved_rows = state.saved_columns = state.lined_up = 0
     _assume(model, trail, column, float(value), float(value))
     feasible = _propagate(model, trail)
     for t in range(state.saved_columns):
-        trail.reached[value, t] = model.columns[trail.columns[t].index]
+        trail.reached[2 * t + value] = model.columns[trail.columns[t].index]
     if feasible:
         _find_slack_rows(model, trail, column, float(value))
     for t in range(state.saved_columns):
@@ -145,13 +145,13 @@ def _try(model: Model, trail: Trail, column: Record, value: int) -> int:
     return state.saved_columns if feasible else -1
 
 
-@leaf
-def _slack(row: Record) -> float:
+@kernel(inline=True)
+def _slack(row: Row) -> float:
     return row.upper - far_activity(row) if row.upper < inf else far_activity(row) - row.lower
 
 
-@step
-def _find_slack_rows(model: Model, trail: Trail, column: Record, value: float) -> None:
+@kernel(internal=True)
+def _find_slack_rows(model: Model, trail: Trail, column: Column, value: float) -> None:
     """Note the coefficient with which each row that this value leaves slack could just be tight."""
     k = column.head
     while k >= 0:
@@ -167,41 +167,41 @@ def _find_slack_rows(model: Model, trail: Trail, column: Record, value: float) -
             limit, rest = (row.upper if row.upper < inf else row.lower), far_activity(row)
             stronger = limit - rest if value else rest - (limit - a)
             if stronger == 0 or 1e3 * FEASIBILITY * row.scale < abs(stronger) < abs(a):
-                trail.turns[row.index, 0], trail.turns[row.index, 1] = stronger, 1 - value
+                trail.stronger[row.index], trail.anchor[row.index] = stronger, 1 - value
 
 
-@step
-def _strengthen_rows(model: Model, trail: Trail, column: Record) -> None:
+@kernel(internal=True)
+def _strengthen_rows(model: Model, trail: Trail, column: Column) -> None:
     k = column.head
     while k >= 0:
         entry = model.entries[k]
         k = entry.down
-        value, anchor = trail.turns[entry.row, 0], trail.turns[entry.row, 1]
+        value, anchor = trail.stronger[entry.row], trail.anchor[entry.row]
         if not np.isnan(value):
-            trail.turns[entry.row, 0] = nan
+            trail.stronger[entry.row] = nan
             turn_about(model, entry, value, anchor)
 
 
-@step
+@kernel(internal=True)
 def _adopt(model: Model, trail: Trail, value: int, count: int) -> None:
     """Keep the integers' bounds from the only feasible value."""
     for t in range(count):
-        reached = trail.reached[value, t]
+        reached = trail.reached[2 * t + value]
         if reached.integer and not reached.kept:
             tighten(model, model.columns[reached.index], reached.lower, reached.upper)
 
 
-@step
-def _combine(model: Model, trail: Trail, binary: Record, zeros: int, ones: int) -> None:
+@kernel(internal=True)
+def _combine(model: Model, trail: Trail, binary: Column, zeros: int, ones: int) -> None:
     """Act on the columns that both values reached. The first of each list is the binary."""
     for t in range(1, zeros):
-        model.columns[trail.reached[0, t].index].scatter = t
+        model.columns[trail.reached[2 * t].index].scatter = t
     for t in range(1, ones):
-        one = trail.reached[1, t]
+        one = trail.reached[2 * t + 1]
         column = model.columns[one.index]
         if column.scatter == 0 or column.kept:
             continue
-        zero = trail.reached[0, int(column.scatter)]
+        zero = trail.reached[2 * int(column.scatter)]
         slope = one.lower - zero.lower
         fixed = zero.lower == zero.upper and one.lower == one.upper
         if fixed and _SMALLEST_SLOPE <= abs(slope) <= _LARGEST_SLOPE:
@@ -209,14 +209,14 @@ def _combine(model: Model, trail: Trail, binary: Record, zeros: int, ones: int) 
         else:
             tighten(model, column, min(zero.lower, one.lower), max(zero.upper, one.upper))
     for t in range(1, zeros):
-        model.columns[trail.reached[0, t].index].scatter = 0.0
+        model.columns[trail.reached[2 * t].index].scatter = 0.0
 
 
-@step
-def _tie(model: Model, column: Record, binary: Record, start: float, slope: float) -> None:
+@kernel(internal=True)
+def _tie(model: Model, column: Column, binary: Column, start: float, slope: float) -> None:
     """Substitute column = start + slope * binary, by way of the spare row."""
-    row = model.rows[-1]
-    if model.state[0].nonzeros + column.length + 2 <= len(model.entries):
+    row = model.rows[len(model.rows) - 1]
+    if model.state.nonzeros + column.length + 2 <= len(model.entries):
         row.lower = row.upper = start
         link(model, row, binary, -slope)
         link(model, row, column, 1.0)

@@ -8,22 +8,22 @@ from fastilp._engines.presolve.activity import (
     is_whole_multiple,
     refresh,
     rounded_inward,
-    step,
 )
 from fastilp._engines.presolve.journal import fix_column, has_room, new_step, save_row, substitute
 from fastilp._engines.presolve.matrix import remove_row, set_limits, tighten
-from fastilp._engines.presolve.model import FORCED, TIE, TIGHTENED, Model, Record
+from fastilp._engines.presolve.model import FORCED, TIE, TIGHTENED, Column, Entry, Model, Row, Step
 from fastilp._engines.presolve.rules import DOUBLETON, FORCING_ROW, REDUNDANT_ROW, SINGLETON_ROW
+from fastilp._native import kernel
 
 # Substituting x = r - ratio * y multiplies errors in y by the ratio.
 _SAFE_RATIO = 100.0
 _WILDEST_RATIO = 1e6
 
 
-@step
-def reduce_row(model: Model, row: Record) -> None:
+@kernel(internal=True)
+def reduce_row(model: Model, row: Row) -> None:
     """Apply the first rule that fits the row."""
-    state = model.state[0]
+    state = model.state
     refresh(model, row)
     if is_violated(row):
         state.infeasible = True
@@ -47,8 +47,8 @@ def reduce_row(model: Model, row: Record) -> None:
         _doubleton(model, row)
 
 
-@step
-def _move_to_bounds(model: Model, entry: Record, low: float, high: float, weight: float) -> Record:
+@kernel(internal=True)
+def _move_to_bounds(model: Model, entry: Entry, low: float, high: float, weight: float) -> Step:
     """Enforce low <= a * x <= high by the column's bounds, and return the step that says so."""
     row, column, a = model.rows[entry.row], model.columns[entry.column], entry.value
     if column.integer:
@@ -63,16 +63,16 @@ def _move_to_bounds(model: Model, entry: Record, low: float, high: float, weight
     return note
 
 
-@step
-def _singleton(model: Model, entry: Record) -> None:
+@kernel(internal=True)
+def _singleton(model: Model, entry: Entry) -> None:
     row = model.rows[entry.row]
     if not model.columns[entry.column].kept:
         _move_to_bounds(model, entry, row.lower, row.upper, entry.value)
         remove_row(model, row)
 
 
-@step
-def _forcing(model: Model, row: Record, side: float) -> None:
+@kernel(internal=True)
+def _forcing(model: Model, row: Row, side: float) -> None:
     """Fix every column of a row that only its least (side 1) or most (-1) activity meets."""
     k = row.head
     while k >= 0:
@@ -88,8 +88,8 @@ def _forcing(model: Model, row: Record, side: float) -> None:
         fix_column(model, column, column.lower if side * model.terms[t].value > 0 else column.upper)
 
 
-@step
-def _trouble(model: Model, pivot: Record, other: Record) -> float:
+@kernel(internal=True)
+def _trouble(model: Model, pivot: Entry, other: Column) -> float:
     """Rate solving a doubleton equation for the pivot's column: inf if that is not allowed."""
     row, column = model.rows[pivot.row], model.columns[pivot.column]
     partner = model.columns[other.column]
@@ -105,8 +105,8 @@ def _trouble(model: Model, pivot: Record, other: Record) -> float:
     return column.length + 0.5 * (ratio > 1)
 
 
-@step
-def _doubleton(model: Model, row: Record) -> None:
+@kernel(internal=True)
+def _doubleton(model: Model, row: Row) -> None:
     """In a x + b y = r, move x's bounds to y and substitute x."""
     pivot = model.entries[row.head]
     other = model.entries[pivot.right]

@@ -5,18 +5,11 @@ from math import inf
 import numpy as np
 
 from fastilp._base.tolerances import FEASIBILITY
-from fastilp._engines.presolve.activity import (
-    implied_by,
-    is_whole,
-    leaf,
-    refresh,
-    rounded_inward,
-    step,
-)
+from fastilp._engines.presolve.activity import implied_by, is_whole, refresh, rounded_inward
 from fastilp._engines.presolve.matrix import must_pause, set_limits, set_value, tighten
-from fastilp._engines.presolve.model import EPSILON, TIE, Model, Record
+from fastilp._engines.presolve.model import EPSILON, TIE, Column, Entry, Model, Row
 from fastilp._engines.presolve.rules import BOUNDS, COEFFICIENTS, GCD
-from fastilp._kernel import kernel
+from fastilp._native import kernel
 
 _LARGEST_BOUND = 1e7  # a larger one tells the search nothing, and costs the LP its precision
 _WORTHWHILE = 0.05  # of a real column's range
@@ -25,10 +18,10 @@ _LEAST_GAIN = 1e-4  # of a coefficient
 _MOST_MULTIPLES = 1e5  # of a divisor in a coefficient, unless all are whole already
 
 
-@kernel(refcount=False)
+@kernel
 def strengthen(model: Model) -> bool:
     """Visit each row that has changed since the last time."""
-    state = model.state[0]
+    state = model.state
     while state.cursor < len(model.rows):
         if must_pause(state):
             return False
@@ -45,15 +38,15 @@ def strengthen(model: Model) -> bool:
     return True
 
 
-@leaf
+@kernel(inline=True)
 def _tidy(value: float, error: float) -> float:
     """Return the whole number that the value stands for, if there is one."""
     whole = np.rint(value)
     return whole if abs(value - whole) <= min(error + 4 * EPSILON * abs(value), TIE) else value
 
 
-@step
-def deduce(row: Record, a: float, column: Record) -> tuple[float, float]:
+@kernel(internal=True)
+def deduce(row: Row, a: float, column: Column) -> tuple[float, float]:
     """Return the column's bounds, tightened by the row where that is safe and worth having."""
     lower, upper = implied_by(row, a, column)
     least_gain = 0.0
@@ -75,16 +68,16 @@ def deduce(row: Record, a: float, column: Record) -> tuple[float, float]:
     return (lower, upper) if column.integer else (min(lower, upper), upper)
 
 
-@leaf
-def may_tighten(row: Record) -> bool:
+@kernel(inline=True)
+def may_tighten(row: Row) -> bool:
     """Whether some term's range could be wider than the room that the row leaves it."""
     return (row.least_open <= 1 and row.upper - row.least < row.reach) or (
         row.most_open <= 1 and row.most - row.lower < row.reach
     )
 
 
-@step
-def _tighten_bounds(model: Model, row: Record) -> None:
+@kernel(internal=True)
+def _tighten_bounds(model: Model, row: Row) -> None:
     refresh(model, row)
     k = row.head if may_tighten(row) else -1
     while k >= 0:
@@ -96,8 +89,8 @@ def _tighten_bounds(model: Model, row: Record) -> None:
             tighten(model, column, lower, upper)
 
 
-@leaf
-def far_activity(row: Record) -> float:
+@kernel(inline=True)
+def far_activity(row: Row) -> float:
     """Return the activity that comes nearest to breaking a row with one limit, or beyond it."""
     if row.upper < inf:
         value, noise = (inf if row.most_open else row.most), row.most_noise
@@ -106,8 +99,8 @@ def far_activity(row: Record) -> float:
     return value if value == np.rint(value) and abs(noise) < 0.1 * FEASIBILITY else value + noise
 
 
-@step
-def turn_about(model: Model, entry: Record, value: float, anchor: float) -> None:
+@kernel(internal=True)
+def turn_about(model: Model, entry: Entry, value: float, anchor: float) -> None:
     """Change a coefficient and the limits, so that the row says the same when x = anchor."""
     row = model.rows[entry.row]
     old, new = entry.value * anchor, value * anchor
@@ -117,11 +110,11 @@ def turn_about(model: Model, entry: Record, value: float, anchor: float) -> None
         row.limit_noise += EPSILON * abs(old)
     row.lower, row.upper = lower, upper
     set_value(model, entry, value)
-    model.state[0].changes += 1
+    model.state.changes += 1
 
 
-@step
-def _tighten_coefficients(model: Model, row: Record) -> None:
+@kernel(internal=True)
+def _tighten_coefficients(model: Model, row: Row) -> None:
     """Cut each integer's coefficient down to the most by which the row can be broken.
 
     One step away from its worst bound, such a column makes the row redundant either way.
@@ -139,8 +132,8 @@ def _tighten_coefficients(model: Model, row: Record) -> None:
             turn_about(model, entry, excess if a > 0 else -excess, anchor)
 
 
-@step
-def _divisor(model: Model, row: Record) -> float:
+@kernel(internal=True)
+def _divisor(model: Model, row: Row) -> float:
     """Return the largest number that each term is always a multiple of, or 0."""
     refresh(model, row)
     divisor, whole = 0.0, row.largest < 1e15
@@ -164,8 +157,8 @@ def _divisor(model: Model, row: Record) -> float:
     return divisor if k < 0 else 0.0
 
 
-@step
-def _divide(model: Model, row: Record) -> None:
+@kernel(internal=True)
+def _divide(model: Model, row: Row) -> None:
     """Divide a row of integers by its greatest common divisor, and round its limits inward."""
     divisor = _divisor(model, row)
     if divisor == 0:
@@ -175,7 +168,7 @@ def _divide(model: Model, row: Record) -> None:
     if slack > 0.1 or (divisor == 1 and lower == row.lower and upper == row.upper):
         return
     if lower > upper:
-        model.state[0].infeasible = True
+        model.state.infeasible = True
         return
     k = row.head
     while k >= 0:

@@ -4,13 +4,13 @@ from fastilp._engines.presolve.matrix import must_pause
 from fastilp._engines.presolve.model import Model
 from fastilp._engines.presolve.reductions.columns import reduce_column
 from fastilp._engines.presolve.reductions.rows import reduce_row
-from fastilp._kernel import kernel
+from fastilp._native import kernel
 
 
-@kernel(refcount=False)
+@kernel
 def sweep(model: Model) -> bool:
     """Empty the queue. Like every pass, return True when done and False to be called again."""
-    state = model.state[0]
+    state = model.state
     while state.queue_length:
         if must_pause(state):
             return False

@@ -1,0 +1,1 @@
+"""Teach Numba the types that kernels use, and turn a kernel into object code."""
