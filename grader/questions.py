@@ -11,6 +11,7 @@ from grader.check import Floats
 from grader.generator import Arrays
 from grader.peers import Answer
 from grader.runner.protocol import REQUEST, Task
+from grader.sets.cases import ProblemSet
 from grader.verdict import Failure, Verdict
 
 # The most numbers in a model's standard form, counting the spare room that C submissions get.
@@ -39,6 +40,13 @@ def ask_arrays(arrays: Arrays, integer: bool) -> Question:
 
 def ask_course(problem: Problem) -> Question:
     return ask_arrays(Arrays(problem.A, problem.row_upper, problem.c), not problem.is_lp)
+
+
+def warm_up_model(problem_set: ProblemSet, integer: bool) -> Problem:
+    """Return it with the set's kind of matrix, so that reading that kind costs nothing later."""
+    problem = WARM_UP.problem(integer)
+    kinds = {type(case.problem.A) for case in problem_set.cases} - {np.ndarray}
+    return problem.replace(A=kinds.pop()(WARM_UP.a)) if kinds else problem
 
 
 def ask_model(problem: Problem) -> Question:

@@ -5,7 +5,8 @@ import os
 import platform
 import re
 from contextlib import suppress
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields, replace
+from functools import cached_property
 from math import isfinite
 from pathlib import Path
 from statistics import median
@@ -13,6 +14,7 @@ from types import UnionType
 from typing import Any, get_args, get_origin
 
 from grader.errors import InputError
+from grader.ranking import ranked
 from grader.rules import Rules
 from grader.verdict import Verdict
 
@@ -33,6 +35,7 @@ class Outcome:
     samples: list[float] = field(default_factory=list)  # one for each repeat
     message: str = ""
     rerun: str = ""
+    reason: str = ""  # as much of the message as a student may be told
 
     @property
     def passed(self) -> bool:
@@ -50,6 +53,15 @@ class Run:
     seconds: float  # on the problems passed: the median over the repeats
     spread: list[float]  # the least and the most over the repeats
     problems: list[Outcome]
+    samples: list[float] = field(default_factory=list)  # the time of each repeat
+    repeats: int = 1  # how many are done
+    date: str = ""  # when it began, which also identifies it
+    student: bool = False  # it was found in a class's folder
+    origin: str = ""  # its path, if its name is only that of a file
+    file: str = ""  # which of its files was graded
+    digest: str = ""  # of its contents
+    isolation: str = ""
+    overhead: float = 0.0  # the seconds that a repeat was allowed outside the solver's calls
 
     @classmethod
     def of(cls, solver: str, outcomes: list[Outcome], total: int) -> "Run":
@@ -58,7 +70,16 @@ class Run:
         totals = [sum(samples) for samples in repeats] or [0.0]
         score = sum(outcome.points for outcome in good)
         spread = [min(totals), max(totals)]
-        return cls(solver, score, len(good), total, median(totals), spread, outcomes)
+        return cls(solver, score, len(good), total, median(totals), spread, list(outcomes), totals)
+
+    @property
+    def first_failure(self) -> Outcome | None:
+        return next((outcome for outcome in self.problems if not outcome.passed), None)
+
+    @cached_property
+    def json(self) -> str:
+        """A report is written anew after each run, so each is converted only once."""
+        return json.dumps(asdict(self), indent=1, allow_nan=False).replace("\n", "\n  ")
 
     def mean_seconds(self) -> dict[int, float]:
         """Return the mean time of the problems passed, for each n."""
@@ -86,14 +107,28 @@ class Report:
     problem_set: SetSummary
     rules: Rules
     runs: list[Run]  # best first
+    compiler: str = ""  # its version and flags
+    pass_mark: int | None = None  # if one was chosen
+
+    def put(self, *runs: Run) -> None:
+        """Add runs, each in place of any earlier one of the same solver."""
+        latest = {run.solver: run for run in (*self.runs, *runs)}
+        self.runs = [run for _, run in ranked(list(latest.values()))]
+
+    def is_like(self, other: "Report") -> bool:
+        """Tell whether a submission would be graded in just the same way in both."""
+
+        def conditions(r: Report) -> tuple[object, ...]:
+            return r.problem_set.fingerprint, replace(r.rules, repeat=1), r.machine, r.compiler
+
+        return conditions(self) == conditions(other)
 
     def to_json(self) -> str:
-        return json.dumps({"version": VERSION, **asdict(self)}, indent=1, allow_nan=False) + "\n"
-
-
-def standing(run: Any) -> tuple[int, float]:
-    """The key that ranks runs and leaderboard entries: by score, then by time."""
-    return -run.score, run.seconds
+        facts = {"version": VERSION, **asdict(replace(self, runs=[]))}
+        del facts["runs"]
+        head = json.dumps(facts, indent=1, allow_nan=False).removesuffix("\n}")
+        runs = ",\n  ".join(run.json for run in self.runs)
+        return f'{head},\n "runs": [\n  {runs}\n ]\n}}\n'
 
 
 def this_machine() -> str:

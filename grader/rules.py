@@ -2,7 +2,17 @@
 
 from dataclasses import dataclass
 
+from grader.verdict import Verdict
+
 MEGABYTE = 2**20
+PASS_MARK = 80  # the course's
+
+
+def mark(score: int, pass_mark: int, verdict: Verdict | None) -> str:
+    """Return "pass" or "fail", or "regrade" if it was the grader that ended the run too soon."""
+    if score >= pass_mark:
+        return "pass"
+    return "regrade" if verdict == Verdict.GRADER_ERROR else "fail"
 
 
 @dataclass(frozen=True)

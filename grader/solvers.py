@@ -1,4 +1,4 @@
-"""From the words after ``--solver`` to the solvers they name."""
+"""From the words after ``--solver`` and ``--submission`` to the solvers they name."""
 
 import os
 from collections import Counter
@@ -8,6 +8,7 @@ from difflib import get_close_matches
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Literal
+from unicodedata import normalize
 
 from grader.errors import InputError
 
@@ -17,44 +18,67 @@ INCLUDE = Path(__file__).parent / "include"
 PEER_PACKAGES = {"glpk": "swiglpk", "highs": "highspy", "scip": "pyscipopt", "gurobi": "gurobipy"}
 _EXAMPLE_FILES = {"example-c": "example.c", "example-python": "example.py"}
 BUILT_IN = ("fastilp", "textbook", *PEER_PACKAGES, *_EXAMPLE_FILES)
-_SUFFIXES = (".c", ".py")
+SOURCE_SUFFIXES = (".c", ".py")
+# These cannot be opened, but each is surely some student's work and so gets a row.
+OTHER_ARCHIVES = (".7z", ".bz2", ".gz", ".rar", ".tar", ".tgz", ".xz")
 
 
 @dataclass(frozen=True)
 class Solver:
     name: str
     spec: str  # what selects this solver alone on a command line
-    kind: Literal["built-in", "c", "file", "module"]
+    kind: Literal["built-in", "file", "upload", "module"]  # an upload is a folder or an archive
     source: str  # a built-in name, an absolute path or a module
     function: str = ""  # chosen by the kind of problem when empty
+    student: bool = False  # it was found in a class's folder
+    origin: str = ""  # tells apart submissions whose name is only that of a file
+    namesakes: tuple[str, ...] = ()  # further uploads whose names differ only in normalisation
 
 
-def find_solvers(specs: Iterable[str]) -> list[Solver]:
+def canonical(name: str) -> str:
+    """Spell a name one way. macOS stores Å as A and a ring, and other systems as one letter."""
+    return normalize("NFC", name)
+
+
+def is_clutter(name: str) -> bool:
+    """Tell whether a file or folder is a tool's leavings, and nobody's work."""
+    return name.startswith(".") or name in ("__MACOSX", "__pycache__")
+
+
+def find_solvers(specs: Iterable[str], submissions: Iterable[str] = ()) -> list[Solver]:
     """Return each solver once, under a name that no other has."""
     found: dict[tuple[str, str], Solver] = {}
-    for spec in specs:
-        for solver in _expand(spec):
-            found.setdefault((solver.source, solver.function), solver)
-    uses = Counter(solver.name for solver in found.values())
-    return [s if uses[s.name] == 1 else replace(s, name=s.spec) for s in found.values()]
+    for solver in [*(s for spec in specs for s in _expand(spec)), *map(_submission, submissions)]:
+        found.setdefault((solver.source, solver.function), solver)
+    solvers = [replace(solver, name=canonical(solver.name)) for solver in found.values()]
+    for longer_name in (lambda s: canonical(s.spec), lambda s: ascii(s.spec)[1:-1]):
+        uses = Counter(solver.name for solver in solvers)
+        solvers = [s if uses[s.name] == 1 else replace(s, name=longer_name(s)) for s in solvers]
+    return solvers
+
+
+def left_out(folder: Path) -> list[str]:
+    """Return the files in a class's folder that are neither a submission nor a helper."""
+    others = (path for path in _entries(folder) if not (_is_upload(path) or _is_source(path)))
+    return [path.name for path in others if path.suffix.lower() != ".h"]
 
 
 def _expand(spec: str) -> list[Solver]:
     if spec in _EXAMPLE_FILES:
-        return [replace(_file(EXAMPLES / _EXAMPLE_FILES[spec], spec), spec=spec)]
+        return [replace(_path(EXAMPLES / _EXAMPLE_FILES[spec]), name=spec, spec=spec, origin="")]
     if spec in BUILT_IN:
         if spec in PEER_PACKAGES and not find_spec(package := PEER_PACKAGES[spec]):
             raise InputError(f"the solver {spec} is not installed: run `pip install {package}`")
         return [Solver(spec, spec, "built-in", spec)]
     if os.path.isdir(spec):
-        return _folder(Path(spec))
+        return _class(Path(spec))
     if os.path.isfile(spec):
-        return [_file(Path(spec), Path(spec).name)]
+        return [_submission(spec)]
     source, _, function = spec.rpartition(":")
     if function.isidentifier():
         if source.endswith(".py") and os.path.isfile(source):
-            solver = _file(Path(source), f"{Path(source).name}:{function}")
-            return [replace(solver, spec=spec, function=function)]
+            solver = _path(Path(source))
+            return [replace(solver, name=f"{solver.name}:{function}", spec=spec, function=function)]
         if all(map(str.isidentifier, source.split("."))) and not source.endswith(".py"):
             if not find_spec(source.partition(".")[0]):
                 raise InputError(f"--solver {spec}: there is no module named {source}")
@@ -64,27 +88,49 @@ def _expand(spec: str) -> list[Solver]:
     raise InputError(f"--solver {spec}: no such file, folder or solver. {hint}")
 
 
-def _file(path: Path, name: str) -> Solver:
-    if path.suffix not in _SUFFIXES:
-        raise InputError(f"--solver {path}: a submission's name must end in .c or .py")
+def _submission(spec: str) -> Solver:
+    path = Path(spec)
+    if not path.exists():
+        raise InputError(f"{spec}: no such file or folder")
+    if not (_is_upload(path) or _is_source(path)):
+        raise InputError(f"{spec}: a submission's name must end in .c or .py, or in .zip")
+    return _path(path)
+
+
+def _path(path: Path) -> Solver:
+    source = os.path.abspath(path)
     spec = f"./{path}" if str(path).startswith("-") else str(path)
-    return Solver(name, spec, "c" if path.suffix == ".c" else "file", os.path.abspath(path))
+    kind: Literal["upload", "file"] = "upload" if _is_upload(path) else "file"
+    return Solver(os.path.basename(source), spec, kind, source, origin=canonical(source))
 
 
-def _folder(folder: Path) -> list[Solver]:
-    """Every source file is a submission. In a subfolder that has intopt.c or .py, only that is."""
-    paths = _sources(folder)
-    for subfolder in filter(Path.is_dir, _entries(folder)):
-        sources = _sources(subfolder)
-        paths += [path for path in sources if path.stem == "intopt"] or sources
-    if not paths:
-        raise InputError(f"--solver {folder}: the folder holds no .c or .py file")
-    return [_file(path, path.relative_to(folder).as_posix()) for path in sorted(paths)]
+def _class(folder: Path) -> list[Solver]:
+    """Each subfolder, archive and source file is one student."""
+    entries = _entries(folder)
+    # A file such as _common.py is a helper for the files beside it.
+    files = [p for p in entries if not _is_upload(p) and _is_source(p) and p.name[0] != "_"]
+    uploads: dict[str, list[Path]] = {}
+    for path in filter(_is_upload, entries):
+        uploads.setdefault(canonical(path.name), []).append(path)
+    students = [_path(path) for path in files]
+    for name, (path, *others) in uploads.items():
+        if name.lower().endswith(".zip") and not path.is_dir() and name[:-4] not in uploads:
+            name = name[:-4]
+        namesakes = tuple(map(os.path.abspath, others))
+        students.append(replace(_path(path), name=name, origin="", namesakes=namesakes))
+    if not students:
+        raise InputError(f"--solver {folder}: the folder holds no .c or .py file, folder or .zip")
+    return sorted((replace(s, student=True) for s in students), key=lambda s: s.name)
 
 
 def _entries(folder: Path) -> list[Path]:
-    return [path for path in folder.iterdir() if not path.name.startswith((".", "_"))]
+    return sorted(path for path in folder.iterdir() if not is_clutter(path.name))
 
 
-def _sources(folder: Path) -> list[Path]:
-    return [path for path in _entries(folder) if path.suffix in _SUFFIXES and path.is_file()]
+def _is_source(path: Path) -> bool:
+    return path.suffix.lower() in SOURCE_SUFFIXES
+
+
+def _is_upload(path: Path) -> bool:
+    dangling = not os.path.exists(path)
+    return dangling or os.path.isdir(path) or path.suffix.lower() in (".zip", *OTHER_ARCHIVES)

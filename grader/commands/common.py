@@ -46,6 +46,11 @@ def positive_integer(text: str) -> int:
     return int(text)
 
 
+def add_pass_mark(parser: ArgumentParser, default: str) -> None:
+    help = f"the score that a student needs to pass (default: {default})"
+    parser.add_argument("--pass-mark", type=positive_integer, metavar="SCORE", help=help)
+
+
 def table_stream(*outputs: Path | None) -> TextIO:
     """Tables move to standard error when a file is being written to standard output."""
     return sys.stderr if {STANDARD_OUTPUT, Path("/dev/stdout")} & set(outputs) else sys.stdout
@@ -68,6 +73,14 @@ def check_outputs(*outputs: Path | None) -> None:
             raise InputError(f"cannot write {path}: permission denied")
 
 
+def is_replaceable(path: Path) -> bool:
+    if path == STANDARD_OUTPUT:
+        return False
+    if not os.path.lexists(path):
+        return True
+    return stat.S_ISREG(path.lstat().st_mode) and os.access(path.parent, os.W_OK)
+
+
 def write_output(path: Path, text: str) -> None:
     """Replace a file all at once, so that a kill or a full disk leaves the old one whole."""
     data = text.encode()
@@ -75,9 +88,7 @@ def write_output(path: Path, text: str) -> None:
         sys.stdout.buffer.write(data)
         sys.stdout.flush()
         return
-    if os.path.lexists(path) and not (
-        stat.S_ISREG(path.lstat().st_mode) and os.access(path.parent, os.W_OK)
-    ):
+    if not is_replaceable(path):
         path.write_bytes(data)  # a device, a pipe, a link, or a file that cannot be replaced
         return
     draft = path.with_name(f".grader-{os.getpid()}.tmp")

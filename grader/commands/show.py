@@ -22,6 +22,8 @@ def run(args: Namespace) -> int:
     report, terminal = read_report(args.file), Terminal(sys.stdout)
     terminal.heading(report.problem_set, report.rules)
     terminal.line((f"Graded {minute(report.date)} UTC on {report.machine}", "dim"))
+    if report.compiler:
+        terminal.line((f"Compiler: {report.compiler}", "dim"))
     outcomes = report.runs[0].problems if report.runs else []
     terminal.broken(o.message for o in outcomes if o.verdict == Verdict.BROKEN_PROBLEM)
     terminal.results(report)

@@ -1,22 +1,28 @@
 """Load a Python solver, and fit each request to the way it wants to be called."""
 
+from __future__ import annotations
+
 import inspect
 import reprlib
 import sys
 from collections.abc import Callable
 from importlib import import_module
+from importlib.machinery import SourceFileLoader
+from importlib.util import module_from_spec, spec_from_loader
 from math import inf, nan
 from numbers import Number
 from pathlib import Path
-from types import ModuleType
-from typing import Any, NamedTuple, Protocol
+from types import ModuleType, SimpleNamespace
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 import numpy as np
 
-import fastilp
-from grader.peers import PEERS, Answer
 from grader.runner.protocol import Task
 from grader.verdict import Failure, Verdict
+
+if TYPE_CHECKING:
+    from fastilp import Problem, Result
+    from grader.peers import Answer
 
 _FUNCTION_NAMES = {
     Task.INTOPT: ("intopt", "solve"),
@@ -47,28 +53,43 @@ def load(kind: str, source: str, function: str) -> Entry:
         return _Functions(_run_file(Path(source)), function)
     if kind == "module":
         return _Functions(import_module(source), function)
-    if source in PEERS:
-        return _Peer(source)
     if source == "textbook":
-        return _Functions(fastilp.textbook, "")
-    import_module("numba")  # now, while the grader is still reading problems
-    return _Functions(fastilp, "")
+        return _Functions(import_module("fastilp.textbook"), "")
+    if source == "fastilp":
+        fastilp = import_module("fastilp")
+        fastilp.intopt([[1.0]], [1.0], [1.0])  # now, while the grader is still reading problems
+        return _Functions(fastilp, "")
+    return _Peer(source)
+
+
+def stand_in() -> Entry:
+    """Return a solver that takes no time, with which the grader times the overhead."""
+    return _Functions(SimpleNamespace(intopt=lambda m, n, a, b, c, x: 0.0), "")
 
 
 def _run_file(path: Path) -> ModuleType:
-    """Import a file without leaving bytecode beside it."""
+    """Import a file, as a part of its package if it is in one."""
     sys.dont_write_bytecode = True
     sys.argv[:] = [str(path)]
-    sys.path.append(str(path.parent))  # last, so that a classmate's random.py shadows nothing
-    taken = path.stem in sys.modules or path.stem in sys.stdlib_module_names
-    module = ModuleType("submission" if taken else path.stem)
-    module.__file__ = str(path)
-    sys.modules[module.__name__] = module
-    exec(compile(path.read_bytes(), path, "exec"), module.__dict__)
-    return module
+    top = path.parent if path.name == "__init__.py" else path
+    inner: list[str] = []
+    while (top.parent / "__init__.py").is_file():
+        top, inner = top.parent, [top.stem, *inner]
+    # Last, so that a file called random.py shadows nothing.
+    sys.path += dict.fromkeys([str(top.parent), str(path.parent)])
+    taken = top.stem in sys.modules or top.stem in sys.stdlib_module_names or "." in top.stem
+    name = "submission" if taken else top.stem
+    loader = SourceFileLoader(name, str(top / "__init__.py" if top.is_dir() else top))
+    spec = spec_from_loader(name, loader)
+    assert spec is not None
+    module = sys.modules[name] = module_from_spec(spec)
+    loader.exec_module(module)
+    return import_module(".".join([name, *inner])) if inner else module
 
 
-def _as_problem(task: Task, data: Any) -> fastilp.Problem:
+def _as_problem(task: Task, data: Any) -> Problem:
+    import fastilp
+
     if task == Task.MODEL:
         return data
     a, b, c = data
@@ -79,6 +100,8 @@ class _Peer:
     takes_models = True
 
     def __init__(self, name: str) -> None:
+        from grader.peers import PEERS
+
         self._peer = PEERS[name]
         import_module(self._peer.package)
 
@@ -97,7 +120,7 @@ def _supported(step: Callable[..., Any], *arguments: Any) -> Any:
 class _Functions:
     """The functions of a module, or the one that the user chose."""
 
-    def __init__(self, module: ModuleType, chosen: str) -> None:
+    def __init__(self, module: object, chosen: str) -> None:
         self._module, self._chosen = module, chosen
         self._found: dict[Task, tuple[Any, int]] = {}
         solve = getattr(module, chosen or "solve", None)
@@ -122,10 +145,10 @@ class _Functions:
             return Call(function, (problem,), lambda value: _answer(value, problem.maximize))
         if arity == _ARRAYS:
             return Call(function, tuple(array.copy() for array in data), _answer)
-        a, b, c = data
-        m, n = a.shape
+        m, n = data[0].shape
         x = np.zeros(m + n + 1)
-        roomy = np.pad(a, ((0, n), (0, 1))), np.pad(b, (0, n)), np.pad(c, (0, 1))
+        roomy = np.zeros((m + n, n + 1)), np.zeros(m + n), np.zeros(n + 1)
+        roomy[0][:m, :n], roomy[1][:m], roomy[2][:n] = data
         return Call(function, (m, n, *roomy, x, 0.0)[:arity], lambda z: _answer((z, x[:n])))
 
 
@@ -142,7 +165,8 @@ def _arity(function: Callable[..., Any]) -> int:
 
 def _answer(value: Any, maximize: bool = True) -> Answer:
     """Read (z, x), a lone z, or a fastilp.Result. The checker rejects an x that is None."""
-    if isinstance(value, fastilp.Result):
+    fastilp = sys.modules.get("fastilp")  # no Result can exist before it is imported
+    if fastilp and hasattr(fastilp, "Result") and isinstance(value, fastilp.Result):
         return _result_answer(value, maximize)
     z, x = value if isinstance(value, tuple | list) and len(value) == 2 else (value, None)
     try:
@@ -159,7 +183,7 @@ def _answer(value: Any, maximize: bool = True) -> Answer:
     return z, vector if vector.ndim == 1 else None
 
 
-def _result_answer(result: fastilp.Result, maximize: bool) -> Answer:
+def _result_answer(result: Result, maximize: bool) -> Answer:
     if result.status == "optimal" and result.objective is not None:
         return result.objective, result.x
     if result.status == "infeasible":

@@ -13,7 +13,7 @@
 #include <unistd.h>
 
 enum { REQUEST_FD = 200, REPLY_FD = 201 };
-enum { INTOPT, SIMPLEX };
+enum { INTOPT, SIMPLEX, LOAD = 3 };
 enum { READY, ANSWER, FAILURE };
 static const int64_t MAGIC = 0x67726164657231;
 
@@ -26,7 +26,14 @@ struct reply {
     double z;
 };
 
-static double (*intopt)(int, int, double **, double *, double *, double *);
+/* Stands in for the submission until it is loaded, while the grader times the overhead. */
+static double rehearse(int m, int n, double **a, double *b, double *c, double *x)
+{
+    (void)m, (void)n, (void)a, (void)b, (void)c, (void)x;
+    return 0;
+}
+
+static double (*intopt)(int, int, double **, double *, double *, double *) = rehearse;
 static double (*simplex)(int, int, double **, double *, double *, double *, double);
 static pid_t host_pid;
 
@@ -131,17 +138,9 @@ static void serve(int task, int m, int n)
     free(answer);
 }
 
-int main(int argc, char **argv)
+static void load(const char *path)
 {
-    void *library;
-    struct request request;
-
-    (void)argc;
-    host_pid = getpid();
-    fcntl(REQUEST_FD, F_SETFD, FD_CLOEXEC);
-    fcntl(REPLY_FD, F_SETFD, FD_CLOEXEC);
-    setvbuf(stdout, NULL, _IOLBF, BUFSIZ); /* the last line before a crash is the useful one */
-    library = dlopen(argv[1], RTLD_NOW | RTLD_LOCAL);
+    void *library = dlopen(path, RTLD_NOW | RTLD_LOCAL);
     if (library == NULL) {
         const char *error = dlerror(), *cause = strstr(error, "undefined symbol");
         refuse(cause ? cause : error);
@@ -149,6 +148,17 @@ int main(int argc, char **argv)
     *(void **)&intopt = dlsym(library, "intopt");
     *(void **)&simplex = dlsym(library, "simplex");
     reply(READY, 0, 0, "", 0);
+}
+
+int main(int argc, char **argv)
+{
+    struct request request;
+
+    (void)argc;
+    host_pid = getpid();
+    fcntl(REQUEST_FD, F_SETFD, FD_CLOEXEC);
+    fcntl(REPLY_FD, F_SETFD, FD_CLOEXEC);
+    setvbuf(stdout, NULL, _IOLBF, BUFSIZ); /* the last line before a crash is the useful one */
 
     for (;;) {
         receive(&request, sizeof request);
@@ -159,6 +169,9 @@ int main(int argc, char **argv)
             refuse("this is a linear program, so the file must define, and not as static:\n"
                    "double simplex(int m, int n, double** a, double* b, double* c, double* x, "
                    "double y)");
-        serve(request.task, request.m, request.n);
+        if (request.task == LOAD)
+            load(argv[1]);
+        else
+            serve(request.task, request.m, request.n);
     }
 }

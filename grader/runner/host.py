@@ -8,11 +8,9 @@ import resource
 import sys
 import traceback
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from os import getpid, write
 from pathlib import Path
-
-# Bound before a submission loads, so that replacing the clock in `time` has no effect here.
 from time import perf_counter_ns
 from typing import Any, BinaryIO
 
@@ -34,7 +32,7 @@ from grader.verdict import Failure, Verdict
 _HOST_PID = getpid()
 _RSS_UNIT = 1 if sys.platform == "darwin" else 1024
 # A built-in's call that loaded code is made again if it is shorter than this. From a longer one
-# it is enough to subtract the pauses.
+# it is enough to subtract the pauses, unless a child process did the compiling.
 _SHORT_CALL_NS = 200_000_000
 _TRACEBACK_FRAMES = 8
 _MESSAGE_CHARACTERS = 4000
@@ -95,6 +93,8 @@ def _requests(stream: BinaryIO) -> Iterator[tuple[Task, Any]]:
         task, m, n = REQUEST.unpack(header)
         if task == Task.MODEL:
             yield Task.MODEL, pickle.loads(stream.read(m))
+        elif task == Task.LOAD:
+            yield Task.LOAD, None
         else:
             c, a, b = (np.frombuffer(stream.read(8 * size)) for size in (n, m * n, m))
             yield Task(task), (a.reshape(m, n), b, c)
@@ -108,18 +108,33 @@ def _timed(call: entries.Call) -> tuple[Any, int]:
     return value, clock() - start
 
 
-def _serve(entry: entries.Entry, task: Task, data: Any, pauses: _Pauses, built_in: bool) -> None:
-    if task == Task.MODEL:
-        with pauses.pause():  # loading a large model into a peer takes a while
-            call = entry.prepare(task, data)
-    else:
+def _children_seconds() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
+def _timed_built_in(
+    entry: entries.Entry, task: Task, data: Any, pauses: _Pauses
+) -> tuple[entries.Call, Any, int]:
+    """Time a call without the loading or compiling of code that it may cause."""
+    with pauses.pause() if task == Task.MODEL else nullcontext():  # a peer takes a while to load it
         call = entry.prepare(task, data)
-    paused, modules = pauses.nanoseconds, len(sys.modules)
+    paused, modules, children = pauses.nanoseconds, len(sys.modules), _children_seconds()
     value, nanoseconds = _timed(call)
-    if built_in and (paused, modules) != (pauses.nanoseconds, len(sys.modules)):
-        nanoseconds -= pauses.nanoseconds - paused
-        if nanoseconds < _SHORT_CALL_NS:
-            value, nanoseconds = _timed(call := entry.prepare(task, data))
+    nanoseconds -= pauses.nanoseconds - paused
+    loaded = (paused, modules) != (pauses.nanoseconds, len(sys.modules))
+    if (loaded and nanoseconds < _SHORT_CALL_NS) or children != _children_seconds():
+        call = entry.prepare(task, data)
+        _reply(Event.AGAIN)
+        value, nanoseconds = _timed(call)
+    return call, value, nanoseconds
+
+
+def _serve(entry: entries.Entry, task: Task, data: Any, pauses: _Pauses, built_in: bool) -> None:
+    if built_in:
+        call, value, nanoseconds = _timed_built_in(entry, task, data, pauses)
+    else:
+        value, nanoseconds = _timed(call := entry.prepare(task, data))
     z, x = call.read(value)
     _flush()
     _reply(Event.ANSWER, b"" if x is None else x.tobytes(), nanoseconds, z)
@@ -137,7 +152,7 @@ def _report(error: BaseException, verdict: Verdict) -> None:
     else:
         if isinstance(error, MemoryError):
             verdict = Verdict.MEMORY_LIMIT
-        elif isinstance(error, OSError) and error.errno == errno.EFBIG:
+        elif isinstance(error, OSError) and error.errno in (errno.EFBIG, errno.ENOSPC):
             verdict = Verdict.OUTPUT_LIMIT
         summary = traceback.TracebackException.from_exception(error)
         ours = (str(Path(__file__).parent), "<frozen importlib")
@@ -148,26 +163,36 @@ def _report(error: BaseException, verdict: Verdict) -> None:
     _reply(Event.FAILURE, f"{verdict}\n{message}".encode(errors="backslashreplace"))
 
 
-def main(kind: str, source: str, function: str) -> None:
-    for fd in (REQUEST_FD, REPLY_FD):
-        os.set_inheritable(fd, False)
-    # The last line before a crash is the useful one.
-    sys.stdout.reconfigure(line_buffering=True, errors="backslashreplace")  # type: ignore[union-attr]
-    sys.meta_path.insert(0, pauses := _Pauses())
+def _load(kind: str, source: str, function: str) -> entries.Entry:
     try:
         entry = entries.load(kind, source, function)
     except BaseException as error:
         _report(error, Verdict.GRADER_ERROR if kind == "built-in" else Verdict.COMPILE_ERROR)
         os._exit(0)
     _reply(Event.READY, TAKES_MODELS if entry.takes_models else b"")
+    return entry
+
+
+def main(kind: str, source: str, function: str) -> None:
+    for fd in (REQUEST_FD, REPLY_FD):
+        os.set_inheritable(fd, False)
+    # The last line before a crash is the useful one.
+    sys.stdout.reconfigure(line_buffering=True, errors="backslashreplace")  # type: ignore[union-attr]
+    sys.meta_path.insert(0, pauses := _Pauses())
+    built_in, frozen = kind == "built-in", False
+    entry = _load(kind, source, function) if built_in else entries.stand_in()
     with open(REQUEST_FD, "rb") as stream:
-        for count, (task, data) in enumerate(_requests(stream)):
+        for task, data in _requests(stream):
+            if task == Task.LOAD:
+                entry, frozen = _load(kind, source, function), False
+                continue
             try:
-                _serve(entry, task, data, pauses, built_in=kind == "built-in")
+                _serve(entry, task, data, pauses, built_in)
             except BaseException as error:
                 _report(error, Verdict.CRASH)
             if getpid() != _HOST_PID:  # a forked copy of the solver has returned
                 break
-            if count == 0:
+            if not frozen:
                 gc.freeze()  # spare timed calls a sweep over everything that loading made
+                frozen = True
     os._exit(0)

@@ -10,11 +10,14 @@ import ctypes
 import os
 import resource
 import signal
+import site
 import sys
 import threading
+import time
 from contextlib import suppress
 
 _PR_SET_CHILD_SUBREAPER = 36
+_PATIENCE = 0.05  # seconds in which a sandbox ends by itself
 
 
 def _start(command: list[str], moves: list[tuple[int, int]]) -> int:
@@ -48,10 +51,15 @@ def _kill_when_abandoned(leader: int) -> None:
 def _kill_strays() -> None:
     """Kill descendants that left the group. As orphans they have become our children."""
     with suppress(ChildProcessError):
+        patience = time.monotonic() + _PATIENCE
+        while time.monotonic() < patience:
+            if os.waitpid(-1, os.WNOHANG)[0] == 0:
+                time.sleep(0.001)
+        site.main()  # the keeper starts without it, which is quicker
+        import psutil
+
         while True:
             if os.waitpid(-1, os.WNOHANG)[0] == 0:
-                import psutil
-
                 for stray in psutil.Process().children(recursive=True):
                     with suppress(psutil.Error):
                         stray.kill()

@@ -1,5 +1,6 @@
 """A process under a keeper, with pipes that never block the grader."""
 
+import fcntl
 import os
 import selectors
 import signal
@@ -15,6 +16,7 @@ from grader.runner.protocol import REPLY_FD, REQUEST_FD
 
 _KEEPER = Path(__file__).with_name("keeper.py")
 _CHUNK = 2**16
+_PIPE_BYTES = 2**20  # room for a whole batch, so that a solver never waits for the grader
 _KEPT_OUTPUT = 2**13
 _SECONDS_TO_END = 5.0
 
@@ -22,34 +24,38 @@ _SECONDS_TO_END = 5.0
 class Process:
     """Bytes added to ``requests`` go to the process, and what it sends collects in ``replies``.
 
-    Of what it prints, the start and the end are kept, and all goes to ``echo`` if that is given.
+    Of what it prints, the end is kept, and all goes to ``echo`` if that is given.
     """
 
     def __init__(
         self,
         command: Sequence[str],
+        folder: Path | None = None,
+        variables: dict[str, str] | None = None,
         *,
-        folder: str | None = None,
         file_bytes: int = 0,
         echo: Callable[[bytes], None] | None = None,
     ) -> None:
         self.requests, self.replies = bytearray(), bytearray()
-        self.first_output = self.last_output = b""
+        self.last_output = b""
         self.output_bytes = 0
         self.hung_up = False
         self._echo = echo
         request_end, self._request_fd = os.pipe()
         self._reply_fd, reply_end = os.pipe()
         self._output_fd, output_end = os.pipe()
+        with suppress(AttributeError, OSError):  # only Linux can
+            fcntl.fcntl(self._request_fd, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
         moves = f"{request_end}:{REQUEST_FD},{reply_end}:{REPLY_FD}"
         try:
             self._keeper = subprocess.Popen(
-                [sys.executable, "-P", _KEEPER, str(file_bytes), moves, *command],
+                [sys.executable, "-P", "-S", _KEEPER, str(file_bytes), moves, *command],
                 stdin=subprocess.PIPE,
                 stdout=output_end,
                 stderr=output_end,
                 pass_fds=(request_end, reply_end),
                 cwd=folder,
+                env=variables,
                 start_new_session=True,
             )
         finally:
@@ -78,7 +84,7 @@ class Process:
 
     def _write(self) -> None:
         try:
-            del self.requests[: os.write(self._request_fd, self.requests[:_CHUNK])]
+            del self.requests[: os.write(self._request_fd, self.requests[:_PIPE_BYTES])]
         except BlockingIOError:
             pass
         except BrokenPipeError:
@@ -92,18 +98,32 @@ class Process:
     def _read_output(self) -> None:
         data = self._read(self._output_fd)
         self.output_bytes += len(data)
-        self.first_output += data[: _KEPT_OUTPUT - len(self.first_output)]
         self.last_output = (self.last_output + data)[-_KEPT_OUTPUT:]
         if self._echo and data:
             self._echo(data)
 
+    def _drain_output(self) -> None:
+        if self._output_fd in self._selector.get_map():
+            with suppress(BlockingIOError):
+                self._read_output()
+
+    def forget_output(self) -> None:
+        """Pass on what has been printed so far, so that it is not taken for later output."""
+        self._drain_output()
+        self.last_output, self.output_bytes = b"", 0
+
+    def members(self) -> list[psutil.Process]:
+        """Return the process and its descendants."""
+        with suppress(psutil.Error):
+            return psutil.Process(self._keeper.pid).children(recursive=True)
+        return []
+
     def memory(self) -> int:
         """Return the bytes that the process and its descendants hold in RAM."""
         total = 0
-        with suppress(psutil.Error):
-            for member in psutil.Process(self._keeper.pid).children(recursive=True):
-                with suppress(psutil.Error):
-                    total += member.memory_info().rss
+        for member in self.members():
+            with suppress(psutil.Error):
+                total += member.memory_info().rss
         return total
 
     def status(self, wait: float = 0.0) -> int | None:
@@ -121,9 +141,7 @@ class Process:
         self._keeper.stdin.close()
         if keeper_was_lost or self.status(_SECONDS_TO_END) is None:
             self._kill_session()
-        if self._output_fd in self._selector.get_map():
-            with suppress(BlockingIOError):
-                self._read_output()
+        self._drain_output()
         for fd in (self._request_fd, self._reply_fd, self._output_fd):
             os.close(fd)
 

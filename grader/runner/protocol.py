@@ -20,15 +20,17 @@ class Task(IntEnum):
     INTOPT = 0
     SIMPLEX = 1
     MODEL = 2
+    LOAD = 3  # until then, the host of a submission answers with zeros, to have its overhead timed
 
 
 class Event(IntEnum):
     READY = 0  # then TAKES_MODELS, or nothing
     ANSWER = 1  # then x, or nothing
     FAILURE = 2  # then a verdict, a newline and a message
-    PAUSE = 3  # the clock and the memory limit are off until RESUME
+    PAUSE = 3  # code is being compiled, until RESUME
     RESUME = 4
     COMPILING = 5
+    AGAIN = 6  # a built-in had to load code, and now starts the call afresh
 
 
 TAKES_MODELS = b"models"

@@ -10,9 +10,9 @@ class Watcher:
         """Called several times a second."""
 
     def compiling(self) -> None:
-        """Numba has begun to compile a kernel."""
+        """The solver has begun to compile a kernel."""
 
-    def output(self, data: bytes) -> None:
+    def output(self, data: bytes, warming_up: bool) -> None:
         """The solver printed this. Called only if ``shows_output``."""
 
     def graded(self, count: int) -> None:

@@ -1,6 +1,7 @@
 """What the user sees on standard error while a solver runs."""
 
 import codecs
+import re
 import sys
 from time import monotonic
 
@@ -11,6 +12,7 @@ from grader.runner.watcher import Watcher
 from grader.views.words import printable
 
 _REDRAW_SECONDS = 0.1
+_WARM_UP = "[warm-up] "
 
 
 class ProgressBar(Watcher):
@@ -36,7 +38,7 @@ class ProgressBar(Watcher):
         self._decoder = codecs.getincrementaldecoder("utf-8")("replace")
         self._count = 0
         self._drawn = monotonic()
-        self._announced = False
+        self._announced = self._warming_up = self._mid_line = False
 
     def __enter__(self) -> "ProgressBar":
         if self._visible:
@@ -46,6 +48,8 @@ class ProgressBar(Watcher):
     def __exit__(self, *_: object) -> None:
         if self._visible:
             self._progress.stop()
+        if self._mid_line:
+            print(file=sys.stderr)
 
     def tick(self) -> None:
         if self._visible and monotonic() >= self._drawn + _REDRAW_SECONDS:
@@ -63,5 +67,14 @@ class ProgressBar(Watcher):
                 "later runs reuse the cached ones."
             )
 
-    def output(self, data: bytes) -> None:
-        print(self._decoder.decode(data), end="", file=sys.stderr, flush=True)
+    def output(self, data: bytes, warming_up: bool) -> None:
+        """Label each line from a call on a problem that is not in the set."""
+        text = ""
+        if warming_up != self._warming_up and self._mid_line:
+            text, self._mid_line = "\n", False
+        self._warming_up = warming_up
+        new = self._decoder.decode(data)
+        for line in re.findall(r".*\n|.+", new) if warming_up else filter(None, [new]):
+            text += f"{_WARM_UP}{line}" if warming_up and not self._mid_line else line
+            self._mid_line = not line.endswith("\n")
+        print(text, end="", file=sys.stderr, flush=True)

@@ -9,11 +9,19 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from grader.leaderboard import Board
+from grader.boards import Board
+from grader.ranking import ranked
 from grader.report import Outcome, Report, Run, SetSummary
-from grader.rules import Rules
+from grader.rules import PASS_MARK, Rules, mark
 from grader.verdict import Verdict
-from grader.views.words import ENTRY_HEADINGS, counted, duration, entry_figures, printable
+from grader.views.words import (
+    ENTRY_HEADINGS,
+    board_facts,
+    counted,
+    duration,
+    entry_figures,
+    printable,
+)
 
 _SMALL_SET = 40  # a course set larger than this gets a row for each n
 _FAILURES_SHOWN = 5  # for each solver
@@ -34,6 +42,9 @@ class Terminal:
         for words, style in (part if isinstance(part, tuple) else (part, "") for part in parts):
             text.append(self._safe(words), style)
         self.console.print(text, soft_wrap=True)
+
+    def note(self, words: str) -> None:
+        self.line(("Note: ", "yellow"), words)
 
     def _safe(self, words: str) -> str:
         if not self.console.encoding.startswith("utf"):
@@ -63,7 +74,9 @@ class Terminal:
 
     def results(self, report: Report) -> None:
         runs, problems = report.runs, report.problem_set
-        if runs and _NARROWEST_COLUMN * (len(runs) + 2) <= self.console.width:
+        # A run kept from a leaderboard does not list the problems it passed.
+        detailed = all(sum(o.passed for o in run.problems) == run.passed for run in runs)
+        if runs and detailed and _NARROWEST_COLUMN * (len(runs) + 2) <= self.console.width:
             if problems.course and problems.total > _SMALL_SET:
                 self._by_size(runs, problems)
             elif len(runs) == 1:
@@ -121,7 +134,7 @@ class Terminal:
         failures = [o for o in run.problems if not o.passed and o.verdict != Verdict.BROKEN_PROBLEM]
         for outcome in failures[:_FAILURES_SHOWN]:
             self.line()
-            place = "" if outcome.verdict == Verdict.COMPILE_ERROR else f" on {outcome.name}"
+            place = "" if outcome.verdict.is_general else f" on {outcome.name}"
             self.line((f"{run.solver}: ", "bold"), (outcome.verdict.label, "bold red"), place)
             for line in outcome.message.expandtabs(4).split("\n"):
                 self.line(f"  {line}")
@@ -135,14 +148,23 @@ class Terminal:
     def _ranking(self, report: Report) -> None:
         repeated = report.rules.repeat > 1
         rows = []
-        for rank, run in enumerate(report.runs, 1):
+        marked = report.pass_mark is not None or any(run.student for run in report.runs)
+        pass_mark = report.pass_mark or PASS_MARK
+        for rank, run in (ranks := ranked(report.runs)):
             row: list[Cell] = [str(rank), run.solver, _overall(run)]
+            if marked:
+                first = run.first_failure
+                row.append(_mark(mark(run.score, pass_mark, first.verdict if first else None)))
             row += [f"{run.passed:,}/{run.total:,}", f"{run.score:,}", duration(run.seconds)]
             if repeated:
                 row.append(" to ".join(map(duration, run.spread)) if run.passed else "-")
             rows.append(row)
         times = [f"Median of {report.rules.repeat}", "Spread"] if repeated else ["Time"]
-        self._table(["Rank", "Solver", "Result"], ["Passed", "Score", *times], rows)
+        left = ["Rank", "Solver", "Result"] + ([f"Mark ({pass_mark:,})"] if marked else [])
+        self._table(left, ["Passed", "Score", *times], rows)
+        timed = [rank for rank, run in ranks if run.passed]
+        if len(set(timed)) < len(timed):
+            self.line(("Times that cannot be told apart share a rank. See --repeat.", "dim"))
 
     def boards(self, boards: list[Board]) -> None:
         if not boards:
@@ -152,13 +174,17 @@ class Terminal:
                 self.line()
             size = f"{counted(board.total, 'problem')}, fingerprint {board.fingerprint}"
             self.line((f"Leaderboard for {board.set_name}", "bold"), f": {size}")
-            self.line((f"Rules: {board.rules}", "dim"))
-            self.line((f"Machine: {board.machine}", "dim"))
+            for fact in board_facts(board):
+                self.line((fact, "dim"))
             rows: list[list[Cell]] = [
-                [str(rank), entry.name, *entry_figures(entry, board)]
-                for rank, entry in enumerate(board.entries, 1)
+                [str(e.rank), e.name, _mark(board.mark(e)), *entry_figures(e, board)]
+                for e in board.entries
             ]
-            self._table(["Rank", "Name"], ENTRY_HEADINGS, rows)
+            self._table(["Rank", "Name", "Mark"], ENTRY_HEADINGS, rows)
+
+
+def _mark(word: str) -> Text:
+    return Text(word, {"pass": "green", "fail": "red"}.get(word, "yellow"))
 
 
 def _verdict(outcome: Outcome) -> Text:
@@ -185,5 +211,5 @@ def _short(number: str) -> str:
 def _overall(run: Run) -> Text:
     if run.passed == run.total:
         return Text("all pass", "green")
-    failure = next((outcome for outcome in run.problems if not outcome.passed), None)
+    failure = run.first_failure
     return _verdict(failure) if failure else Text("interrupted", "yellow")

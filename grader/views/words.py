@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from grader.leaderboard import Board, Entry
+    from grader.boards import Board, Entry
 
 ENTRY_HEADINGS = ("Passed", "Score", "Time", "Date (UTC)")
 _UNITS = (("ns", 1e-9), ("µs", 1e-6), ("ms", 1e-3))
@@ -32,6 +32,21 @@ def entry_figures(entry: "Entry", board: "Board") -> list[str]:
     """Return the cells under ENTRY_HEADINGS."""
     passed = f"{entry.passed:,}/{board.total:,}"
     return [passed, f"{entry.score:,}", duration(entry.seconds), minute(entry.date)]
+
+
+def verdict_of(entry: "Entry") -> str:
+    """Return the verdict on the first failing problem, or "pass" if there is none."""
+    return entry.verdict.label if entry.verdict else "not recorded"
+
+
+def board_facts(board: "Board") -> list[str]:
+    beyond = f", but these problems are worth {board.max_score:,}"
+    return [
+        f"Rules: {board.rules}",
+        f"Machine: {board.machine}",
+        f"Compiler: {board.compiler or 'not recorded'}",
+        f"Pass mark: {board.pass_mark:,}" + beyond * (board.pass_mark > board.max_score),
+    ]
 
 
 def printable(text: str) -> str:

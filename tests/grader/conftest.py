@@ -1,5 +1,10 @@
+import csv
+import io
 import json
 import shutil
+import subprocess
+import sys
+from contextlib import ExitStack
 from textwrap import dedent
 from types import SimpleNamespace
 
@@ -7,6 +12,7 @@ import pytest
 
 from grader.commands import main
 from grader.sets import bundled_folder
+from tests.processes import ROOT
 
 SMALL = ["2/appendix-b", "2/infeasible", "3/unbounded", "4/random"]
 
@@ -55,6 +61,39 @@ def grade(command, tmp_path):
         return result
 
     return run
+
+
+@pytest.fixture
+def gradebook(command):
+    """Return the rows of board.db's CSV, by name."""
+
+    def read(*words):
+        text = command("leaderboard", "board.db", "--csv", "-", *words).out.removeprefix("\ufeff")
+        rows = list(csv.DictReader(io.StringIO(text)))
+        assert len(rows) == len({row["name"] for row in rows})
+        return {row["name"]: row for row in rows}
+
+    return read
+
+
+@pytest.fixture
+def start(tmp_path, monkeypatch):
+    """Start the grader as a process of its own, which is killed when the test ends."""
+    monkeypatch.setenv("TMPDIR", str(tmp_path))
+    monkeypatch.setenv("PYTHONPATH", str(ROOT))
+    # A test run in the background inherits an ignored SIGINT.
+    program = "import runpy, signal; signal.signal(2, signal.default_int_handler)\n"
+    program += "runpy.run_module('grader', run_name='__main__')"
+    with ExitStack() as processes:
+
+        def run(*words):
+            command = [sys.executable, "-c", program, *words]
+            process = subprocess.Popen(command, stderr=subprocess.PIPE, text=True)
+            processes.enter_context(process)
+            processes.callback(process.kill)
+            return process
+
+        yield run
 
 
 @pytest.fixture

@@ -6,8 +6,11 @@ from textwrap import dedent, indent
 import pytest
 
 from grader.solvers import EXAMPLES
+from grader.submissions.sandbox import Sandbox
 
 needs_compiler = pytest.mark.skipif(not shutil.which("cc"), reason="no C compiler")
+needs_sandbox = pytest.mark.skipif(bool(fault := Sandbox(True, [], []).fault), reason=fault)
+HOST = "host = sys.modules['grader.runner.host']\n"
 APPENDIX = ("small", "--only", "2/appendix-b")
 
 

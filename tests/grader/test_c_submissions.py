@@ -111,14 +111,3 @@ def test_the_rerun_command_repeats_just_the_failure(grade, write, small):
     again = grade(*shlex.split(first.last["rerun"].partition(" -m grader ")[2]))
     assert [p["name"] for p in again.run["problems"]] == ["2/infeasible"]
     assert (again.verdicts, again.report["rules"]) == (["wrong_answer"], first.report["rules"])
-
-
-def test_a_folder_of_submissions_is_ranked(grade, write, small):
-    write("class/crashes.c", in_c("abort();"))
-    write("class/ann/intopt.c", in_c("usleep(300000);"))
-    write("class/ann/main.c", "not a submission")
-    write("class/bo/intopt.c", in_c(""))
-    write("class/notes.txt", "")
-    result = grade(*APPENDIX, "--solver", "class")
-    assert list(result.runs) == ["bo/intopt.c", "ann/intopt.c", "crashes.c"]
-    assert result.status == 1

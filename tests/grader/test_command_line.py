@@ -1,6 +1,7 @@
 import json
 import os
 import pty
+import re
 import subprocess
 import sys
 import tarfile
@@ -72,6 +73,9 @@ def test_a_terminal_gets_a_progress_bar_and_word_of_a_compilation(small, write, 
         (["--solver", "absent:intopt"], "no module named absent"),
         (["--solver", "empty"], "no .c or .py file"),
         (["--solver", "small/2/appendix-b/i"], "must end in .c or .py"),
+        (["--submission", "absent"], "no such file or folder"),
+        (["--share", "absent"], "no such file or folder"),
+        (["--skip-unchanged"], "needs the earlier results"),
         (["--only", "2/append"], "no such problem"),
         (["-t", "nan"], "above 0"),
         (["--repeat", "0"], "above 0"),
@@ -101,6 +105,17 @@ def test_submissions_with_one_name_are_told_apart(grade, write, small):
     paths = [write(f"{student}/s.py", "raise SystemExit") for student in ("ann", "bo")]
     result = grade(*APPENDIX, *(f"--solver={path}" for path in [*paths, "./ann/s.py"]))
     assert sorted(result.runs) == paths
+
+
+@pytest.mark.parametrize("solver", ["s.py", "textbook"])
+def test_a_worker_imports_only_what_it_uses(grade, write, small, monkeypatch, solver):
+    monkeypatch.setenv("PYTHONPROFILEIMPORTTIME", "1")
+    write("s.py", in_python(""))
+    result = grade(*APPENDIX, "--solver", solver, "--show-output")
+    imported = set(re.findall(r"(?m)\| +(\w+)[\w.]*$", result.err))
+    assert (result.status, "numpy" in imported) == (0, True)
+    assert not imported & {"numba", "llvmlite", "scipy", "rich"}
+    assert solver == "textbook" or "fastilp" not in imported
 
 
 def test_durations_have_three_digits():

@@ -160,3 +160,38 @@ def test_names_stay_text_everywhere(command):
     assert not {"script", "link", "src", "href"} & (page.tags | page.attributes)
     with open("board.csv", encoding="utf-8-sig", newline="") as file:
         assert [row["name"] for row in csv.DictReader(file)] == [*plain, "'=1+1", "a;'@b", spelt]
+
+
+def test_a_version_1_leaderboard_keeps_every_value_when_it_gains_details(gradebook, grade, small):
+    def entries():
+        with closing(sqlite3.connect(BOARD)) as database:
+            return database.execute("SELECT * FROM entries").fetchall()
+
+    shutil.copy(FIXTURES / "leaderboard-v1.sqlite", BOARD)
+    stored, rows = entries(), gradebook("--html", "page.html", "--feedback", "out")
+    assert BOARD.read_bytes() == (FIXTURES / "leaderboard-v1.sqlite").read_bytes()
+    assert [(row["name"], row["seconds"], row["date"]) for row in rows.values()] == [
+        (entry[1], f"{entry[4]:.9f}", entry[5]) for entry in stored
+    ]
+    assert [row["verdict"] for row in rows.values()] == ["pass", "pass", "not recorded"]
+    grade("small", "--solver", "textbook", "--name", "new", "--leaderboard", BOARD)
+    assert entries()[:-1] == stored
+    assert gradebook().items() > rows.items()
+
+
+def test_a_version_1_report_keeps_every_value():
+    def holds(new, old):
+        if isinstance(old, dict):
+            return all(holds(new[key], value) for key, value in old.items())
+        if isinstance(old, list):
+            return len(new) == len(old) and all(map(holds, new, old))
+        return new == old
+
+    assert holds(json.loads(read_report(REPORT).to_json()), json.loads(REPORT.read_text()))
+
+
+def test_a_withdrawn_entry_leaves_no_details_for_the_next():
+    record(BOARD, report_of("a"))
+    with closing(sqlite3.connect(BOARD)) as database:
+        database.execute("DELETE FROM entries")
+        assert database.execute("SELECT * FROM details").fetchall() == []
