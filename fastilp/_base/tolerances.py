@@ -16,6 +16,11 @@ INTEGRALITY = 1e-6
 ABSOLUTE_GAP = 1e-7
 RELATIVE_GAP = 1e-10
 
+# Floats hold every whole number up to this size.
+EXACT_INTEGERS = 2.0**53
+# A number that is not whole was rounded on its way in, once or twice, by up to this share.
+DATA_ERROR = 2.0**-50
+
 # Bounds and row limits of this size or more mean "none", as they do in other solvers.
 INFINITE_BOUND = 1e20
 # The sparse engines leave out limits of this size at first: resting on one would drown the rest.

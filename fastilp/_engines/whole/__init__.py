@@ -1,0 +1,1 @@
+"""Exact work on whole numbers, in Python's integers: rows in whole form, and their lattices."""
