@@ -14,7 +14,7 @@ from fastilp.formats._numbers import is_number, parse_finite, spell
 from fastilp.formats._text import Source, quote
 
 
-def read_course(source: Source) -> Problem:
+def read_course(source: Source, maximize: bool | None) -> Problem:
     m, n = _header(source)
     numbers, counts = _numbers(source)
     expected = 2 + n + m * n + m
@@ -31,7 +31,8 @@ def read_course(source: Source) -> Problem:
         line, detail = _first_odd_line(source, m, n)
         source.warn("layout", f"the numbers were read in order, whatever their lines{detail}", line)
     c, A, b = numbers[2 : 2 + n], numbers[2 + n : expected - m], numbers[expected - m :]
-    return Problem(c, A.reshape(m, n), row_upper=b, integrality=INTEGER, maximize=True)
+    maximize = True if maximize is None else maximize
+    return Problem(c, A.reshape(m, n), row_upper=b, integrality=INTEGER, maximize=maximize)
 
 
 def _words(source: Source) -> Iterator[tuple[int, str]]:
@@ -65,12 +66,13 @@ def _numbers(source: Source) -> tuple[Floats, list[int]]:
     values, counts = array("d"), []
     try:
         for _, line in source.lines():
+            if "_" in line:  # float() also takes "1_0" and "nan", which the careful pass refuses
+                raise ValueError
             if words := line.split():
                 values.extend(map(float, words))
                 counts.append(len(words))
         numbers = np.asarray(values)
-        # float() also takes "nan" and "1_0", which the careful pass below refuses.
-        if np.isfinite(numbers).all() and "_" not in source.text:
+        if np.isfinite(numbers).all():
             return numbers, counts
     except ValueError:
         pass
@@ -101,9 +103,8 @@ def write_course(problem: Problem) -> Iterator[str]:
     m, n = problem.shape
     yield f"{m} {n}"
     yield _line(problem.c)
-    dense = isinstance(problem.A, np.ndarray)
     for i in range(m):
-        yield _line(problem.A[i] if dense else problem.A[[i]].toarray()[0])
+        yield _line(problem._sparse.take_rows(np.array([i])).toarray()[0])
     yield _line(problem.row_upper)
 
 
@@ -121,6 +122,8 @@ def _obstacles(problem: Problem) -> list[str]:
         "real variables": (problem.integrality == 0).any(),
         "semi-continuous or semi-integer variables": (problem.integrality > INTEGER).any(),
         "SOS sets": bool(problem.sos),
+        "indicators": bool(problem.indicators),
+        "tie_breaks": bool(problem.tie_breaks),
         "names (convert --drop-names leaves them out)": (
             problem.variable_names not in (None, tuple(f"x{j}" for j in range(n)))
             or problem.row_names not in (None, tuple(f"r{i}" for i in range(m)))

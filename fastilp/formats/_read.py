@@ -1,48 +1,95 @@
 """Choose a reader, run it, and pass on its warnings."""
 
 import warnings
+from importlib import import_module
 
 from fastilp._problem import Problem
 from fastilp.formats._choice import check_format
-from fastilp.formats._course import read_course
-from fastilp.formats._cplex_reader import read_cplex
 from fastilp.formats._detect import detect, detect_dialect
-from fastilp.formats._lpsolve_reader import read_lpsolve
-from fastilp.formats._mps_reader import read_fixed_mps, read_mps
-from fastilp.formats._notes import apply_notes
 from fastilp.formats._text import File, Source, load, quote
 
+# The module and the function that fill a draft. Only the one that a file needs is loaded.
 _READERS = {
-    "course": read_course,
-    "mps": read_mps,
-    "fixed-mps": read_fixed_mps,
-    "cplex-lp": read_cplex,
-    "lpsolve-lp": read_lpsolve,
+    "mps": ("_mps.reader", "read_mps"),
+    "fixed-mps": ("_mps.reader", "read_fixed_mps"),
+    "cplex-lp": ("_lp.naming", "read_cplex"),
+    "lpsolve-lp": ("_lp.lpsolve", "read_lpsolve"),
 }
 
 
-def read(path: File, *, format: str | None = None, encoding: str | None = None) -> Problem:
-    """Read a model from a path or an open file, plain or compressed with gzip, bzip2 or xz.
+def read(
+    path: File,
+    *,
+    format: str | None = None,
+    encoding: str | None = None,
+    maximize: bool | None = None,
+) -> Problem:
+    """Read a model from a file, plain or compressed with gzip, bzip2 or xz.
 
-    ``format`` is "course", "mps", "fixed-mps", "lp", "cplex-lp" or "lpsolve-lp". By default it
-    is recognised from the content, as is ``encoding``. A file that cannot be read raises
-    FormatError, and one that other solvers may read differently gives a FormatWarning.
+    A file that other solvers may read differently gives a FormatWarning.
+
+    Args:
+        path: A path, or a file that is open for reading.
+        format: "course", "mps", "fixed-mps", "lp", "cplex-lp" or "lpsolve-lp". By default it is
+            recognised from the content.
+        encoding: The text's encoding, such as "cp1250". By default it is recognised too.
+        maximize: True or False overrides the sense that the file gives to its objective.
+
+    Returns:
+        The model, with the names that the file uses.
+
+    Raises:
+        FormatError: The file is not a model that can be read. The message gives line and cause.
+        OSError: The file cannot be opened.
+
+    Example:
+        >>> import io, fastilp
+        >>> fastilp.read(io.StringIO("max: 3x + 2y; wood: 2x + y <= 9; int x;"))
+        <Problem: maximize, 1 rows, 2 variables (1 integer)>
     """
     check_format(format)
+    if maximize not in (None, True, False):
+        raise TypeError(f"maximize must be True, False or None, not {maximize!r}")
     source = load(path, encoding)
     format = detect_dialect(source) if format == "lp" else format or detect(source)
-    problem = apply_notes(_READERS[format](source), source.text)
+    problem, source = _read(source, format, maximize)
     if source.guessed_encoding:
         _warn_of_encoding(problem, source)
-    for warning in source.warnings.values():
+    for warning in source.warnings():
         warnings.warn(warning, stacklevel=2)
     return problem
+
+
+def _read(source: Source, format: str, maximize: bool | None) -> tuple[Problem, Source]:
+    """Return the model, and the source of the attempt that succeeded, which has its warnings."""
+    if format == "course":
+        from fastilp.formats._course import read_course
+
+        return read_course(source, maximize), source
+    from fastilp.formats._building.assembly import assemble
+
+    module, function = _READERS[format]
+    draft = getattr(import_module(f"fastilp.formats.{module}"), function)(source, maximize)
+    return assemble(draft, bool(draft.maximize if maximize is None else maximize)), draft.source
 
 
 def read_text(path: File, *, encoding: str | None = None) -> str:
     """Return a file's text as ``read`` sees it: decompressed, decoded, and within the limits.
 
-    Every line ends with a plain newline, and typographic minus signs and spaces become ASCII.
+    Args:
+        path: A path, or a file that is open for reading.
+        encoding: The text's encoding. By default it is recognised from the content.
+
+    Returns:
+        The text, with plain newlines, and ASCII in place of typographic minus signs and spaces.
+
+    Raises:
+        FormatError: The file is damaged, too large, or not text.
+
+    Example:
+        >>> import io
+        >>> read_text(io.BytesIO("z = 4\\r\\n".encode("utf-16")))
+        'z = 4\\n'
     """
     return load(path, encoding).text
 
@@ -55,4 +102,4 @@ def _warn_of_encoding(problem: Problem, source: Source) -> None:
             f"the file is not UTF-8, so names such as {quote(name)} were read as Windows-1252; "
             "give the encoding if that is wrong"
         )
-        source.warn("encoding", cause, source.line_at(max(source.text.find(name), 0)))
+        source.warn("encoding", cause, source.line_of(name))

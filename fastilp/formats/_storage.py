@@ -1,10 +1,12 @@
 """Bytes on disk: bounded reading, compression, and writes that cannot damage an existing file."""
 
+import errno
 import io
 import os
 import stat
+from collections import deque
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from importlib import import_module
 from typing import IO, Any
 
@@ -22,68 +24,109 @@ _FOREIGN = {
     b"%PDF-": "a PDF document",
     b"{\\rtf": "a rich text document",
 }
-_BLOCK = 2**18
-# Output beyond this size is measured before it is kept, so that refusing it takes little memory.
+_BLOCK = 2**17  # bytes; small enough for the words of one block to stay in the cache
+# Content beyond this size is measured before any more is used, so refusing it takes little memory.
 _UNMEASURED_BYTES = 2**27
 _MAX_LAYERS = 3  # browsers and mail gateways compress what is compressed already
 
 
-def read_bytes(file: IO[Any], path: str) -> bytes | str:
-    """Return the whole of ``file``, decompressed. A file opened as text gives a string."""
-    with suppress(OSError, AttributeError):  # not every stream has a descriptor
-        _check_size(os.fstat(file.fileno()).st_size, path)
-    blocks = list(_blocks(file, path))
-    if blocks and isinstance(blocks[0], str):
-        return "".join(blocks)
-    data = b"".join(blocks)
-    del blocks
-    for _ in range(_MAX_LAYERS):
-        if not data.startswith(tuple(_COMPRESSED)):
-            break
-        data = _decompress(data, path)
-    for magic, kind in _FOREIGN.items():
-        if data.startswith(magic):
-            raise FormatError(f"the file is {kind}; unpack it or save it as plain text", path)
-    return data
+class Content:
+    """The bytes of a path or an open file, which can be read again and again, block by block.
 
+    A regular file is opened afresh each time. Anything else can be read only once, and is held.
+    """
 
-def _check_size(size: int, path: str) -> None:
-    if size > _limits.MAX_BYTES:
-        raise FormatError(f"the content exceeds the limit of {_limits.MAX_BYTES:,} bytes", path)
+    def __init__(self, file: IO[Any] | None, path: str) -> None:
+        self.path = path
+        self.is_text = False  # whether the file was open as text; it is then held as UTF-8
+        self._held: bytes | None = None
+        self._is_measured = False
+        if file is not None:
+            self._hold(file)
+        elif not os.path.isfile(path):
+            with open(path, "rb") as stream:
+                self._hold(stream)
 
+    def _hold(self, file: IO[Any]) -> None:
+        self._check_file_size(file)
+        held = io.BytesIO()
+        while block := file.read(_BLOCK):
+            self.is_text = isinstance(block, str)
+            held.write(block.encode(errors="backslashreplace") if self.is_text else block)
+            self._check_size(held.tell())
+        self._held = held.getvalue()
 
-def _blocks(file: IO[Any], path: str) -> Iterator[Any]:
-    size = 0
-    while block := file.read(_BLOCK):
-        size += len(block)
-        _check_size(size, path)
-        yield block
+    def blocks(self) -> Iterator[bytes]:
+        """Yield the content, decompressed."""
+        size = 0
+        for block in self._blocks():
+            size += len(block)
+            self._check_size(size)
+            if size > _UNMEASURED_BYTES and not self._is_measured:
+                self._is_measured = True
+                deque(self.blocks(), maxlen=0)
+            yield block
 
-
-def _decompress(data: bytes, path: str) -> bytes:
-    import lzma
-    import zlib
-
-    codec = import_module(next(v for k, v in _COMPRESSED.items() if data.startswith(k)))
-    try:
-        with codec.open(io.BytesIO(data)) as file:
-            head: bytes = file.read(min(_UNMEASURED_BYTES, _limits.MAX_BYTES))
-            size = len(head)
+    def _blocks(self) -> Iterator[bytes]:
+        with ExitStack() as stack:
+            file: Any = io.BytesIO(self._held or b"")
+            if self._held is None:
+                file = stack.enter_context(open(self.path, "rb"))
+                self._check_file_size(file)
+            for _ in range(_MAX_LAYERS):
+                if codec := _kind(file, _COMPRESSED):
+                    stack.enter_context(self._reporting_damage())
+                    file = stack.enter_context(import_module(codec).open(file))
+            if kind := _kind(file, _FOREIGN):
+                cause = f"the file is {kind}; unpack it or save it as plain text"
+                raise FormatError(cause, self.path)
             while block := file.read(_BLOCK):
-                head, size = b"", size + len(block)
-                _check_size(size, path)
-            if size == len(head):
-                return head
-            file.seek(0)
-            return file.read(size)
-    except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
-        raise FormatError(f"the compressed data is damaged or cut short ({error})", path) from None
+                yield block
+
+    @contextmanager
+    def _reporting_damage(self) -> Iterator[None]:
+        import lzma
+        import zlib
+
+        try:
+            yield
+        except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+            cause = f"the compressed data is damaged or cut short ({error})"
+            raise FormatError(cause, self.path) from None
+
+    def _check_file_size(self, file: IO[Any]) -> None:
+        with suppress(OSError, AttributeError):  # not every stream has a descriptor
+            self._check_size(os.fstat(file.fileno()).st_size)
+
+    def _check_size(self, size: int) -> None:
+        if size > _limits.MAX_BYTES:
+            cause = f"the content exceeds the limit of {_limits.MAX_BYTES:,} bytes"
+            raise FormatError(cause, self.path)
+
+
+def _kind(file: IO[bytes], kinds: dict[bytes, str]) -> str | None:
+    """Look up the bytes with which a file begins."""
+    start = file.read(8)
+    file.seek(0)
+    return next((kind for magic, kind in kinds.items() if start.startswith(magic)), None)
+
+
+def write_all(file: IO[Any], data: Any) -> None:
+    """Write to an open file, so that whatever does not arrive raises an error here."""
+    done = file.write(data)
+    while isinstance(file, io.RawIOBase) and done != len(data):  # it may take just a part
+        if not done:
+            raise BlockingIOError(errno.EAGAIN, "the file took only a part of the model")
+        data = data[done:]
+        done = file.write(data)
+    if hasattr(file, "flush"):
+        file.flush()
 
 
 def write_lines(path: str, lines: Iterable[str]) -> None:
     """Write UTF-8 text, compressed if the name asks for it. A failure leaves the old file."""
     codec = COMPRESSION_SUFFIXES.get(os.path.splitext(path)[1].lower())
-    with _replacing(path) as raw, _compressing(raw, codec) as file:
+    with replacing(path) as raw, _compressing(raw, codec) as file:
         batch: list[str] = []
         for line in lines:
             batch.append(line)
@@ -100,7 +143,7 @@ def _compressing(raw: IO[bytes], codec: str | None) -> Any:
 
 
 @contextmanager
-def _replacing(path: str) -> Iterator[IO[bytes]]:
+def replacing(path: str) -> Iterator[IO[bytes]]:
     """Yield a new file that takes the place of ``path`` once it is complete."""
     mode = os.stat(path).st_mode if os.path.exists(path) else None
     if mode is not None and not stat.S_ISREG(mode):  # a pipe or a device cannot be replaced

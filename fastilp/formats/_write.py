@@ -10,19 +10,43 @@ from fastilp._errors import FormatError, FormatWarning
 from fastilp._problem import Problem
 from fastilp.formats._choice import FORMATS, check_format
 from fastilp.formats._course import write_course
+from fastilp.formats._lp import writer as lp
+from fastilp.formats._mps import writer as mps
 from fastilp.formats._names import Names
-from fastilp.formats._storage import COMPRESSION_SUFFIXES, write_lines
+from fastilp.formats._storage import COMPRESSION_SUFFIXES, write_all, write_lines
 from fastilp.formats._text import File, quote
 
 _SUFFIXES = {".mps": "mps", ".fmps": "mps", ".lp": "lp"}
+_HOLDERS = {
+    "indicators": ("mps", "fixed-mps", "lp", "cplex-lp"),
+    "tie_breaks": ("mps", "lp", "cplex-lp"),
+}
 
 
 def write(problem: Problem, path: File, *, format: str | None = None) -> None:
     """Write a model to a path or an open file. A failure leaves an existing file as it was.
 
-    ``format`` is one of ``read``'s. By default it follows the name: ``.mps`` is free MPS, ``.lp``
-    is CPLEX LP, and ``i`` is the course format. A further ``.gz``, ``.bz2`` or ``.xz``
-    compresses. A model that the format cannot hold raises FormatError.
+    Names that the format does not allow are written as stand-ins, with a FormatWarning.
+
+    Args:
+        problem: The model.
+        path: A path, or a file that is open for writing. A name that ends in ``.gz``, ``.bz2`` or
+            ``.xz`` is compressed.
+        format: One of ``read``'s formats. By default it follows the name: ``.mps`` is free MPS,
+            ``.lp`` is CPLEX LP, and ``i`` is the course format.
+
+    Raises:
+        FormatError: The format cannot hold the model. The message says which part.
+        OSError: The file cannot be written in full.
+
+    Example:
+        >>> import sys, fastilp
+        >>> fastilp.write(fastilp.Problem([2], [[3]], row_lower=4), sys.stdout, format="lp")
+        Minimize
+         obj: +2 x0
+        Subject To
+         r0: +3 x0 >= 4
+        End
     """
     if not isinstance(problem, Problem):
         raise TypeError(f"problem must be a fastilp.Problem, not {type(problem).__name__}")
@@ -37,7 +61,7 @@ def write(problem: Problem, path: File, *, format: str | None = None) -> None:
         format = format or _format_from_name(str(getattr(path, "name", "")))
         text = "\n".join([*_lines(problem, format), ""])  # nothing is written before all is known
         is_text = isinstance(path, io.TextIOBase) or hasattr(path, "encoding")
-        path.write(text if is_text else text.encode())
+        write_all(path, text if is_text else text.encode())
     else:
         raise TypeError(f"path must be a path or an open file, not {type(path).__name__}")
 
@@ -56,18 +80,16 @@ def _format_from_name(path: str) -> str:
 
 
 def _lines(problem: Problem, format: str) -> Iterator[str]:
-    if problem.indicators or problem.tie_breaks:
-        part = "indicators" if problem.indicators else "tie_breaks"
-        raise ValueError(f"the {format} format cannot hold {part}")
     if format == "course":
         return write_course(problem)
-    from fastilp.formats import _lp_writer, _mps_writer  # these load SciPy
-
+    for part, formats in _HOLDERS.items():
+        if getattr(problem, part) and format not in formats:
+            raise FormatError(f"the {format} format cannot hold {part}; mps and cplex-lp can")
     is_legal, writer = {
-        "mps": (_mps_writer.is_free_name, _mps_writer.write_mps),
-        "fixed-mps": (_mps_writer.is_fixed_name, partial(_mps_writer.write_mps, fixed=True)),
-        "lpsolve-lp": (_lp_writer.is_lpsolve_name, _lp_writer.write_lpsolve),
-    }.get(format, (_lp_writer.is_cplex_name, _lp_writer.write_cplex))
+        "mps": (mps.is_free_name, mps.write_mps),
+        "fixed-mps": (mps.is_fixed_name, partial(mps.write_mps, fixed=True)),
+        "lpsolve-lp": (lp.is_lpsolve_name, lp.write_lpsolve),
+    }.get(format, (lp.is_cplex_name, lp.write_cplex))
     names = Names(problem, is_legal)
     if names.replaced:
         cause = (

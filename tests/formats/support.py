@@ -1,6 +1,7 @@
 """Sample files and comparisons for the format tests."""
 
 import io
+import re
 import warnings
 from math import inf
 
@@ -8,7 +9,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 import fastilp
-from fastilp import SOS, Problem
+from fastilp import SOS, Indicator, Level, Problem
 
 NAMED_FORMATS = ["mps", "fixed-mps", "cplex-lp", "lpsolve-lp"]
 
@@ -106,6 +107,8 @@ def assert_same_numbers(actual, expected):
 
 def assert_same_model(actual, expected):
     assert_same_numbers(actual, expected)
+    np.testing.assert_array_equal(actual.tie_breaks, expected.tie_breaks)
+    assert (actual.indicators, actual.levels) == (expected.indicators, expected.levels)
     for field in ("sos", "name", "variable_names", "row_names", "objective_name"):
         assert getattr(actual, field) == getattr(expected, field), field
 
@@ -142,3 +145,62 @@ def random_model(seed, *, special=True):
         row_names=[f"row{i}" for i in rng.permutation(m)],
         objective_name="cost",
     )
+
+
+def with_indicators(problem, seed):
+    """Make the first two variables binary, and let them switch about half of the rows."""
+    rng, is_switch = np.random.default_rng(seed), np.arange(len(problem.c)) < 2
+    rows = np.flatnonzero(rng.random(problem.shape[0]) < 0.6)
+    return problem.replace(
+        lower=np.where(is_switch, 0, problem.lower),
+        upper=np.where(is_switch, 1, problem.upper),
+        integrality=np.where(is_switch, 1, problem.integrality),
+        indicators=[Indicator(i, rng.integers(2), rng.integers(2)) for i in rows],
+    )
+
+
+def with_tie_breaks(problem, seed):
+    rng = np.random.default_rng(seed)
+    names = rng.permutation(["second", "a name", "row0", "cost"])[: rng.integers(1, 4)].tolist()
+    levels = [
+        Level(
+            absolute=rng.choice([0, 1e-6, 2]),
+            relative=rng.choice([0, 0.25]),
+            offset=rng.integers(-1, 2),
+            name=name,
+        )
+        for name in names
+    ]
+    costs = rng.integers(-2, 3, (len(names), len(problem.c)))
+    return problem.replace(tie_breaks=list(costs), levels=levels)
+
+
+SPLINTERS = [
+    *"+-*/\\:;,<>=[]^$'\"\n\t .0e",
+    *("1e999", "-1e999", "1e308", "1e-320", "inf", "-inf", "nan", "1e30", "9" * 400, "/*", "*/"),
+    *(
+        "'MARKER'",
+        "'INTORG'",
+        "RHS",
+        "RANGES",
+        "\nSOS\n",
+        "S1",
+        "S2::",
+        "end",
+        "free",
+        "int",
+        "sos",
+    ),
+    *("OBJNAME", "OBJSENSE", "NAME", "BV", "SC", "\u2212", "\u0663", "\u00b2", "\u017f", "\u0130"),
+    *("->", "(", ")", "Constant", "__pwl(x)", "Weight=1e308", "IF", "\nPWLOBJ\n", " bin ", " + "),
+]
+
+
+def mutate(text, rng):
+    for _ in range(rng.choice([1, 1, 2, 5])):
+        parts = re.split(rng.choice([r"(\s+)", r"(\n)", r"\b", ""]), text)
+        k = rng.randrange(len(parts))
+        splinter, other = rng.choice(SPLINTERS), rng.choice(parts)
+        parts[k] = rng.choice(["", splinter, other, parts[k] + splinter, f"{parts[k]} {other}"])
+        text = "".join(parts[:k] if rng.random() < 0.03 else parts)
+    return text

@@ -46,6 +46,9 @@ def lpsolve(body):
         (cplex("C0 -1 x +2 y <= 8"), (-inf, [-1, 2, 1], 8)),
         (cplex("bin + 2 gen + y = 1"), (1, [0, 1, 1, 2], 1)),
         (cplex("x[1,2] + y(a.b) = 1"), (1, [0, 0, 1, 1], 1)),
+        (cplex("Lazy Constraints 2\n x - y <= 4"), (-inf, [1, -1], 4)),
+        (cplex("Lazy Constraints\n 2 x - y <= 4"), (-inf, [2, -1], 4)),
+        ("/* two\nlines */\n" + cplex("// why\n x - y <= 4"), (-inf, [1, -1], 4)),
         ("Minimize x + y such that x - y >= 1 End", (1, [1, -1], inf)),
     ],
 )
@@ -116,6 +119,43 @@ def test_a_declared_variable_may_have_the_name_of_a_heading():
         parse(text.replace("\n bin", "\nbin"))
 
 
+GUROBI = "\\ LP format - for model browsing. Use MPS format to capture full model detail.\n"
+
+
+@pytest.mark.parametrize(
+    ("header", "terms", "names", "warning"),
+    [
+        ("", "a[1]-b[-2,c+d]+e(f-1)", ("a[1]", "b[-2,c+d]", "e(f-1)"), None),
+        ("", "a + b + a-b + 3a", ("a", "b"), None),
+        ("", "2 1st + 3 2nd", ("1st", "2nd"), None),
+        ("", "2 1st + low-fat", ("1st", "low-fat"), "'low-fat' was read as one name"),
+        ("", "2 a + low-fat", ("a", "low", "fat"), "'low-fat' was split"),
+        ("", "2 a + 2nd", ("a", "nd"), "'2nd' was split"),
+        ("", "2 (a + b)", ("(a", "b)"), "brackets cannot group"),
+        (GUROBI, "2nd - low-fat + 3 a*b + c=d", ("2nd", "low-fat", "a*b", "c=d"), None),
+        (GUROBI, "a + b + a-b", ("a", "b", "a-b"), "'a-b' was read as one name"),
+        (GUROBI, "a + -b", ("a", "b"), "neither one name nor one number"),
+    ],
+)
+def test_where_names_end(header, terms, names, warning):
+    text = f"{header}Minimize\n {terms}\nSubject To\n c: {terms} >= 1\nEnd\n"
+    if warning:
+        with pytest.warns(FormatWarning, match=warning):
+            assert parse(text).variable_names == names
+    else:
+        assert parse_strictly(text).variable_names == names
+
+
+def test_lines_that_join_without_a_sign_warn_of_a_missing_semicolon():
+    with pytest.warns(FormatWarning, match="line 3.*';' missing"):
+        assert rows(parse(lpsolve("1 <= x\ny <= 2;"))) == [(1, [1, 1], 2)]
+
+
+def test_a_given_sense_overrides_the_file_and_leaves_nothing_to_warn_of():
+    assert not parse_strictly("8 x; x < 2;", maximize=False).maximize
+    assert parse_strictly(cplex(""), maximize=True).maximize
+
+
 def test_a_set_of_type_3_becomes_its_forbidden_pairs():
     with pytest.warns(FormatWarning, match="type 3"):
         problem = parse("max: a + b + c + d + e;\nsos\ns: a, b, c, d, e <= 3;")
@@ -150,7 +190,14 @@ def test_a_negative_upper_bound_leaves_the_lower_bound(text):
         ("min\n x + [ x ^ 2 ] / 2\nend", "line 2: quadratic"),
         (cplex("q: [ x * y ] <= 1"), "line 4: quadratic"),
         (cplex("q: x * y <= 1"), "line 4: quadratic"),
-        (cplex("i: y = 1 -> x <= 0"), "line 4: indicator"),
+        (cplex("2x + y <= 4\nBounds\n 2x <= 3"), "line 6: expected"),
+        (lpsolve("x + y <= 4\nbin x;"), "line 3: a ';' is missing before 'bin'"),
+        (lpsolve("x + y <= 4 free x;"), "line 2: a ';' is missing before 'free'"),
+        (lpsolve("int x\nbin y;"), "line 3: a ';' is missing before 'bin'"),
+        (lpsolve("sos1\ns: x:1, y:2\nint y;"), "line 4: a ';' is missing before 'int'"),
+        ("max: 2x + 3y\nint x;", "line 2: a ';' is missing before 'int'"),
+        ("/* a\nmodel */\nset I;\nvar x{I};", "line 3: .*MathProg"),
+        ("var x;\nmaximize z: x;\nsubto c: x <= 1;", "line 1: .*ZIMPL"),
         (cplex("General Constraints\n g: x = ABS ( y )"), "line 4: .*General Constraints"),
         (cplex("x >= 2 y\n- x + y <= 3"), "line 4: expected the end of the line"),
         (cplex("x y <= 3"), "line 4: expected \\+"),

@@ -89,6 +89,13 @@ def test_fixed_columns_allow_spaces_in_names_and_a_blank_column_name():
     assert problem.row_upper[0] == 12
 
 
+def test_lazy_rows_of_several_levels_are_rows():
+    problem = parse_strictly(
+        model().replace("COLUMNS", "LAZYCONS\n G a\nLAZYCONS 3\n E b\nCOLUMNS")
+    )
+    assert problem.row_names == ("r", "a", "b")
+
+
 def test_section_words_may_be_names_and_fields_may_be_comments():
     problem = parse_strictly(model(columns="RHS r 1 $ note\n BOUNDS r 2 *note here"))
     assert problem.variable_names == ("RHS", "BOUNDS")
@@ -108,7 +115,7 @@ def test_sets(lines):
         (model(rest="QUADOBJ\n x x 2"), "line 8: quadratic terms"),
         (model(rest="QCMATRIX r\n x x 2"), "line 8: quadratic constraints"),
         (model() + "NAME\nQUADOBJ\n x x 2\nENDATA", "line 11: quadratic terms"),
-        (model(rest="INDICATORS\n IF r y 1"), "line 8: indicator"),
+        (model(rest="GENCONS\n ABS g\n x\n y"), "line 8: general constraints"),
         (model(rest="SOS\n S3 s\n    x 1"), "line 9: expected a set of type S1 or S2"),
         (model().replace("ENDATA", ""), "line 7: the file ends without ENDATA"),
         (model("X"), "line 4: a row's type"),

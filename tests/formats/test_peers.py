@@ -61,6 +61,8 @@ def test_highs_reads_what_we_write(tmp_path, format):
     path = tmp_path / f"model.{format.rpartition('-')[2]}"
     for seed in range(40):
         problem = random_model(seed).replace(sos=())  # HiGHS has no sets
+        if format == "cplex-lp":  # it sees the constant as one more variable
+            problem = problem.replace(offset=0)
         fastilp.write(problem, path, format=format)
         expected = split_ranges(problem) if format == "cplex-lp" else problem
         assert_same_numbers(read_with_highs(path), expected)
@@ -77,6 +79,8 @@ def test_lp_solve_reads_what_we_write(tmp_path, format, flag):
         problem = random_model(seed)
         if format != "lpsolve-lp":  # it has the other sign for the constant
             problem = problem.replace(offset=0, maximize=problem.maximize and format == "mps")
+        if format == "mps":  # it reads CPLEX's layout of sets in fixed columns only
+            problem = problem.replace(sos=())
         problem = problem.replace(c=problem.c + 9)  # it writes variables in the order of c
         fastilp.write(problem, ours, format=format)
         command = ["lp_solve", flag, ours, "-parse_only", "-wlp", theirs]

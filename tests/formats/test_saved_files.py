@@ -125,9 +125,14 @@ def test_a_text_stream_is_read():
     assert_same_numbers(fastilp.read(io.StringIO("\ufeff" + COURSE)), SAMPLES["course"][1])
 
 
-def test_a_course_file_loads_neither_numba_nor_scipy():
-    code = (
-        "import sys, fastilp; fastilp.read(sys.stdin); print({'numba', 'scipy'} & {*sys.modules})"
-    )
-    run = subprocess.run([sys.executable, "-c", code], input=COURSE, capture_output=True, text=True)
-    assert run.stdout == "set()\n"
+@pytest.mark.parametrize(
+    ("format", "reader"),
+    [("course", "_course"), ("mps", "reader"), ("cplex-lp", "cplex"), ("lpsolve-lp", "lpsolve")],
+)
+def test_reading_loads_one_reader_and_no_heavy_package(format, reader):
+    code = "import sys, fastilp; fastilp.read(sys.stdin); print(*sys.modules)"
+    command, text = [sys.executable, "-c", code], SAMPLES[format][0]
+    modules = subprocess.run(command, input=text, capture_output=True, text=True).stdout.split()
+    ours = {name.rpartition(".")[2] for name in modules if name.startswith("fastilp.formats")}
+    assert ours & {"_course", "reader", "cplex", "lpsolve", "writer"} == {reader}
+    assert not {"numba", "scipy", "rich"} & {*modules}

@@ -1,4 +1,5 @@
 import gzip
+import io
 import os
 import warnings
 
@@ -21,6 +22,7 @@ BAKERY = SAMPLES["mps"][1]
 AWKWARD = [
     *("a b", "1st", "", "x0", "x0", "end", "int", "RHS", "inf", "e1", "S1", "*", "$x", "'MARKER'"),
     *("a\nENDATA", "a;b", "*/", "a//b", "a\\b", "x[1]", "x^2", "größe", "a\u2212b", "n" * 300),
+    *("Constant", "Constant0", "__pwl(x0)", "filler", "x[a-b]"),
 ]
 
 
@@ -120,6 +122,22 @@ def test_a_full_disk_leaves_the_old_file(tmp_path, monkeypatch):
     with pytest.raises(OSError, match=r"No space.*a\.lp"):
         fastilp.write(BAKERY, tmp_path / "a.lp")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["precious"]
+
+
+def test_a_raw_file_that_takes_a_part_at_a_time_gets_all_or_fails():
+    class Narrow(io.RawIOBase):
+        def __init__(self, room):
+            self.data, self.room = b"", room
+
+        def write(self, data):
+            part = data[: min(7, self.room - len(self.data))]
+            self.data += part
+            return len(part)
+
+    fastilp.write(BAKERY, file := Narrow(10_000), format="mps")
+    assert file.data.decode() == written(BAKERY, "mps")
+    with pytest.raises(OSError, match="only a part"):
+        fastilp.write(BAKERY, Narrow(50), format="mps")
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs links and modes")

@@ -4,14 +4,12 @@ from collections.abc import Iterator
 from decimal import Decimal
 from math import inf, nextafter
 
-from scipy.sparse import csc_array
-
 from fastilp._base.tolerances import INFINITE_BOUND
 from fastilp._errors import FormatError
 from fastilp._problem import INTEGER, SEMI_CONTINUOUS, Problem
-from fastilp.formats._draft import unused
-from fastilp.formats._mps_cards import CONSTANT_NOTE, SECTIONS
-from fastilp.formats._names import Names, is_plain
+from fastilp.formats._building.draft import unused
+from fastilp.formats._mps.cards import CONSTANT_NOTE, SECTIONS
+from fastilp.formats._names import Names, goals, is_plain, with_halved_ranges
 from fastilp.formats._notes import note
 from fastilp.formats._numbers import spell
 from fastilp.formats._text import quote
@@ -29,16 +27,19 @@ def is_fixed_name(name: str) -> bool:
 
 
 def write_mps(problem: Problem, names: Names, fixed: bool = False) -> Iterator[str]:
+    # Gurobi misreads a range on a row that has an indicator.
+    problem = with_halved_ranges(problem, names, [switch.row for switch in problem.indicators])
     return _Writer(problem, names, fixed).lines()
 
 
 class _Writer:
     def __init__(self, problem: Problem, names: Names, fixed: bool) -> None:
         self.problem, self.names, self.fixed = problem, names, fixed
+        self.goals = goals(problem, names)
 
     def lines(self) -> Iterator[str]:
         problem, names = self.problem, self.names
-        if problem.offset:
+        if any(goal.offset for goal in self.goals):
             yield CONSTANT_NOTE
         title = problem.name if is_plain(problem.name) else ""
         if title != problem.name:
@@ -51,11 +52,13 @@ class _Writer:
             names.rows, problem.row_lower.tolist(), problem.row_upper.tolist(), strict=True
         )
         rows = {name: _row(name, lower, upper) for name, lower, upper in limits}
-        yield from ("ROWS", f" N  {names.objective}")
+        yield "ROWS"
+        yield from ("  ".join([" N", goal.name, *goal.settings]) for goal in self.goals)
         yield from (f" {kind}  {name}" for name, (kind, _, _) in rows.items())
         yield "COLUMNS"
         yield from self._columns()
-        rhs = [(names.objective, -problem.offset), *((name, b) for name, (_, b, _) in rows.items())]
+        rhs = [(goal.name, -goal.offset) for goal in self.goals]
+        rhs += ((name, b) for name, (_, b, _) in rows.items())
         yield "RHS"
         yield from self._pairs(unused("RHS", rows), [(name, b) for name, b in rhs if b])
         if ranges := [(name, span) for name, (_, _, span) in rows.items() if span]:
@@ -63,6 +66,7 @@ class _Writer:
             yield from self._pairs(unused("RNG", rows), ranges)
         yield from self._bounds()
         yield from self._sets()
+        yield from self._indicators()
         yield "ENDATA"
 
     def _field(self, name: str, value: float) -> str:
@@ -75,7 +79,7 @@ class _Writer:
 
     def _columns(self) -> Iterator[str]:
         problem, names = self.problem, self.names
-        matrix = csc_array(problem.A)
+        matrix = problem._sparse.T
         starts, costs = matrix.indptr.tolist(), problem.c.tolist()
         marked = 0
         for j, integer in enumerate((problem.integrality & INTEGER).tolist()):
@@ -85,6 +89,9 @@ class _Writer:
             span = slice(starts[j], starts[j + 1])
             rows = [names.rows[i] for i in matrix.indices[span].tolist()]
             pairs = list(zip(rows, matrix.data[span].tolist(), strict=True))
+            pairs[:0] = [
+                (goal.name, goal.costs.item(j)) for goal in self.goals[1:] if goal.costs[j]
+            ]
             if costs[j] or not pairs:
                 pairs.insert(0, (names.objective, costs[j]))
             yield from self._pairs(names.variables[j], pairs)
@@ -107,10 +114,16 @@ class _Writer:
             yield "SOS"
         for k, (name, members) in enumerate(zip(self.names.sets, self.problem.sos, strict=True)):
             yield f" S{members.kind} SOS       {name:<8}  {k + 1:>12}"
-            # In free MPS lp_solve insists on the set's name; CPLEX's convention leaves it out.
-            head = "" if self.fixed else name
             for j, weight in zip(members.columns, members.weights, strict=True):
-                yield f"    {head:<8}  {self._field(self.names.variables[j], weight)}"
+                yield f"    {'':<8}  {self._field(self.names.variables[j], weight)}"
+
+    def _indicators(self) -> Iterator[str]:
+        rows, variables = self.names.rows, self.names.variables
+        if self.problem.indicators:
+            yield "INDICATORS"
+        for switch in self.problem.indicators:
+            condition = self._field(variables[switch.column], switch.value)
+            yield f" IF {rows[switch.row]:<8}  {condition}"
 
 
 def _marker(integer: int) -> str:
@@ -146,6 +159,8 @@ def _bound_entries(lower: float, upper: float, kind: int) -> list[tuple[str, flo
     if not semi and (lower, upper) == (-inf, inf):
         return [("FR", None)]
     entries: list[tuple[str, float | None]] = []
+    if upper == inf and kind == INTEGER:  # first, as PuLP resets the lower bound here
+        entries.append(("PL", None))
     if lower == -inf:
         entries.append(("MI", None))
     elif lower != 0 or upper < 0:
@@ -154,8 +169,6 @@ def _bound_entries(lower: float, upper: float, kind: int) -> list[tuple[str, flo
         entries.append(("SI" if kind & INTEGER else "SC", upper))
     if upper == 0 or (upper != inf and not semi):  # to lp_solve, SC 0 alone means no bound
         entries.append(("UP", upper))
-    elif kind == INTEGER:
-        entries.append(("PL", None))
     return entries
 
 

@@ -5,53 +5,60 @@ from collections.abc import Iterable, Iterator
 from math import inf
 
 import numpy as np
-from scipy.sparse import csr_array
 
+from fastilp._base.types import Floats
 from fastilp._errors import FormatError
 from fastilp._problem import INTEGER, SEMI_CONTINUOUS, SOS, Problem
-from fastilp.formats import _cplex_reader, _lpsolve_reader
-from fastilp.formats._draft import unused
-from fastilp.formats._names import Names
+from fastilp.formats._building.draft import unused
+from fastilp.formats._lp import lpsolve, syntax
+from fastilp.formats._lp.scanner import SENSE
+from fastilp.formats._names import Names, goals, with_halved_ranges
 from fastilp.formats._notes import note
 from fastilp.formats._numbers import spell
-from fastilp.formats._scanner import SENSE
 from fastilp.formats._text import quote
 
 _WIDTH = 100
 _RESERVED = re.compile(rf"{SENSE}|inf|infinity|nan|free|s[12]", re.I)
 # Narrower than what the readers take: these are the names that other solvers read too.
-_CPLEX_NAME = re.compile(r"[^\W\d][\w!\"#$%&(),.;?@`'{}|~]*")
+_CPLEX_NAME = re.compile(r"[^\W\d][\w!\"#$%&(),.;?@`'{}|~]*", re.A)
+_GUROBIS_NAME = re.compile(r"Constant[0-9]*|__pwl\(.*")
 _LPSOLVE_NAME = re.compile(r"[A-Za-z][\w\[\]{}.&#$%~'@]*", re.A)
 
 
 def is_cplex_name(name: str) -> bool:
-    reserved = name.lower() in _cplex_reader.KEYWORDS or _RESERVED.fullmatch(name)
-    return not reserved and _CPLEX_NAME.fullmatch(name) is not None
+    reserved = name.lower() in syntax.KEYWORDS or _RESERVED.fullmatch(name)
+    return not (reserved or _GUROBIS_NAME.fullmatch(name)) and bool(_CPLEX_NAME.fullmatch(name))
 
 
 def is_lpsolve_name(name: str) -> bool:
-    reserved = name.lower() in _lpsolve_reader.KEYWORDS or _RESERVED.fullmatch(name)
+    reserved = name.lower() in lpsolve.KEYWORDS or _RESERVED.fullmatch(name)
     return not reserved and _LPSOLVE_NAME.fullmatch(name) is not None
 
 
 def write_cplex(problem: Problem, names: Names) -> Iterator[str]:
-    matrix = csr_array(problem.A)
+    # Not every reader takes two relations in one row.
+    problem = with_halved_ranges(problem, names, range(len(names.rows)))
     yield from (f"\\ {text}" for text in _notes(problem, names))
-    yield "Maximize" if problem.maximize else "Minimize"
-    yield from _wrap([f" {names.objective}:", *_objective(problem, matrix, names)])
+    sense = "Maximize" if problem.maximize else "Minimize"
+    yield f"{sense} multi-objectives" if problem.tie_breaks else sense
+    # Gurobi takes a bare number for a name, and GLPK refuses one, as it does an empty sum.
+    constants = []
+    for k, (name, costs, offset, settings) in enumerate(goals(problem, names)):
+        terms = _objective(problem, names) if k == 0 else _nonzero_terms(costs, names)
+        if offset or not names.variables:
+            constants.append(f"Constant{k}" if settings else "Constant")
+            terms.append(f"{_signed(offset)} {constants[-1]}")
+        if settings:
+            yield " {}: Priority={} Weight={} AbsTol={} RelTol={}".format(name, *settings)
+        yield from _wrap(
+            ["  " if settings else f" {name}:", *(terms or [f"0 {names.variables[0]}"])]
+        )
     yield "Subject To"
-    taken = {names.objective, *names.rows}
-    for name, terms, lower, upper in _rows(problem, matrix, names):
-        if _is_range(lower, upper):  # not every reader takes two relations in one row
-            yield from _wrap([f" {name}:", *terms, f">= {spell(lower)}"])
-            first, name, lower = name, unused(f"{name}_upper", taken), -inf
-            taken.add(name)
-            yield f"\\ {note('range', name, first)}"
-        yield from _wrap([f" {name}:", *terms, _relation(lower, upper)])
-    if bounds := list(_bounds(problem, names)):
+    yield from _cplex_rows(problem, names, f"0 {(names.variables or constants)[0]}")
+    bounds = [*_bounds(problem, names), *((name, 1.0, 1.0) for name in constants)]
+    if bounds:
         yield "Bounds"
-    for name, lower, upper in bounds:
-        yield f" {name} free" if (lower, upper) == (-inf, inf) else f" {_bound(name, lower, upper)}"
+    yield from (f" {_cplex_bound(*bound)}" for bound in bounds)
     for heading, flag in (("General", INTEGER), ("Semi-continuous", SEMI_CONTINUOUS)):
         if flagged := _flagged(problem, names, flag):
             yield heading
@@ -63,15 +70,33 @@ def write_cplex(problem: Problem, names: Names) -> Iterator[str]:
     yield "End"
 
 
+def _cplex_rows(problem: Problem, names: Names, nothing: str) -> Iterator[str]:
+    if not names.rows:  # GLPK needs one
+        name = unused("filler", names.objectives)
+        yield from (f"\\ {note('filler', name, '')}", f" {name}: {nothing} >= 0")
+    conditions = {
+        s.row: [f"{names.variables[s.column]} = {s.value} ->"] for s in problem.indicators
+    }
+    for i, (name, terms, lower, upper) in enumerate(_rows(problem, names, nothing)):
+        yield from _wrap([f" {name}:", *conditions.get(i, ()), *terms, _relation(lower, upper)])
+
+
+def _cplex_bound(name: str, lower: float, upper: float) -> str:
+    if lower == -inf:  # GLPK takes -1e+30 at its word
+        return f"{name} free" if upper == inf else f"-inf <= {name} <= {spell(upper)}"
+    return _bound(name, lower, upper)
+
+
 def write_lpsolve(problem: Problem, names: Names) -> Iterator[str]:
-    matrix = csr_array(problem.A)
     yield from (f"// {text}" for text in _notes(problem, names))
     if problem.objective_name == names.objective:  # the format has no place for this name
         yield f"// {note('objective', 'name', names.objective)}"
     sense = "max:" if problem.maximize else "min:"
-    yield from _wrap([sense, *_objective(problem, matrix, names)], ";")
+    constant = [_signed(problem.offset)] if problem.offset else []
+    yield from _wrap([sense, *_objective(problem, names), *constant], ";")
     yield ""
-    for name, terms, lower, upper in _rows(problem, matrix, names):
+    nothing = " ".join(["0", *names.variables[:1]])
+    for name, terms, lower, upper in _rows(problem, names, nothing):
         if _is_range(lower, upper):
             terms, lower = [f"{spell(lower)} <=", *terms], -inf
         yield from _wrap([f"{name}:", *terms, _relation(lower, upper)], ";")
@@ -101,24 +126,31 @@ def _terms(columns: list[int], values: list[float], names: Names) -> list[str]:
     ]
 
 
-def _objective(problem: Problem, matrix: csr_array, names: Names) -> list[str]:
+def _objective(problem: Problem, names: Names) -> list[str]:
     """Readers number variables as they meet them, so zero terms keep the order where needed."""
+    matrix = problem._sparse
     columns, everyone = np.flatnonzero(problem.c), np.arange(len(problem.c))
     met, first = np.unique(np.concatenate([columns, matrix.indices]), return_index=True)
     has_empty_row = (np.diff(matrix.indptr) == 0).any()
-    if len(met) < len(everyone) or (np.diff(first) < 0).any() or has_empty_row:
+    has_more = has_empty_row or problem.indicators or problem.tie_breaks
+    if len(met) < len(everyone) or (np.diff(first) < 0).any() or has_more:
         columns = everyone
-    terms = _terms(columns.tolist(), problem.c[columns].tolist(), names)
-    if problem.offset:
-        terms.append(f"{'-' if problem.offset < 0 else '+'}{spell(abs(problem.offset))}")
-    return terms
+    return _terms(columns.tolist(), problem.c[columns].tolist(), names)
+
+
+def _nonzero_terms(costs: Floats, names: Names) -> list[str]:
+    return _terms(np.flatnonzero(costs).tolist(), costs[costs != 0].tolist(), names)
+
+
+def _signed(value: float) -> str:
+    return f"{'-' if value < 0 else '+'}{spell(abs(value))}"
 
 
 def _rows(
-    problem: Problem, matrix: csr_array, names: Names
+    problem: Problem, names: Names, nothing: str
 ) -> Iterator[tuple[str, list[str], float, float]]:
+    matrix = problem._sparse
     starts = matrix.indptr.tolist()
-    nothing = f"0 {names.variables[0]}" if names.variables else "0"
     for i, name in enumerate(names.rows):
         span = slice(starts[i], starts[i + 1])
         terms = _terms(matrix.indices[span].tolist(), matrix.data[span].tolist(), names)

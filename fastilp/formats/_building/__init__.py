@@ -1,0 +1,1 @@
+"""What the readers fill in as they go, and how that becomes a Problem."""

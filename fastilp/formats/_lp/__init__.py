@@ -1,0 +1,1 @@
+"""The two LP formats: CPLEX's, which Gurobi extends, and lp_solve's."""
