@@ -2,16 +2,38 @@
 
 import argparse
 import sys
+from dataclasses import replace
 
 import fastilp
+from fastilp.cli._streams import discard
 from fastilp.formats._choice import FORMATS
 
 OK, FAILED, BAD_INPUT, INFEASIBLE, UNBOUNDED, LIMIT = range(6)
-INTERRUPTED, PIPE_CLOSED = 130, 141  # as a shell reports SIGINT and SIGPIPE
+SIGNALLED = 128  # a shell adds the number of the signal to this
+INTERRUPTED, PIPE_CLOSED = 130, 141  # SIGINT and SIGPIPE
 
 
 def complain(message: str) -> None:
-    print(f"fastilp: {message}", file=sys.stderr)
+    """Write to standard error. If that is closed or full, the answer still matters."""
+    try:
+        if sys.stderr:
+            print(f"fastilp: {message}", file=sys.stderr)
+    except OSError:
+        discard(sys.stderr)
+
+
+def printable(name: str) -> str:
+    """Spell a name so that it cannot break a line or steer the terminal."""
+    return name if name.isprintable() else ascii(name)
+
+
+def with_printable_names(problem: fastilp.Problem) -> fastilp.Problem:
+    variables, rows = problem.variable_names, problem.row_names
+    return problem.replace(
+        variable_names=variables and map(printable, variables),
+        row_names=rows and map(printable, rows),
+        sos=[replace(members, name=printable(members.name)) for members in problem.sos],
+    )
 
 
 def add_model_arguments(parser: argparse.ArgumentParser, metavar: str = "FILE") -> None:
@@ -26,6 +48,15 @@ def add_model_arguments(parser: argparse.ArgumentParser, metavar: str = "FILE") 
     )
     parser.add_argument("--encoding", help="the file's text encoding, such as cp1250")
     parser.add_argument("--relax", action="store_true", help="take the LP relaxation")
+    sense = parser.add_mutually_exclusive_group()
+    for flag, verb in (("--max", "maximise"), ("--min", "minimise")):
+        sense.add_argument(
+            flag,
+            dest="maximize",
+            action="store_const",
+            const=flag == "--max",
+            help=f"{verb} the objective, whatever the file says",
+        )
 
 
 def read_model(args: argparse.Namespace) -> fastilp.Problem:
@@ -33,5 +64,5 @@ def read_model(args: argparse.Namespace) -> fastilp.Problem:
     file = getattr(sys.stdin, "buffer", sys.stdin) if args.file == "-" else args.file
     if file is None:
         raise ValueError("standard input is closed")
-    problem = fastilp.read(file, format=args.format, encoding=args.encoding)
+    problem = fastilp.read(file, format=args.format, encoding=args.encoding, maximize=args.maximize)
     return problem.relaxed() if args.relax else problem

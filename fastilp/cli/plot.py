@@ -2,11 +2,12 @@
 
 import argparse
 import errno
-from pathlib import Path
+import os
 from typing import Any
 
 from fastilp._errors import import_extra
 from fastilp.cli._shared import FAILED, OK, add_model_arguments, complain, read_model
+from fastilp.formats._storage import replacing
 
 _TIME_LIMIT = 60.0
 
@@ -27,7 +28,6 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
     parser.add_argument(
         "-o",
         "--output",
-        type=Path,
         metavar="OUT",
         help="a .png, .svg or .pdf file (default: NAME-KIND.png in the current folder)",
     )
@@ -50,9 +50,10 @@ def run(args: argparse.Namespace) -> int:
 
     problem = read_model(args)
     kind = args.kind or ("region" if len(problem.c) == 2 else "progress")
-    stem = "problem" if args.file == "-" else Path(args.file).name.partition(".")[0]
-    output = args.output or Path(f"{stem}-{kind}.png")
-    _require_place(output)
+    stem = "problem" if args.file == "-" else os.path.basename(args.file).partition(".")[0]
+    output = args.output or f"{stem}-{kind}.png"
+    format = os.path.splitext(output)[1][1:].lower()
+    _require_place(output, format)
     limits = {} if args.node_limit is None else {"node_limit": args.node_limit}
     try:
         if kind == "region":
@@ -64,15 +65,16 @@ def run(args: argparse.Namespace) -> int:
     except ArithmeticError as error:
         complain(f"error: {error}")
         return FAILED
-    figure.savefig(output)
+    with replacing(output) as file:
+        figure.savefig(file, format=format)
     print(f"wrote {output}")
     return OK
 
 
-def _require_place(output: Path) -> None:
+def _require_place(output: str, format: str) -> None:
     """Refuse an output that cannot be written before a long solve, not after it."""
     canvas = import_extra("matplotlib.backend_bases", "plot").FigureCanvasBase
-    if output.suffix[1:].lower() not in canvas.get_supported_filetypes():
+    if format not in canvas.get_supported_filetypes():
         raise ValueError(f"{output} must end in a picture's suffix, such as .png, .svg or .pdf")
-    if not output.parent.is_dir():
-        raise FileNotFoundError(errno.ENOENT, "no such folder", str(output.parent))
+    if not os.path.isdir(folder := os.path.dirname(output) or "."):
+        raise FileNotFoundError(errno.ENOENT, "no such folder", folder)

@@ -3,16 +3,20 @@
 import argparse
 import os
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import redirect_stdout
+from collections.abc import Callable
+from contextlib import redirect_stdout, suppress
 from typing import Any
 
 import fastilp
-from fastilp import Problem, Result, Status
+from fastilp import Problem, Progress, Result, Status
+from fastilp._base.types import Floats
 from fastilp._options import METHODS
-from fastilp.cli import _report, _shared
-from fastilp.cli._progress import watching
-from fastilp.formats._storage import write_lines
+from fastilp._problem import INTEGER
+from fastilp.cli import _shared
+from fastilp.cli._output import statistics
+from fastilp.cli._output.answer import Answer
+from fastilp.cli._output.progress import live_line
+from fastilp.cli._signals import Signals
 
 _EXIT_CODES = {
     Status.OPTIMAL: _shared.OK,
@@ -25,16 +29,17 @@ _EXIT_CODES = {
 }
 _EPILOG = (
     "Exit codes: 0 optimal, 1 numerical error or out of memory, 2 bad arguments or input, "
-    "3 infeasible, 4 unbounded, 5 time or node limit, 130 interrupted."
+    "3 infeasible, 4 unbounded, 5 time or node limit, 130 interrupted, 143 terminated."
 )
 _SETTINGS = ("time_limit", "node_limit", "gap", "method", "threads", "seed", "presolve", "log")
+_INTEGER_NOISE = 1e-5
 
 
 def add_parser(subparsers: Any) -> argparse.ArgumentParser:
     parser: argparse.ArgumentParser = subparsers.add_parser(
         "solve",
         help="solve a model file",
-        description="Solve a model file. Ctrl-C stops and prints the best solution so far.",
+        description="Solve a model file. Ctrl-C or SIGTERM gives the best solution so far.",
         epilog=_EPILOG,
     )
     _shared.add_model_arguments(parser)
@@ -46,6 +51,7 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
     add("--method", choices=METHODS, default="auto", help="the engine (default: auto)")
     add("--threads", type=_at_least(1, int), metavar="N", help="threads to use (default: 1)")
     add("--seed", type=count, metavar="N", help="the random seed (default: 0)")
+    add("--start", metavar="FILE", help="start from the solution in FILE")
     add("--no-presolve", dest="presolve", action="store_false", help="skip presolve")
     output = parser.add_argument_group("output")
     add = output.add_mutually_exclusive_group().add_argument
@@ -54,6 +60,8 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
     add = output.add_argument
     add("-o", "--solution", metavar="FILE", help="also write the solution to FILE")
     add("--all", action="store_true", help="list variables at 0 in a large model too")
+    add("--duals", action="store_true", help="show reduced costs, and each row's value and dual")
+    add("--ranging", action="store_true", help="also show how far each cost and limit may move")
     add("--explain", action="store_true", help="if infeasible, show rows and bounds that conflict")
     add("--log", action="store_true", help="write the solver's log to standard error")
     add("-q", "--quiet", action="store_true", help="show no live progress")
@@ -78,21 +86,52 @@ def run(args: argparse.Namespace) -> int:
     if args.solution:
         _check_destination(args.solution, args.file)
     problem = _shared.read_model(args)
-    live = sys.stderr.isatty() and not (args.quiet or args.log)
     settings = {name: getattr(args, name) for name in _SETTINGS}
-    with watching(live) as callback, redirect_stdout(sys.stderr):
-        result = fastilp.solve(problem, callback=callback, **settings)
-    explained = args.explain and result.status is Status.INFEASIBLE
-    conflict = _conflict(problem, args.time_limit) if explained else None
-    extra = {"conflict": conflict and conflict.to_dict()} if args.explain else {}
-    try:
-        if args.solution:
-            write_lines(args.solution, _solution_lines(args, problem, result, extra))
-    finally:  # neither a full disk nor a closed pipe may cost the other copy
-        _print(args, problem, result, extra)
-    if conflict and not args.json:
-        print(f"\n{conflict}", file=sys.stderr if args.sol else sys.stdout)
+    if args.start:
+        settings["start"] = _start(args.start, problem)
+    if args.log:
+        print(*statistics.describe(problem), "", sep="\n", file=sys.stderr)
+    for doubt in statistics.doubts(problem):
+        _shared.complain(f"warning: {doubt}")
+    with Signals() as signals:  # outside the solve, a signal waits until the answer is safe
+        with signals.interrupting():
+            result = _solve(problem, settings, signals, not (args.quiet or args.log))
+        answer = Answer(args, problem, result)
+        with suppress(KeyboardInterrupt), signals.interrupting():
+            if not signals.received:
+                answer.analyse()
+        try:
+            answer.save()
+        finally:  # neither a full disk nor a closed pipe may cost the other copy
+            signals.release()
+            answer.print()
+    if result.status is Status.INTERRUPTED and signals.received:
+        return _shared.SIGNALLED + signals.received
     return _EXIT_CODES[result.status]
+
+
+def _solve(problem: Problem, settings: dict[str, Any], signals: Signals, live: bool) -> Result:
+    def callback(progress: Progress) -> bool:
+        display(progress)
+        return bool(signals.received)
+
+    with redirect_stdout(sys.stderr), live_line(live and sys.stderr.isatty()) as display:
+        return fastilp.solve(problem, callback=callback, **settings)
+
+
+def _start(path: str, problem: Problem) -> Floats:
+    from fastilp._solving.start import is_feasible_start
+    from fastilp.formats._solution import read_solution
+
+    x = read_solution(path, problem)
+    # Other solvers leave a rounding error on their integers.
+    whole = (problem.integrality & INTEGER != 0) & (abs(x - x.round()) <= _INTEGER_NOISE)
+    x[whole] = x[whole].round()
+    if problem.is_lp:
+        _shared.complain(f"warning: {path}: a start helps only a model with discrete choices")
+    elif not is_feasible_start(problem, x):
+        _shared.complain(f"warning: {path}: this start is not feasible, so it is only a hint")
+    return x
 
 
 def _check_destination(path: str, model: str) -> None:
@@ -104,36 +143,3 @@ def _check_destination(path: str, model: str) -> None:
         raise ValueError(f"{path}: is a folder or cannot be written to")
     elif os.path.exists(model) and os.path.samefile(path, model):
         raise ValueError(f"{path}: the solution would overwrite the model")
-
-
-def _conflict(problem: Problem, time_limit: float | None) -> Any:
-    try:
-        return fastilp.find_conflict(problem, time_limit=time_limit)
-    except (TimeoutError, ArithmeticError, KeyboardInterrupt) as error:
-        _shared.complain(f"no conflict was isolated: {str(error) or 'interrupted'}")
-        return None
-
-
-def _solution_lines(
-    args: argparse.Namespace, problem: Problem, result: Result, extra: dict[str, Any]
-) -> Iterator[str]:
-    name = os.path.basename(args.solution).lower()
-    if name.endswith(".json"):
-        return _report.as_json(problem, result, extra)
-    if args.sol or name in ("intopt.sol", "linopt.sol"):
-        return _report.course_answer(result)
-    return _report.solution_file(problem, result)
-
-
-def _print(
-    args: argparse.Namespace, problem: Problem, result: Result, extra: dict[str, Any]
-) -> None:
-    if args.json:
-        lines = _report.as_json(problem, result, extra)
-    elif args.sol:
-        lines = _report.course_answer(result)
-        if result.status not in (Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED):
-            _shared.complain(f"warning: the solve ended early, with status {result.status}")
-    else:
-        lines = _report.summary(problem, result, args.all)
-    sys.stdout.writelines(f"{line}\n" for line in lines)

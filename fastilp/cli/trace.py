@@ -4,7 +4,15 @@ import argparse
 from typing import Any
 
 from fastilp._base.arguments import whole_number
-from fastilp.cli._shared import FAILED, LIMIT, OK, add_model_arguments, complain, read_model
+from fastilp.cli._shared import (
+    FAILED,
+    LIMIT,
+    OK,
+    add_model_arguments,
+    complain,
+    read_model,
+    with_printable_names,
+)
 
 
 def add_parser(subparsers: Any) -> argparse.ArgumentParser:
@@ -30,7 +38,7 @@ def run(args: argparse.Namespace) -> int:
     node_limit = whole_number(args.node_limit, "--node-limit", 1)
     try:
         finished = trace(
-            read_model(args),
+            with_printable_names(read_model(args)),
             print,
             exact=args.exact,
             pivots=not args.no_pivots,

@@ -54,3 +54,17 @@ def test_progress_is_live_and_ctrl_c_prints_the_best_solution(tmp_path):
     assert process.returncode == 130
     assert out.startswith("status      interrupted\nobjective   ")
     assert "more at 0" in out and "\x1b" not in out
+
+
+def test_sigterm_saves_the_best_solution(tmp_path):
+    market_split(tmp_path / "hard.mps")
+    command = [sys.executable, "-m", "fastilp", "hard.mps", "-o", "best.sol", "--log"]
+    command += ["-t", str(PATIENCE)]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen(command, cwd=tmp_path, text=True, **pipes) as process:
+        next(line for line in process.stderr if line.endswith("*\n"))  # the log marks a solution
+        process.terminate()
+        process.terminate()  # as `timeout` does
+        out = process.communicate(timeout=PATIENCE)[0]
+    assert process.returncode == 143 and out.startswith("status      interrupted\nobjective   ")
+    assert len((tmp_path / "best.sol").read_text().splitlines()) == 3 + 60

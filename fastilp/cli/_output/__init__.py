@@ -1,0 +1,1 @@
+"""What the commands print about a model, a running solve and its answer."""
