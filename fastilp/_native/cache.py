@@ -32,6 +32,7 @@ class Target(NamedTuple):
     features: str = ""
 
 
+@cache
 def portable_target() -> Target:
     """Return what wheels are built for."""
     return Target("x86-64-v3" if binding.get_process_triple().startswith("x86_64") else "generic")
@@ -47,6 +48,7 @@ def own_target() -> Target:
     return Target(cpu or binding.get_host_cpu_name(), features or "")
 
 
+@cache
 def folders() -> list[str]:
     """Return where compiled code is looked for. The first that can be written gets new code."""
     if chosen := os.environ.get("FASTILP_CACHE_DIR"):
@@ -59,6 +61,8 @@ def folders() -> list[str]:
 
 @cache
 def _can_run_built_code() -> bool:
+    if not os.path.isdir(BUILT):
+        return False
     own, needed = own_target(), {f"+{feature}" for feature in _X86_64_V3.split()}
     if os.environ.get("NUMBA_CPU_NAME"):
         return own == portable_target()
@@ -96,7 +100,7 @@ def _places(kernel: Kernel, extra: tuple[str, ...]) -> Iterator[tuple[str, str]]
 def read(kernel: Kernel, *extra_folders: str) -> bytes | None:
     """Return a kernel's object code, if an undamaged copy fits this process."""
     for folder, name in _places(kernel, extra_folders):
-        with suppress(OSError), open(os.path.join(folder, name), "rb") as file:
+        with suppress(OSError), open(f"{folder}/{name}", "rb", buffering=0) as file:
             stored = file.read()
             if stored[-4:] == _checksum(name, stored[:-4]):
                 return stored[:-4]

@@ -1,5 +1,6 @@
 """Compile every engine ahead of time."""
 
+from os.path import dirname
 from time import perf_counter
 
 
@@ -15,10 +16,13 @@ def warmup(*, log: bool = False) -> None:
         >>> import fastilp
         >>> fastilp.warmup()
     """
+    from compileall import compile_dir
+
     from fastilp._native.build import all_kernels
     from fastilp._native.loader import link
 
     started, kernels = perf_counter(), all_kernels()
     link(kernels)
+    compile_dir(dirname(dirname(__file__)), quiet=2)  # even under PYTHONDONTWRITEBYTECODE
     if log:
         print(f"{len(kernels)} kernels: ready in {perf_counter() - started:.1f} s", flush=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from math import inf
+from random import Random
 
 import numpy as np
 
@@ -37,7 +38,7 @@ class Heuristics:
         searches = Component.NEIGHBORHOODS in self._use and driver.integer.any()
         self._subsolver = subsolver if searches else None
         self._dive = diving.Dive(search=driver.search)
-        self._random = np.random.default_rng(driver.judge.options.seed)
+        self._random = Random(driver.judge.options.seed)  # numpy.random is slow to import
         self._dives = self._dive_wins = self._searches = self._search_wins = 0
         self._dive_work = self._search_work = 0.0
         self._fixed_share = 0.7
@@ -148,7 +149,8 @@ class Heuristics:
             driver.judge.objective,
             driver.judge.objective - driver.bound(),
         )
-        problem = build(driver, self._fixed_share, self._random.random(len(driver.integer)))
+        noise = np.frombuffer(self._random.randbytes(4 * len(driver.integer)), np.uint32) / 2**32
+        problem = build(driver, self._fixed_share, noise)
         self._searches += 1
         self._search_work += driver.work - before + 1e6
         if problem is None:
