@@ -22,7 +22,7 @@ BOUNDSCHECK = os.environ.get("NUMBA_BOUNDSCHECK", "0") not in ("", "0")
 _HERE = os.path.dirname(__file__)
 BUILT = os.path.join(_HERE, "built")  # filled when a wheel is built
 _X86_64_V3 = "avx avx2 bmi bmi2 cx16 f16c fma lzcnt movbe popcnt sahf sse4.1 sse4.2 ssse3 xsave"
-_VERSIONS_KEPT = 6  # of one kernel, so that going back and forth between edits compiles nothing
+_VERSIONS_KEPT = 30  # of one kernel, so that going back and forth between edits compiles nothing
 
 
 class Target(NamedTuple):
