@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from fastilp import jit, textbook
     from fastilp._solving.batch import solve_many, solve_stacked
     from fastilp._solving.duality import dual, ranging
+    from fastilp._solving.repeated.solutions import solutions
+    from fastilp._solving.repeated.solver import Solver
     from fastilp._solving.standard import intopt, simplex
     from fastilp._solving.warmup import warmup
     from fastilp.formats import read, write
@@ -36,6 +38,7 @@ __all__ = [
     "Problem",
     "Progress",
     "Result",
+    "Solver",
     "Status",
     "dual",
     "find_conflict",
@@ -46,6 +49,7 @@ __all__ = [
     "ranging",
     "read",
     "simplex",
+    "solutions",
     "solve",
     "solve_many",
     "solve_stacked",
@@ -56,6 +60,7 @@ __all__ = [
 
 _LAZY_NAMES = {
     "Model": "modeling",
+    "Solver": "_solving.repeated.solver",
     "dual": "_solving.duality",
     "find_conflict": "modeling",
     "intopt": "_solving.standard",
@@ -64,6 +69,7 @@ _LAZY_NAMES = {
     "ranging": "_solving.duality",
     "read": "formats",
     "simplex": "_solving.standard",
+    "solutions": "_solving.repeated.solutions",
     "solve_many": "_solving.batch",
     "solve_stacked": "_solving.batch",
     "warmup": "_solving.warmup",

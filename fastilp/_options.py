@@ -1,17 +1,19 @@
 """The validated settings of one solve."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from math import inf
 from typing import Any
 
 from fastilp._base.arguments import finite_vector, nonnegative, whole_number
+from fastilp._base.tolerances import FEASIBILITY
 from fastilp._base.types import Floats
 from fastilp._problem import Problem
 from fastilp._result import Basis, Progress, Result
 
 METHODS = ("auto", "dense", "sparse", "interior")
 NO_NODE_LIMIT = 2**62
+LEAST_TOLERANCE, GREATEST_TOLERANCE = 1e-10, 0.1
 
 Callback = Callable[[Progress], object]
 # Given a candidate x, returns rows (coefficients, lower, upper) that every solution must satisfy.
@@ -26,6 +28,8 @@ class Options:
     time_limit: float = inf
     node_limit: int = NO_NODE_LIMIT
     gap: float = 0.0
+    absolute_gap: float = 0.0
+    tolerance: float = FEASIBILITY  # a layer rescales the problem, so engines never see another
     method: str = "auto"
     threads: int = 1
     seed: int = 0
@@ -38,6 +42,18 @@ class Options:
     # Points with a worse objective may be passed over, so that "infeasible" means none is better.
     cutoff: float | None = None
 
+    def allowed_gap(self, objective: float) -> float:
+        """Return how far from this objective a bound may be when the search stops."""
+        return max(self.gap * abs(objective) if objective else 0.0, self.absolute_gap)
+
+    def after(self, seconds: float, nodes: int) -> "Options":
+        """Return the options for a further solve, once that much of the limits has been used."""
+        time_limit, node_limit = (
+            max(self.time_limit - seconds, 0.0),
+            max(self.node_limit - nodes, 0),
+        )
+        return replace(self, time_limit=time_limit, node_limit=node_limit)
+
 
 _ARGUMENTS = {field.name for field in fields(Options)} - {"basis", "cutoff"}
 
@@ -47,8 +63,13 @@ def checked_options(problem: Problem, **given: Any) -> Options:
     if unknown := given.keys() - _ARGUMENTS:
         raise TypeError(f"{min(unknown)!r} is not an option of solve")
     values = {name: value for name, value in given.items() if value is not None}
-    for name in values.keys() & {"time_limit", "gap"}:
+    for name in values.keys() & {"time_limit", "gap", "absolute_gap", "tolerance"}:
         values[name] = nonnegative(values[name], name)
+    if not LEAST_TOLERANCE <= values.get("tolerance", FEASIBILITY) <= GREATEST_TOLERANCE:
+        raise ValueError(
+            f"tolerance must be between {LEAST_TOLERANCE:g} and {GREATEST_TOLERANCE:g}, "
+            f"but is {values['tolerance']:g}"
+        )
     for name, least in (("node_limit", 0), ("threads", 1), ("seed", 0)):
         if name in values:
             values[name] = min(whole_number(values[name], name, least), NO_NODE_LIMIT)

@@ -19,16 +19,19 @@ from fastilp._growth import with_columns, with_rows
 from fastilp._problem import SOS, Problem
 
 _STRAIGHT = 1e-12  # slopes that differ by this share of their size differ by rounding alone
+_ON_CURVE = 1e-9
 
 
 class Curve(NamedTuple):
     """Variable y is the function through (xs, ys) of variable x. Stored models name this class.
 
-    If ``endless``, the first and last pieces go on for ever; otherwise x stays within xs.
+    Its weights are the nonnegative variables from ``first`` on, one for each point. If ``endless``,
+    there are two more, for the first and last pieces go on for ever; otherwise x stays within xs.
     """
 
     x: int
     y: int
+    first: int
     xs: Floats
     ys: Floats
     endless: bool = False
@@ -59,37 +62,52 @@ def with_piecewise_costs(
     problem: Problem, costs: Mapping[int, tuple[ArrayLike, ArrayLike]]
 ) -> Problem:
     """Add to the objective, for each column, the endless function through its (xs, ys)."""
-    n, known = len(problem.c), problem.variable_names
-    curves = [Curve(j, n + k, *breakpoints(*costs[j]), True) for k, j in enumerate(costs)]
-    names = known and [f"{known[j]}_cost" for j in costs]
-    return with_curves(with_columns(problem, np.ones(len(curves)), lower=-inf, names=names), curves)
+    n, known, curves = len(problem.c), problem.variable_names, []
+    names: list[str] = []
+    for j, points in costs.items():
+        curves.append(Curve(j, n + len(names), n + len(names) + 1, *breakpoints(*points), True))
+        stem = f"{known[j] if known else j}_cost"
+        names += [stem, *(f"{stem}_weight{t}" for t in range(len(curves[-1].xs) + 2))]
+    is_cost = np.isin(n + np.arange(len(names)), [curve.y for curve in curves])
+    wide = with_columns(
+        problem, is_cost.astype(float), lower=np.where(is_cost, -inf, 0.0), names=names
+    )
+    return with_curves(wide, curves, settling(wide, curves))
 
 
-def with_curves(problem: Problem, curves: Sequence[Curve]) -> Problem:
-    """Append the weights and the three rows of each curve, and the sets that are needed."""
+def with_curves(problem: Problem, curves: Sequence[Curve], loose: Sequence[Curve]) -> Problem:
+    """Append the three rows of each curve, and a set for each that is not among the loose."""
     if not curves:
         return problem
-    first, known = len(problem.c), problem.variable_names
-    entries, sets, names, row_names = [], list(problem.sos), [], []
-    for k, (curve, by_itself) in enumerate(zip(curves, settling(problem, curves), strict=True)):
+    known, without_set = problem.variable_names, {curve.y for curve in loose}
+    entries, sets, names = [], list(problem.sos), []
+    for k, curve in enumerate(curves):
         points, stem = _points(curve), known[curve.y] if known else f"x{curve.y}"
         rows, places = np.nonzero(points)
-        entries.append((3 * k + rows, first + places, points[rows, places]))
-        entries.append((3 * k + np.arange(2), np.array(curve[:2]), -np.ones(2)))
-        weights = range(first, first := first + points.shape[1])
-        if not by_itself and len(weights) > 2:
-            sets.append(SOS(2, weights))
-        names += [f"{stem}_weight{t}" for t in range(len(weights))]
-        row_names += [f"{stem}_{part}" for part in ("argument", "value", "weights")]
-    wide = with_columns(problem, np.zeros(len(names)), names=names)
+        entries.append((3 * k + rows, curve.first + places, points[rows, places]))
+        entries.append((3 * k + np.arange(2), np.array([curve.x, curve.y]), -np.ones(2)))
+        if curve.y not in without_set and points.shape[1] > 2:
+            sets.append(SOS(2, range(curve.first, curve.first + points.shape[1])))
+        names += [f"{stem}_{part}" for part in ("argument", "value", "weights")]
     rows, columns, values = (np.concatenate(parts) for parts in zip(*entries, strict=True))
-    A = SparseMatrix.from_entries(rows, columns, values, (len(row_names), first))
+    A = SparseMatrix.from_entries(rows, columns, values, (len(names), len(problem.c)))
     limits = np.tile([0.0, 0.0, 1.0], len(curves))
-    return with_rows(wide, A, limits, limits, row_names).replace(sos=sets)
+    return with_rows(problem, A, limits, limits, names).replace(sos=sets)
 
 
-def settling(problem: Problem, curves: Sequence[Curve]) -> list[bool]:
-    """Say of each curve whether y can always be moved onto it, at no loss and breaking nothing."""
+def settle(x: Floats, curves: Sequence[Curve]) -> None:
+    """Move each y that has strayed from its curve onto it, with its weights. None is endless."""
+    for curve in curves:
+        place = np.interp(x[curve.x], curve.xs, np.arange(len(curve.xs)))
+        weights = np.maximum(1 - np.abs(np.arange(len(curve.xs)) - place), 0)
+        if abs((y := weights @ curve.ys) - x[curve.y]) > _ON_CURVE * (1 + abs(y)):
+            x[curve.y], x[curve.first : curve.first + len(weights)] = y, weights
+
+
+def settling(problem: Problem, curves: Sequence[Curve]) -> list[Curve]:
+    """Return the curves onto which y can always be moved, at no loss and breaking nothing."""
+    if not curves:
+        return []
     A, sign = problem._sparse, -1.0 if problem.maximize else 1.0
     tied = problem.integrality != 0
     tied[[curve.x for curve in curves] + [j for sos in problem.sos for j in sos.columns]] = True
@@ -100,7 +118,7 @@ def settling(problem: Problem, curves: Sequence[Curve]) -> list[bool]:
     can_rise[A.indices[np.where(A.data > 0, capped, floored)]] = False
     can_fall &= problem.lower == -inf
     can_rise &= problem.upper == inf
-    return [(can_fall[c.y] and c.bends(1)) or (can_rise[c.y] and c.bends(-1)) for c in curves]
+    return [c for c in curves if (can_fall[c.y] and c.bends(1)) or (can_rise[c.y] and c.bends(-1))]
 
 
 def _points(curve: Curve) -> Floats:

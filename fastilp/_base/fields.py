@@ -63,6 +63,14 @@ def _broadcast(value: Any, name: str, size: int) -> Floats:
     return np.full(size, array.item())
 
 
+def checked_costs(value: Any, name: str, size: int) -> Floats:
+    """Return that many finite numbers, read-only."""
+    array = _broadcast(value, name, size)
+    require_finite(array, name)
+    array.setflags(write=False)
+    return array
+
+
 def checked_limits(value: Any, name: str, size: int) -> Floats:
     """Return read-only bounds, with the huge ones made infinite."""
     if type(value) in (int, float) and size <= _SHARED_LENGTH:

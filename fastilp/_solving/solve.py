@@ -3,6 +3,7 @@
 from functools import partial
 from typing import Any
 
+from fastilp._base.tolerances import FEASIBILITY
 from fastilp._options import Callback, LazyRows, Options, checked_options
 from fastilp._problem import Problem, checked_problem
 from fastilp._result import Result
@@ -18,6 +19,8 @@ def solve(
     time_limit: float | None = None,
     node_limit: int | None = None,
     gap: float = 0.0,
+    absolute_gap: float = 0.0,
+    tolerance: float = FEASIBILITY,
     method: str = "auto",
     threads: int = 1,
     seed: int = 0,
@@ -30,24 +33,39 @@ def solve(
 ) -> Result:
     """Solve a linear or mixed-integer program.
 
-    time_limit: seconds, not counting compilation.
-    node_limit: the most branch-and-bound nodes to solve.
-    gap: stop once the bound is within this share of the objective.
-    method: "auto", "dense", "sparse" or "interior".
-    threads: how many threads share one search of the dense engine.
-    seed: changes the sparse engine's random choices.
-    start: a point to start from, or an earlier Result or Basis.
-    callback: called with a Progress now and then; return true to stop.
-    log: print progress.
-    lazy: called with each candidate x; returns the rows (coefficients, lower, upper) it breaks.
-    presolve: whether the sparse engine simplifies the problem first.
-    executor: a ``concurrent.futures`` executor or Dask client that shares an integer program.
-
     A limit, a callback or Ctrl-C ends the solve with the best solution and bound so far.
+
+    Args:
+        problem: What to solve.
+        time_limit: Seconds, not counting compilation.
+        node_limit: The most branch-and-bound nodes to solve.
+        gap: Stop once the bound is within this share of the objective.
+        absolute_gap: Stop once the bound is within this distance of the objective.
+        tolerance: How far a solution may break a row or a bound, from 1e-10 to 0.1.
+        method: "auto", "dense", "sparse" or "interior".
+        threads: How many threads share one search.
+        seed: Changes the sparse engine's random choices.
+        start: A point to start from, or an earlier Result or Basis.
+        callback: Called with a Progress now and then; return true to stop.
+        log: Whether to print progress.
+        lazy: Called with each candidate x; returns the rows (coefficients, lower, upper) it breaks.
+        presolve: Whether the sparse engine simplifies the problem first.
+        executor: A ``concurrent.futures`` executor or Dask client that shares an integer program.
+
+    Returns:
+        A Result, whose ``status`` says how the solve ended.
+
+    Example:
+        >>> problem = Problem([5, 4], [[6, 4], [1, 2]], row_upper=[24, 6], maximize=True)
+        >>> result = solve(problem.replace(integrality=1), time_limit=10)
+        >>> print(result.status, result.objective, result.x)
+        optimal 20.0 [4. 0.]
     """
     checked_problem(problem)
     plain = (
         time_limit is node_limit is start is callback is lazy is None
+        and type(absolute_gap) is type(tolerance) is float
+        and (absolute_gap, tolerance) == (0.0, FEASIBILITY)
         and (type(gap), type(threads), type(seed)) == (float, int, int)
         and (gap, method, threads, seed, log, presolve) == (0.0, "auto", 1, 0, False, True)
     )
@@ -58,6 +76,8 @@ def solve(
             time_limit=time_limit,
             node_limit=node_limit,
             gap=gap,
+            absolute_gap=absolute_gap,
+            tolerance=tolerance,
             method=method,
             threads=threads,
             seed=seed,
@@ -67,8 +87,14 @@ def solve(
             lazy=lazy,
             presolve=presolve,
         )
-    if executor is None:
-        return solve_in_layers(problem, options)
+    return (
+        solve_in_layers(problem, options)
+        if executor is None
+        else _shared(problem, options, executor)
+    )
+
+
+def _shared(problem: Problem, options: Options, executor: Any) -> Result:
     from fastilp._solving.cluster import solve_in_subtrees
 
     engines = partial(solve_in_subtrees, executor=executor)

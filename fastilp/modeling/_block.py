@@ -221,6 +221,9 @@ def as_block(value: Any, columns: Columns) -> Block:
     return ExpressionBlock(columns, [collect(constant.shape, entries_of([], [], []))], constant)
 
 
+Expression._lift = as_block
+
+
 def joined(blocks: Sequence[Block], join: Callable[[list[Any]], Any]) -> Block:
     """Put blocks together as ``join`` puts arrays of their shapes together."""
     parts, picks, first = [], [], 0

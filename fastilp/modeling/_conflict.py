@@ -19,7 +19,8 @@ _KINDS = {INTEGER: "integer", SEMI_CONTINUOUS: "semi-continuous", SEMI_INTEGER: 
 class Conflict:
     """Rows, lower bounds, upper bounds and special ordered sets that cannot all hold.
 
-    Each is a tuple of indices into ``problem``. Integer variables are taken to stay integer.
+    Each is a tuple of indices into ``problem``. Integer variables are taken to stay integer,
+    and a row comes with its indicator, whose variable stays binary.
     If ``irreducible``, the rest can hold once any one member is left out. Print it to read it.
     """
 
@@ -45,12 +46,14 @@ class Conflict:
 
         problem = self.problem
         matrix = csr_array(problem.A)[list(self.rows)]
-        lines = []
+        lines, switches = [], {switch.row: switch for switch in problem.indicators}
         for k, i in enumerate(self.rows):
             span = slice(*matrix.indptr[k : k + 2])
             pairs = zip(matrix.indices[span], matrix.data[span], strict=True)
             terms = terms_text(pairs, self._name)
             limits = limits_text(terms, problem.row_lower[i], problem.row_upper[i])
+            if i in switches:
+                limits += f" if {self._name(switches[i].column)} == {switches[i].value}"
             lines.append(f"{self._row_name(i)}: {limits}")
         lines += [f"bound: {self._name(j)} >= {problem.lower[j]:.15g}" for j in self.lower]
         lines += [f"bound: {self._name(j)} <= {problem.upper[j]:.15g}" for j in self.upper]
@@ -89,8 +92,19 @@ class Conflict:
 def find_conflict(problem: Problem | Model, *, time_limit: float | None = None) -> Conflict | None:
     """Return an irreducible conflict of an infeasible problem, or None if it is feasible.
 
-    When time runs out, the conflict found so far is returned with ``irreducible`` false, or
-    TimeoutError is raised if the problem was not yet known to be infeasible.
+    Args:
+        problem: A Problem or a Model. Its objectives play no part.
+        time_limit: Seconds. When they run out, the conflict found so far is returned, with
+            ``irreducible`` false.
+
+    Raises:
+        TimeoutError: Time ran out before the problem was known to be infeasible.
+
+    Example:
+        >>> print(find_conflict(Problem([0], [[2]], row_lower=5, upper=2)))
+        These 2 cannot all hold, but without any one of them the rest can:
+          row0: 2 x0 >= 5
+          bound: x0 <= 2
     """
     if isinstance(problem, Model):
         problem = problem.problem()

@@ -1,14 +1,23 @@
 """What comparing two expressions gives."""
 
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import Any, NoReturn, Protocol
 
 from numpy.typing import ArrayLike
 
-from fastilp.modeling._columns import Shape, checked_limit
+from fastilp.modeling._columns import Columns, Shape, checked_limit
+from fastilp.modeling._terms import Entries
 from fastilp.modeling._text import limits_text
 
-if TYPE_CHECKING:
-    from fastilp.modeling._linear import Linear
+
+class Body(Protocol):
+    """What a constraint needs of the expression or block that it limits."""
+
+    _constant: Any
+    shape: Shape
+
+    def __sub__(self, other: Any) -> Any: ...
+    def _entries(self) -> Entries: ...
+    def _require_model(self, columns: Columns) -> None: ...
 
 
 class Constraint:
@@ -20,7 +29,7 @@ class Constraint:
 
     __slots__ = ("_body", "_lower", "_name", "_upper")
 
-    def __init__(self, body: "Linear", lower: ArrayLike, upper: ArrayLike) -> None:
+    def __init__(self, body: Body, lower: ArrayLike, upper: ArrayLike) -> None:
         self._body = body  # its constant is already in the limits
         self._name: str | None = None
         self._lower = checked_limit(lower, "a constraint's limit", body.shape)

@@ -1,8 +1,9 @@
 """Single variables and expressions, in plain Python because NumPy is slow on one number."""
 
+from collections.abc import Callable
 from math import isfinite
 from numbers import Real
-from typing import Any
+from typing import Any, ClassVar
 
 from fastilp.modeling._columns import Columns, Shape
 from fastilp.modeling._linear import NOT_LINEAR, Bounded, Linear
@@ -26,6 +27,8 @@ class Expression(Linear):
     __slots__ = ("_columns", "_constant", "_length", "_terms")
 
     shape: Shape = ()
+    # Makes the block that meets an array. Blocks are built on expressions, so they supply it.
+    _lift: ClassVar[Callable[[Any, Columns], Any]]
 
     def __init__(self, columns: Columns, terms: list[Term], constant: float) -> None:
         self._columns, self._terms, self._constant = columns, terms, constant
@@ -77,9 +80,7 @@ class Expression(Linear):
         return entries_of([0] * len(terms), [t[0] for t in terms], [t[1] for t in terms])
 
     def _as_block(self) -> Any:
-        from fastilp.modeling._block import as_block  # blocks hand out expressions in turn
-
-        return as_block(self, self._columns)
+        return Expression._lift(self, self._columns)
 
 
 class Sum(Expression):

@@ -7,6 +7,7 @@ import numpy as np
 
 from fastilp._base import clock
 from fastilp._base.types import Floats, Ints
+from fastilp._parts import Indicator
 from fastilp._problem import Problem
 from fastilp._result import Result, Status
 from fastilp._solving.solve import solve
@@ -33,10 +34,13 @@ class Filter:
         self.problem, self.matrix = problem, csr_array(problem.A)
         m, n = problem.shape
         self.firsts = np.array([0, m, m + n, m + 2 * n])
+        # An indicator's variable stays binary, as an integer stays integer.
+        switches = np.isin(np.arange(n), [switch.column for switch in problem.indicators])
+        self.widest = np.where(switches, 0.0, -inf), np.where(switches, 1.0, inf)
         binding = [
             (problem.row_lower > -inf) | (problem.row_upper < inf),
-            problem.lower > -inf,
-            problem.upper < inf,
+            problem.lower > self.widest[0],
+            problem.upper < self.widest[1],
             np.ones(len(problem.sos), bool),
         ]
         self.members = np.flatnonzero(np.concatenate(binding))
@@ -119,17 +123,28 @@ class Filter:
         problem = self.problem
         rows, has_lower, has_upper, sets = self.split(members)
         matrix, kept_sets = self.matrix[rows], [problem.sos[k] for k in sets]
-        in_sets = np.array([j for members in kept_sets for j in members.columns], np.int64)
-        columns = np.unique(np.concatenate([matrix.indices, has_lower, has_upper, in_sets]))
+        place = {i: k for k, i in enumerate(rows.tolist())} if problem.indicators else {}
+        switches = [switch for switch in problem.indicators if switch.row in place]
+        named = [j for s in kept_sets for j in s.columns] + [s.column for s in switches]
+        parts = matrix.indices, has_lower, has_upper, np.array(named, np.int64)
+        columns = np.unique(np.concatenate(parts))
         return Problem(
             np.zeros(len(columns)),
             matrix[:, columns],
             row_lower=problem.row_lower[rows],
             row_upper=problem.row_upper[rows],
-            lower=np.where(np.isin(columns, has_lower), problem.lower[columns], -inf),
-            upper=np.where(np.isin(columns, has_upper), problem.upper[columns], inf),
+            lower=np.where(
+                np.isin(columns, has_lower), problem.lower[columns], self.widest[0][columns]
+            ),
+            upper=np.where(
+                np.isin(columns, has_upper), problem.upper[columns], self.widest[1][columns]
+            ),
             integrality=problem.integrality[columns],
             sos=[replace(s, columns=columns.searchsorted(s.columns).tolist()) for s in kept_sets],
+            indicators=[
+                Indicator(place[s.row], int(columns.searchsorted(s.column)), s.value)
+                for s in switches
+            ],
         )
 
 

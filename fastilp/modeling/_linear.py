@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fastilp._base.arguments import real_array
-from fastilp._base.types import Floats
+from fastilp._base.types import Floats, Ints
+from fastilp._problem import INTEGER
 from fastilp._result import Progress, Result
 from fastilp.modeling._columns import LOWER, UPPER, Columns, Shape, checked_limit
 from fastilp.modeling._constraint import Constraint
-from fastilp.modeling._terms import Entries
+from fastilp.modeling._terms import Entries, collect
 
 NOT_LINEAR = "is not linear: variables can only be added up and multiplied by numbers"
 
@@ -53,6 +54,20 @@ class Linear:
     def _require_model(self, columns: Columns) -> None:
         if self._columns is not columns:
             raise ValueError("variables of different models cannot be mixed")
+
+    def _as_condition(self) -> tuple[Ints, Ints]:
+        """If each element is z or 1 - z for a binary z, return z's column and its value when 1."""
+        rows, columns, signs = collect(self.shape, self._entries()).entries()
+        constants = np.ravel(self._constant)
+        if np.array_equal(rows, np.arange(len(constants))) and (np.abs(signs) == 1).all():
+            lower, upper, kind = self._columns.table[:, columns]
+            if ((constants == (signs < 0)) & (lower >= 0) & (upper <= 1) & (kind == INTEGER)).all():
+                return columns.reshape(self.shape), (signs > 0).astype(int).reshape(self.shape)
+        raise ValueError(f"a condition must be a binary variable z or ~z, but {self!r} is neither")
+
+    def __invert__(self) -> Any:
+        self._as_condition()
+        return 1 - self
 
     def __radd__(self, other: Any) -> Any:
         return self + other

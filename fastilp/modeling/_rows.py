@@ -36,27 +36,38 @@ class Rows(NamedTuple):
             yield dict(pairs), float(lower), float(upper)
 
 
+def stack_limits(constraints: Iterable[Constraint]) -> tuple[Floats, Floats]:
+    """Return the lower and the upper limits of the constraints' rows, in order."""
+    lower: list[float] = []
+    upper: list[float] = []
+    for constraint in constraints:
+        if type(constraint._lower) is float:
+            lower.append(constraint._lower)
+            upper.append(constraint._upper)
+        else:
+            lower += constraint._lower.ravel().tolist()
+            upper += constraint._upper.ravel().tolist()
+    return np.array(lower), np.array(upper)
+
+
 def stack_rows(constraints: Iterable[Constraint]) -> Rows:
     """Return the rows of the constraints in order. Single rows are gathered without NumPy."""
     blocks: list[Entries] = []
     rows: list[int] = []
     terms: list[tuple[int, float]] = []
-    lower: list[float] = []
-    upper: list[float] = []
+    constraints, first = list(constraints), 0
     for constraint in constraints:
-        body, first = constraint._body, len(lower)
+        body = constraint._body
         if isinstance(body, Expression):
             rows += [first] * body._length
             terms += body._own_terms()
-            lower.append(constraint.lower)
-            upper.append(constraint.upper)
-        elif prod(body.shape):
+            first += 1
+        elif size := prod(body.shape):
             entries = body._entries()
             blocks.append(entries._replace(rows=entries.rows + first))
-            lower += constraint.lower.ravel().tolist()
-            upper += constraint.upper.ravel().tolist()
+            first += size
     singles = entries_of(rows, [t[0] for t in terms], [t[1] for t in terms])
-    return Rows(collect((len(lower),), singles, *blocks), np.array(lower), np.array(upper))
+    return Rows(collect((first,), singles, *blocks), *stack_limits(constraints))
 
 
 def checked_constraint(value: Any, columns: Columns) -> Constraint:

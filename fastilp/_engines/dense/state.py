@@ -81,6 +81,7 @@ class Workspace(Record, dimensions=("height", "width", "places", "spare")):
     cost_floor: float  # smaller reduced costs are zero
     offset: float
     gap: float
+    absolute_gap: float  # in the user's units
 
     work: int  # a deterministic measure of time: roughly, tableau entries touched
     work_limit: int

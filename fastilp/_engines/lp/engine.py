@@ -59,7 +59,7 @@ def solve_lp(problem: Problem, options: Options, monitor: Monitor) -> Result:
         return monitor.result(Status.INFEASIBLE)
     try:
         if options.basis is not None and options.method != "interior":
-            start: Int8s | None = _statuses(options.basis, problem)
+            start: Int8s | None = statuses(options.basis, problem)
         else:
             start = _find_basis(problem, options, monitor)
         return _finish(problem, start, monitor)
@@ -88,7 +88,7 @@ def _find_basis(problem: Problem, options: Options, monitor: Monitor) -> Int8s |
         return None
     x, d, basis = _solution(lp)
     duals = _sense(problem) * d[lp.n :]
-    return _statuses(reduced.restore_lp(x, duals, basis)[3], problem)
+    return statuses(reduced.restore_lp(x, duals, basis)[3], problem)
 
 
 def _solve_roughly(problem: Problem, monitor: Monitor) -> tuple[Simplex, int]:
@@ -124,7 +124,7 @@ def _finish(problem: Problem, start: Int8s | None, monitor: Monitor) -> Result:
         status = _run(lp, problem, monitor)
         if status != Outcome.OPTIMAL:
             monitor.method = "sparse"
-        if result := _certified(lp, status, checker, monitor):
+        if result := certified(lp, status, checker, monitor):
             return _polished(lp, result, checker, monitor) if result.basis else result
         monitor.note("The answer failed its check; solving again with other settings.")
         start = lp.status
@@ -145,13 +145,13 @@ def _polished(lp: Simplex, result: Result, checker: Checker, monitor: Monitor) -
         status = _run(lp, monitor.problem, monitor, patience=100 + lp.m // 2)
     except _Stopped:
         return result
-    polished = _certified(lp, status, checker, monitor) if status == Outcome.OPTIMAL else None
+    polished = certified(lp, status, checker, monitor) if status == Outcome.OPTIMAL else None
     result.iterations, result.seconds = monitor.iterations, monitor.seconds
     return polished or result
 
 
 @np.errstate(all="ignore")  # a claim that overflows fails its check
-def _certified(lp: Simplex, status: int, checker: Checker, monitor: Monitor) -> Result | None:
+def certified(lp: Simplex, status: int, checker: Checker, monitor: Monitor) -> Result | None:
     """Return the result that a finished solve claims, if the claim holds."""
     problem, (m, n) = monitor.problem, monitor.problem.shape
     x, d, basis = _solution(lp)
@@ -229,7 +229,7 @@ def _solution(lp: Simplex) -> tuple[Floats, Floats, Basis]:
     return x + 0.0, d, Basis(status[:n], status[n:])
 
 
-def _statuses(basis: Basis, problem: Problem) -> Int8s:
+def statuses(basis: Basis, problem: Problem) -> Int8s:
     """Fit a basis to a problem: new rows are basic, and new columns sit at a bound."""
     m, n = problem.shape
     status = np.full(n + m, Basis.BASIC, np.int8)

@@ -142,7 +142,7 @@ class Judge:
         objective = self._sign * (dot(self._user.c, point) + self._user.offset)
         if objective < self.objective:
             self.x, self.objective = x.copy(), objective
-            allowed = self.options.gap * abs(objective) if objective else 0.0
+            allowed = self.options.allowed_gap(objective)
             self.good_enough = min(self.good_enough, objective - allowed)
             self.monitor.offer(point)
             self._seen = self.monitor.x

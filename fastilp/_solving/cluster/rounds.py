@@ -70,7 +70,7 @@ class _Search:
         best = self.monitor.objective
         if best is None:
             return inf
-        return self.sign * best - (self.options.gap * abs(best) if best else 0.0)
+        return self.sign * best - self.options.allowed_gap(best)
 
     def run_round(self, effort: float) -> None:
         """Search every open subtree once."""

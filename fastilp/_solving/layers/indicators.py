@@ -42,8 +42,7 @@ def solve_with_indicators(problem: Problem, options: Options, run: Run) -> Resul
             "use method='auto'"
         )
     result = rewriting.solve(options, run)
-    x = result.x
-    if x is not None and not is_feasible(problem._with_rows_in_force(x, x), x):
+    if result.x is not None and not is_feasible(problem, result.x):
         result.status, result.objective, result.x = Status.NUMERICAL_ERROR, None, None
     return result
 

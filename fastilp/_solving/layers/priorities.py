@@ -80,9 +80,7 @@ class _Stages:
             return options.callback(seen)
 
         return replace(
-            options,
-            time_limit=max(options.time_limit - (clock.now() - self.started), 0.0),
-            node_limit=max(options.node_limit - result.nodes, 0),
+            options.after(clock.now() - self.started, result.nodes),
             start=self.last.x,
             basis=self.last.basis,
             callback=None if options.callback is None else report,

@@ -23,8 +23,9 @@ from fastilp._problem import Problem
 from fastilp._result import Basis, Result, Status
 
 
-def _load(problem: Problem, gap: float) -> Floats:
-    matrix = problem._matrix
+def load(problem: Problem, options: Options) -> Floats:
+    """Return a workspace that holds the problem."""
+    matrix, gap = problem._matrix, options.gap
     if not isinstance(matrix, np.ndarray):
         matrix = matrix.toarray()
     limits = problem.row_lower, problem.row_upper, problem.lower, problem.upper
@@ -33,6 +34,8 @@ def _load(problem: Problem, gap: float) -> Floats:
     if load_problem(memory, *data) == Outcome.NEEDS_MEMORY:
         memory = large_enough(memory, *problem.shape)
         load_problem(memory, *data)
+    if options.absolute_gap:
+        workspace_in(memory).absolute_gap = options.absolute_gap
     return memory
 
 
@@ -44,7 +47,7 @@ class DenseSearch:
     ) -> None:
         """``begun`` is a workspace in which this problem is already being solved."""
         self._problem, self._options, self._monitor = problem, options, monitor
-        self._memory = _load(problem, options.gap) if begun is None else begun
+        self._memory = load(problem, options) if begun is None else begun
         self._slice = FIRST_SLICE
         self._nodes = self._iterations = 0
         if options.start is not None and not problem.is_lp:
@@ -115,7 +118,8 @@ class DenseSearch:
 
     def _finish(self, status: Status) -> Result:
         problem, monitor = self._problem, self._monitor
-        if status is Status.OPTIMAL and self._options.gap == 0 and monitor.objective is not None:
+        exact = self._options.gap == self._options.absolute_gap == 0
+        if status is Status.OPTIMAL and exact and monitor.objective is not None:
             monitor.tighten(monitor.objective)
         monitor.poll()  # the callback and the log see the last incumbent too
         result = monitor.result(status)

@@ -17,7 +17,8 @@ def _least_gain(w: Workspace) -> float:
     gain = 0.5 * ABSOLUTE_GAP * min(abs(w.cost_scale), 1.0) + error
     if w.cost_step > 0.0:
         gain = max(w.cost_step * (1.0 - STEP_MARGIN) - error, 0.5 * w.cost_step)
-    return max(gain, w.gap * abs(w.best + w.cost_scale * w.offset))
+    relative = w.gap * abs(w.best + w.cost_scale * w.offset)
+    return max(gain, relative, w.absolute_gap * abs(w.cost_scale))
 
 
 @kernel

@@ -63,6 +63,7 @@ def plan(w: Workspace) -> None:
             wide += root.upper[i] - root.lower[i] >= _WIDE
             fractional += 1
     reach = max(_FIRST_REACH * rounding + 2.0 * penalty, w.cost_step, 1e-3)
+    reach = max(reach, w.absolute_gap * abs(w.cost_scale))
     w.reach = max(reach, w.gap * abs(root.objective + w.cost_scale * w.offset))
     w.growth = _GROWTH if w.has_objective and fractional > 0 else inf
     w.depth_limit = 64 + 8 * w.integers
