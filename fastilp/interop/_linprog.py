@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fastilp._base.arguments import nonnegative, require_finite
+from fastilp._base.arguments import require_finite
 from fastilp._base.types import Floats
 from fastilp._problem import Problem
 from fastilp._result import Progress, Result, Status
@@ -23,10 +23,7 @@ _METHODS = {
     "revised simplex": "auto",
     "simplex": "auto",
 }
-_HINTS = (
-    *("maxiter", "tol", "autoscale", "rr", "rr_method", "simplex_dual_edge_weight_strategy"),
-    *("dual_feasibility_tolerance", "primal_feasibility_tolerance", "ipm_optimality_tolerance"),
-)
+_HINTS = ("tol", "autoscale", "rr", "rr_method")
 
 
 def linprog(
@@ -44,8 +41,18 @@ def linprog(
 ) -> Any:
     """Minimise ``c @ x`` subject to ``A_ub @ x <= b_ub``, ``A_eq @ x == b_eq`` and ``bounds``.
 
-    The arguments and the result, with its marginals, are those of ``scipy.optimize.linprog``.
-    Every method name selects one of fastilp's own engines.
+    Args:
+        c, A_ub, b_ub, A_eq, b_eq, bounds, integrality: As for ``scipy.optimize.linprog``.
+        method: One of SciPy's names, each of which selects one of fastilp's own engines.
+        callback, x0: As with SciPy's default method, the first is refused and the second ignored.
+        options: Those of ``milp``, and maxiter and primal_feasibility_tolerance.
+
+    Returns:
+        An OptimizeResult with ``status``, ``x``, ``fun``, the marginals and SciPy's other fields.
+
+    Example:
+        >>> linprog([-1, -2], A_ub=[[1, 1]], b_ub=[4], bounds=(0, 3)).x
+        array([1., 3.])
     """
     category = _scipy.scipy_class("OptimizeWarning", UserWarning)
     if not isinstance(method, str) or method.lower() not in _METHODS:
@@ -72,9 +79,10 @@ def linprog(
         upper=upper,
         integrality=_scipy.kinds(integrality),
     )
-    settings = _scipy.settings(options or {}, category, _HINTS)
+    settings = _scipy.settings(options or {}, problem.is_lp, category, _HINTS)
     settings["method"] = _METHODS[method.lower()]
-    result = _solve(problem, settings, (options or {}).get("maxiter"))
+    maxiter = settings.pop("maxiter", inf)
+    result = _solve(_scipy.as_scipy_rounds(problem, settings), settings, maxiter)
     return _report(problem, result, limits, targets)
 
 
@@ -113,9 +121,9 @@ def _bounds(bounds: Any, n: int) -> tuple[Any, Any]:
     return lower, upper
 
 
-def _solve(problem: Problem, settings: dict[str, Any], maxiter: Any) -> Result:
+def _solve(problem: Problem, settings: dict[str, Any], maxiter: float) -> Result:
     """Solve; "interrupted" then means that an LP needs more than ``maxiter`` iterations."""
-    limit = nonnegative(maxiter, "maxiter") if maxiter is not None and problem.is_lp else inf
+    limit = maxiter if problem.is_lp else inf
 
     def exceeds(progress: Progress | Result) -> bool:
         return progress.iterations > limit

@@ -26,9 +26,20 @@ def milp(
 ) -> Any:
     """Minimise ``c @ x``, with the arguments and the result of ``scipy.optimize.milp``.
 
-    ``bounds`` is a Bounds or a tuple ``(lb, ub)``. ``constraints`` is a LinearConstraint, a tuple
-    ``(A, lb, ub)``, or a sequence of them. ``options`` may hold disp, presolve, time_limit,
-    node_limit and mip_rel_gap, which is 0 by default.
+    Args:
+        c: The costs.
+        integrality: 0 for a real variable, 1 for an integer, 2 and 3 for their semi- kinds.
+        bounds: A Bounds or a tuple ``(lb, ub)``; by default x >= 0.
+        constraints: A LinearConstraint, a tuple ``(A, lb, ub)``, or a sequence of them.
+        options: Any of disp, presolve, time_limit, node_limit, mip_rel_gap (0 by default),
+            mip_abs_gap and mip_feasibility_tolerance.
+
+    Returns:
+        An OptimizeResult with ``status``, ``x``, ``fun`` and SciPy's other fields.
+
+    Example:
+        >>> milp([-1, -2], integrality=1, constraints=([[2, 3]], 0, 7)).fun
+        -4.0
     """
     costs = floats(c, "c")
     if costs.ndim == 0:
@@ -46,10 +57,9 @@ def milp(
         upper=upper,
         integrality=_scipy.kinds(integrality),
     )
-    if options:
-        result = solve(problem, **_scipy.settings(options, RuntimeWarning))
-    else:
-        result = solve(problem)
+    settings = _scipy.settings(options, problem.is_lp, RuntimeWarning) if options else {}
+    settings.pop("maxiter", None)
+    result = solve(_scipy.as_scipy_rounds(problem, settings), **settings)
     if result.status is Status.INTERRUPTED:  # a loop of SciPy calls expects Ctrl-C to end it
         raise KeyboardInterrupt
     fields = _scipy.outcome(result)

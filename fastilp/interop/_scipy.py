@@ -3,11 +3,16 @@
 import sys
 import warnings
 from collections.abc import Container, Mapping
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
+from fastilp._base.tolerances import FEASIBILITY
+from fastilp._options import GREATEST_TOLERANCE, LEAST_TOLERANCE
+from fastilp._problem import Problem
 from fastilp._result import Result, Status
+from fastilp._solving.layers.tolerance import with_whole_limits
 
 STATUSES = {
     Status.OPTIMAL: (0, "Optimization terminated successfully."),
@@ -18,15 +23,21 @@ STATUSES = {
     Status.UNBOUNDED: (3, "The problem is unbounded."),
     Status.NUMERICAL_ERROR: (4, "Numerical difficulties were encountered."),
 }
-# SciPy's options, and the arguments of solve that they become.
-_OPTIONS = {
-    "disp": "log",
-    "presolve": "presolve",
-    "time_limit": "time_limit",
-    "mip_rel_gap": "gap",
-    "node_limit": "node_limit",
-    "mip_max_nodes": "node_limit",
+# SciPy's options: the argument of solve that each becomes, if any, and its least valid value.
+_NUMBERS = {
+    "time_limit": ("time_limit", 0),
+    "mip_rel_gap": ("gap", 0),
+    "mip_abs_gap": ("absolute_gap", 0),
+    "node_limit": ("node_limit", 0),
+    "mip_max_nodes": ("node_limit", 0),
+    "maxiter": ("maxiter", 0),
+    "primal_feasibility_tolerance": ("tolerance", LEAST_TOLERANCE),
+    "mip_feasibility_tolerance": ("mip_tolerance", LEAST_TOLERANCE),
+    "dual_feasibility_tolerance": ("", LEAST_TOLERANCE),
+    "ipm_optimality_tolerance": ("", 0),
 }
+_FLAGS = {"disp": "log", "presolve": "presolve"}
+_CHOICES = {"simplex_dual_edge_weight_strategy": ("dantzig", "devex", "steepest", "steepest-devex")}
 
 
 class OptimizeResult(dict[str, Any]):
@@ -61,17 +72,53 @@ def warn(message: str, category: type[Warning], depth: int = 1) -> None:
 
 
 def settings(
-    options: Mapping[str, Any], category: type[Warning], hints: Container[str] = ()
+    options: Mapping[str, Any], is_lp: bool, category: type[Warning], hints: Container[str] = ()
 ) -> dict[str, Any]:
-    """Translate SciPy's options. ``hints`` are known ones that only tune another solver."""
+    """Translate SciPy's options. ``hints`` are known ones that only tune another solver.
+
+    As in SciPy, an unknown option or an invalid value is ignored with a warning.
+    """
     if not isinstance(options, Mapping):
         raise TypeError(f"options must be a dict, not {type(options).__name__}")
-    if unknown := [key for key in options if key not in _OPTIONS and key not in hints]:
+    known = {**_NUMBERS, **_FLAGS, **_CHOICES}
+    if unknown := {k: v for k, v in options.items() if k not in known and k not in hints}:
         warn(f"Unrecognized options detected: {unknown}. They are ignored.", category, 2)
-    chosen = {_OPTIONS[key]: value for key, value in options.items() if key in _OPTIONS}
+    chosen = {}
+    for key, value in options.items():
+        if key in known and value is not None:
+            if _is_valid(key, value):
+                chosen[_NUMBERS[key][0] if key in _NUMBERS else _FLAGS.get(key, "")] = value
+            else:
+                message = f"Invalid option value: {key}={value!r}. The default is used."
+                warn(message, scipy_class("OptimizeWarning", UserWarning), 2)
+    return _as_arguments(chosen, is_lp)
+
+
+def _is_valid(key: str, value: Any) -> bool:
+    if key in _NUMBERS:
+        if not isinstance(value, Real):
+            raise TypeError(f"the option {key} must be a number, not {type(value).__name__}")
+        return float(value) >= _NUMBERS[key][1]
+    return value in _CHOICES.get(key, (False, True))
+
+
+def _as_arguments(chosen: dict[str, Any], is_lp: bool) -> dict[str, Any]:
+    chosen.pop("", None)
+    if (tolerance := chosen.pop("mip_tolerance", None)) and not is_lp:
+        chosen["tolerance"] = tolerance
+    if "tolerance" in chosen:
+        chosen["tolerance"] = min(chosen["tolerance"], GREATEST_TOLERANCE)
     if isinstance(limit := chosen.get("node_limit"), float):  # as in 1e6
         chosen["node_limit"] = None if limit == np.inf else int(limit)
     return chosen
+
+
+def as_scipy_rounds(problem: Problem, chosen: Mapping[str, Any]) -> Problem:
+    """Let integers reach a limit such as 2.9999999, which is within the tolerance of them."""
+    limits = np.concatenate([problem.lower, problem.upper, problem.row_lower, problem.row_upper])
+    if problem.is_lp or (limits == np.rint(limits)).all():
+        return problem
+    return with_whole_limits(problem, chosen.get("tolerance", FEASIBILITY))
 
 
 def outcome(result: Result) -> dict[str, Any]:

@@ -1,17 +1,22 @@
 """A solver for PuLP 2, 3 and 4: ``prob.solve(FastILP())``. docs/pulp.md is the manual."""
 
 from collections.abc import Mapping
+from contextlib import redirect_stdout
 from copy import copy
 from math import inf, isfinite
+from os import PathLike, fspath
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fastilp._base.processors import processor_count
 from fastilp._base.types import Floats
 from fastilp._errors import import_extra
 from fastilp._problem import SOS, Problem
 from fastilp._result import Result, Status
 from fastilp._solving.solve import solve
+from fastilp.interop._start import completed
 
 if TYPE_CHECKING:
     import pulp
@@ -32,15 +37,34 @@ _STATUS_NAMES = {
     Status.NUMERICAL_ERROR: "NumericalError",
 }
 
-# The effort spent on filling in a warm start that leaves some variables without a value.
-_COMPLETION_NODES = 500
+_OPTIONS = {"gapRel": "gap", "gapAbs": "absolute_gap", "maxNodes": "node_limit"}
 
 
 class FastILP(pulp.LpSolver):
     """Solves a PuLP model in this process. The arguments are named as for PuLP's own solvers.
 
-    Further keyword arguments, such as ``seed`` or ``method``, go to ``fastilp.solve``. After a
-    solve, ``prob.solverModel`` is the ``fastilp.Problem`` and ``solver.result`` its ``Result``.
+    After a solve, ``prob.solverModel`` is the ``fastilp.Problem`` and ``solver.result`` its
+    ``Result``. Once this module is imported, ``pulp.getSolver("FastILP")`` finds the class too.
+
+    Args:
+        mip: False solves the LP relaxation.
+        msg: Whether to print the log.
+        timeLimit: Seconds.
+        gapRel, gapAbs: Stop once the bound is within this share or distance of the objective.
+        maxNodes: The most branch-and-bound nodes to solve.
+        threads: How many threads to use; 0 means one for each processor.
+        warmStart: Whether to start from the variables' present values.
+        logPath: A file that takes the log in place of the screen.
+        keepFiles: Whether to leave the model in the current folder, as ``NAME-pulp.mps``.
+        **options: Others of ``fastilp.solve``, such as ``seed`` or ``tolerance``.
+
+    Example:
+        >>> prob = pulp.LpProblem("example", pulp.LpMaximize)
+        >>> x = getattr(prob, "add_variable", pulp.LpVariable)("x", 0, 3.5, "Integer")
+        >>> prob += x
+        >>> status = prob.solve(FastILP(msg=False))
+        >>> x.value()
+        3.0
     """
 
     name = "FastILP"
@@ -55,10 +79,15 @@ class FastILP(pulp.LpSolver):
         maxNodes: int | None = None,
         threads: int | None = None,
         warmStart: bool = False,
+        gapAbs: float | None = None,
+        logPath: str | PathLike[str] | None = None,
+        keepFiles: bool = False,
         **options: Any,
     ) -> None:
-        named = {"gapRel": gapRel, "maxNodes": maxNodes, "threads": threads, "warmStart": warmStart}
-        super().__init__(mip=mip, msg=msg, timeLimit=timeLimit, **named, **options)
+        options |= {"gapRel": gapRel, "gapAbs": gapAbs, "maxNodes": maxNodes, "threads": threads}
+        options |= {"warmStart": warmStart, "logPath": logPath and fspath(logPath)}
+        super().__init__(mip=mip, msg=msg, timeLimit=timeLimit, **options)
+        self.keepFiles = keepFiles
         self.result: Result | None = None
 
     def available(self) -> bool:
@@ -77,6 +106,8 @@ class FastILP(pulp.LpSolver):
         variables, constraints = lp.variables(), _constraints(lp)
         problem = _problem(lp, variables, constraints)
         lp.solverModel = problem = problem if self.mip else problem.relaxed()
+        if self.keepFiles:
+            lp.writeMPS(f"{Path(lp.name).name}-pulp.mps", mip=self.mip)
         self.result = result = self._solve(problem, variables)
 
         # The point of an unbounded problem is feasible, but PuLP's users would take it as solved.
@@ -94,15 +125,20 @@ class FastILP(pulp.LpSolver):
         return self.buildStats(lp, status, x is not None, start=started, best_bound=bound)
 
     def _solve(self, problem: Problem, variables: list[Any]) -> Result:
-        options = {"time_limit": self.timeLimit, "log": bool(self.msg), **self.optionsDict}
-        for theirs, ours in (("gapRel", "gap"), ("maxNodes", "node_limit")):
-            if theirs in options:
-                options[ours] = options.pop(theirs)
+        given = {_OPTIONS.get(name, name): value for name, value in self.optionsDict.items()}
+        options = {"time_limit": self.timeLimit, "log": bool(self.msg), **given}
+        if options.get("threads") == 0:
+            options["threads"] = processor_count()
         if options.pop("warmStart", False):
-            options["start"], seconds = _start(problem, variables, options["time_limit"])
-            if seconds and options["time_limit"] is not None:
-                options["time_limit"] = max(options["time_limit"] - seconds, 0)
-        return solve(problem, **options)
+            options |= completed(problem, [v.varValue for v in variables], options["time_limit"])
+        if not (path := options.pop("logPath", None)):
+            return solve(problem, **options)
+        with Path(path).open("w", encoding="utf-8") as file, redirect_stdout(file):
+            return solve(problem, **{**options, "log": True})
+
+
+# PuLP has no way to register a solver but this list, which getSolver and listSolvers read.
+pulp.apis._all_solvers.append(FastILP)
 
 
 def _constraints(lp: Any) -> list[Any]:
@@ -129,7 +165,7 @@ def _problem(lp: Any, variables: list[Any], constraints: list[Any]) -> Problem:
         row_upper=[_limit(row.getUb(), inf) for row in constraints],
         lower=[_limit(variable.lowBound, -inf) for variable in variables],
         upper=[_limit(variable.upBound, inf) for variable in variables],
-        integrality=[variable.cat != pulp.LpContinuous for variable in variables],
+        integrality=[variable.cat == pulp.LpInteger for variable in variables],
         maximize=lp.sense == pulp.LpMaximize,
         offset=lp.objective.constant,
         sos=_sets(lp, variables, column),
@@ -166,25 +202,6 @@ def _sets(lp: Any, variables: list[Any], column: Mapping[int, int]) -> list[SOS]
                 raise ValueError("an SOS has a variable that is in no constraint or objective")
             sets.append(SOS(kind, [j for j in columns if j is not None], list(weights.values())))
     return sets
-
-
-def _start(
-    problem: Problem, variables: list[Any], time_limit: float | None
-) -> tuple[Floats | None, float]:
-    """Return the variables' current values, completed if need be, and the seconds that took."""
-    values = np.array([variable.varValue for variable in variables], float)
-    given = np.isfinite(values)
-    if given.all():
-        return values, 0.0
-    if problem.is_lp or not given.any():
-        return None, 0.0
-    rest = problem.replace(
-        lower=np.where(given, values, problem.lower), upper=np.where(given, values, problem.upper)
-    )
-    result = solve(rest, node_limit=_COMPLETION_NODES, time_limit=time_limit)
-    if result.status is Status.INTERRUPTED:
-        raise KeyboardInterrupt
-    return result.x, result.seconds
 
 
 def _assign(items: list[Any], attribute: str, values: Floats | None) -> None:

@@ -143,3 +143,30 @@ def test_settings(capsys):
     assert capsys.readouterr().out == ""
     with pytest.raises(TypeError, match="colour"):
         outcome(example()[0], colour="red")
+
+
+@pytest.mark.skipif(PULP_4, reason="PuLP 4 checks the category itself")
+@pytest.mark.parametrize(("category", "x"), [("continuous", 2.5), ("integer", 2.5), ("Integer", 2)])
+def test_only_pulps_own_word_makes_an_integer(category, x):
+    prob = pulp.LpProblem("category", pulp.LpMaximize)
+    prob += (item := variable(prob, "x", 0, 2.5, category))
+    assert outcome(prob) == ("Optimal", True) and item.value() == x
+
+
+def test_the_arguments_of_other_solvers(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    prob, _ = market_split()
+    prob.solve(FastILP(gapAbs=200, logPath=tmp_path / "log", keepFiles=True, threads=0))
+    result = prob.solver.result
+    assert result.status == "optimal" and 0 < result.bound - result.objective <= 200
+    assert "optimal" in (tmp_path / "log").read_text() and capsys.readouterr().out == ""
+    assert "ROWS" in (tmp_path / "split-pulp.mps").read_text()
+
+
+def test_pulp_finds_it_by_name_and_from_json(tmp_path):
+    solver = pulp.getSolver("FastILP", timeLimit=5, gapAbs=1, logPath=tmp_path / "log", seed=3)
+    solver.toJson(tmp_path / "solver.json")
+    twin = pulp.getSolverFromJson(tmp_path / "solver.json")
+    assert type(twin) is FastILP and twin.toDict() == solver.toDict()
+    twin.solve(example()[0])
+    assert twin.result.objective == pytest.approx(10.5)
