@@ -25,7 +25,7 @@ def solved_root() -> Floats:
     """Return a workspace whose tableau 0 is the optimal root of a course-like problem."""
     memory = pool.borrow()
     load_standard(memory, *generated(SIZE, 1)[0], True)
-    advance(memory, 2**60, 1, False)
+    advance(memory, 2**58, 1, False)
     if pool.workspace_in(memory).rows != 2 * SIZE:
         raise RuntimeError("the benchmark problem no longer uses lattice branching")
     return memory
@@ -47,7 +47,7 @@ def repeat_ratio_test(memory: Floats, loops: int) -> None:
     w = open_workspace(memory)
     t = tableau_at(w, 0)
     for k in range(loops):
-        w.work += ratio_test(t, k & 31, 1.0)
+        w.ticks += ratio_test(t, k & 31, 1.0)
 
 
 @kernel
@@ -56,7 +56,7 @@ def repeat_integrality(memory: Floats, loops: int) -> None:
     t = tableau_at(w, 0)
     for _ in range(loops):
         store(t.value, 0, -load(t.value, 0))
-        w.work += is_integral(t, 1e-6)
+        w.ticks += is_integral(t, 1e-6)
 
 
 @kernel

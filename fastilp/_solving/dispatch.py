@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from fastilp._base import clock
 from fastilp._base.types import Floats
-from fastilp._engines.dense.limits import MAX_ENTRIES, MAX_SIDE, fits
+from fastilp._engines.dense.settings import Settings, fits
 from fastilp._engines.monitor import Monitor
 from fastilp._engines.verify import is_feasible
 from fastilp._options import Options
@@ -25,10 +25,10 @@ SMALL = 20_000
 DENSE_ENOUGH = 0.25
 FEW_COLUMNS = 2_000
 
-# The dense search's first turn in its units of work, five billion to a second, and the work it gets
-# for each unit of branch and cut's (a billion to a second). Both grow with the signs in its favour:
-# a full matrix, on which cuts do little, and a lattice basis, which branch and cut cannot match.
-_TURNS = ((1e9, 1.0), (1.5e9, 5.0), (2e10, 40.0))
+# The work of the dense search's first turn, and then its work for each unit of branch and cut's.
+# Both grow with the signs in its favour: a full matrix, on which cuts do little, and a lattice
+# basis, which branch and cut cannot match.
+_TURNS = ((2e8, 0.2), (3e8, 1.0), (4e9, 8.0))
 _FULL = 0.5
 
 
@@ -93,8 +93,8 @@ def _obstacle_to_dense(problem: Problem, options: Options) -> str:
     m, n = problem.shape
     if not fits(m, n):
         return (
-            f"a {m:,} x {n:,} problem, which is too big (at most {MAX_ENTRIES:,} entries, "
-            f"and {MAX_SIDE:,} rows or columns)"
+            f"a {m:,} x {n:,} problem, which is too big (at most {Settings.max_entries:,} entries, "
+            f"and {Settings.max_side:,} rows or columns)"
         )
     if problem.sos:
         return "special ordered sets"

@@ -30,7 +30,7 @@ def odd_cycles(count):
 
 @pytest.fixture
 def short_turns(monkeypatch):
-    monkeypatch.setattr(_dispatch, "_TURNS", [(1.0, 5.0)] * 3)
+    monkeypatch.setattr(_dispatch, "_TURNS", [(1.0, 1.0)] * 3)
     monkeypatch.setattr(solver, "_RIVAL_WORK", 1e6)
 
 

@@ -2,8 +2,8 @@
 
 from math import inf
 
+from fastilp._engines.dense.settings import Settings
 from fastilp._engines.dense.state import Tableau, Workspace
-from fastilp._engines.dense.tolerances import CANCELLATION
 from fastilp._engines.dense.vectors import add_multiple, add_multiple_cleanly, set_multiple
 from fastilp._native import kernel
 
@@ -34,7 +34,7 @@ def pivot(t: Tableau, r: int, k: int, bound: float, side: float, clean: bool) ->
                 add_multiple(column, -factor, entering, height)
             elif factor != 0.0:
                 add_multiple_cleanly(column, -factor, entering, height)
-                new_cost = 0.0 if abs(new_cost) < CANCELLATION * abs(cost[j]) else new_cost
+                new_cost = 0.0 if abs(new_cost) < Settings.cancellation * abs(cost[j]) else new_cost
             cost[j] = new_cost
             column[r] = -sign * factor
 
@@ -63,7 +63,7 @@ def exchange(w: Workspace, t: Tableau, r: int, k: int) -> None:
     t.step[k] = w.step[t.variable[r]]
     t.branchable[r] = w.branchable[t.variable[t.height + k]]
     swap_labels(t, r, t.height + k)
-    w.work += (t.live + 8) * (t.height + 16)
+    w.ticks += (t.live + 8) * (t.height + 16)
 
 
 @kernel(internal=True)

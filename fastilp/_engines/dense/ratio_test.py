@@ -3,8 +3,8 @@
 from math import inf
 
 from fastilp._base.types import Floats
+from fastilp._engines.dense.settings import Settings
 from fastilp._engines.dense.state import Tableau
-from fastilp._engines.dense.tolerances import COST_SHIFT, ZERO
 from fastilp._engines.dense.vectors import winner
 from fastilp._native import kernel
 from fastilp._native.packs import (
@@ -27,13 +27,13 @@ _LARGEST_FLOAT = 1e308
 def ratio_test(t: Tableau, r: int, side: float) -> int:
     """The dual ratio test: return the column that moves row r towards ``side`` most cheaply.
 
-    That is the arg max of a_j / (cost[j] + COST_SHIFT) over a_j = side * entry[j][r] > ZERO, or
+    That is the arg max of a_j / (cost[j] + cost_shift) over a_j = side * entry[j][r] > zero, or
     -1 if there is none. Dropped columns have infinite cost, so they never win. Changes nothing.
     """
     best, best_column, column = splat(0.0), splat(-1.0), lane_numbers()
     for j in range(0, t.live, LANES):
         a = side * gather(t.entry, j, r)
-        slope = where(a > ZERO, a / (abs(load(t.cost, j)) + COST_SHIFT), 0.0)
+        slope = where(a > Settings.zero, a / (abs(load(t.cost, j)) + Settings.cost_shift), 0.0)
         best_column = where(slope > best, column, best_column)
         best = larger(slope, best)
         column += float(LANES)

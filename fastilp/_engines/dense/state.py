@@ -7,15 +7,14 @@ coordinates y = Ux if there are any. The engine always maximises.
 """
 
 from fastilp._base.types import FloatMatrix, Floats, Ints
+from fastilp._engines.dense.settings import Settings
 from fastilp._native import CACHE_LINE, Record, kernel, shaped
 from fastilp._native.packs import LANES, load, store
-
-# Larger problems go without lattice branching: its set-up grows with the cube of n or faster.
-MAX_LATTICE = 160
 
 SHAPE = CACHE_LINE  # entries before the Workspace: its height, width and spare, then OUTCOME
 OUTCOME = 3  # where a solve in one call leaves its outcome
 MIN_TABLEAUS = 4
+NO_CUTOFF = -1e200  # finite, so that the infinite penalty of an infeasible child still exceeds it
 
 
 class Tableau(Record, dimensions=("height", "width", "places")):
@@ -83,8 +82,8 @@ class Workspace(Record, dimensions=("height", "width", "places", "spare")):
     gap: float
     absolute_gap: float  # in the user's units
 
-    work: int  # a deterministic measure of time: roughly, tableau entries touched
-    work_limit: int
+    ticks: int  # a deterministic measure of time: roughly, tableau entries touched
+    tick_limit: int
     nodes: int
     node_limit: int
     iterations: int
@@ -177,7 +176,11 @@ def memory_needed(memory: Floats, m: int, n: int, tableaus: int) -> int:
 
     The length never falls as m or n grows. ``memory`` is any array, and is not touched.
     """
-    height, width, order = padded(m + min(n, MAX_LATTICE)), padded(n), padded(min(n, MAX_LATTICE))
+    height, width, order = (
+        padded(m + min(n, Settings.max_lattice)),
+        padded(n),
+        padded(min(n, Settings.max_lattice)),
+    )
     fixed = Workspace(memory, 0, height, width, height + width, 0).size
     each = Tableau(memory, 0, height, width, height + width).size
     return SHAPE + fixed + Lattice(memory, 0, order, height).size + tableaus * each
@@ -186,7 +189,7 @@ def memory_needed(memory: Floats, m: int, n: int, tableaus: int) -> int:
 @kernel(inline=True)
 def create_workspace(memory: Floats, m: int, n: int) -> Workspace:
     """Lay ``memory`` out for an m x n problem, and zero the workspace."""
-    height, width = padded(m + min(n, MAX_LATTICE)), padded(n)
+    height, width = padded(m + min(n, Settings.max_lattice)), padded(n)
     fixed = Workspace(memory, SHAPE, height, width, height + width, 0).size
     for k in range(SHAPE + fixed):
         memory[k] = 0.0
@@ -207,7 +210,7 @@ def open_workspace(memory: Floats) -> Workspace:
 @kernel(inline=True)
 def lattice_of(w: Workspace) -> Lattice:
     """Open the scratch space of the lattice reduction."""
-    return Lattice(w.stack, 0, min(w.width, MAX_LATTICE), w.height)
+    return Lattice(w.stack, 0, min(w.width, Settings.max_lattice), w.height)
 
 
 @kernel(inline=True)

@@ -1,7 +1,7 @@
 """Packed loops over the first ``length`` entries of vectors; ``length`` is rounded up to packs."""
 
 from fastilp._base.types import Floats
-from fastilp._engines.dense.tolerances import CANCELLATION
+from fastilp._engines.dense.settings import Settings
 from fastilp._native import kernel
 from fastilp._native.packs import LANES, Pack, larger, largest, load, splat, store, total, where
 
@@ -19,7 +19,7 @@ def add_multiple_cleanly(y: Floats, factor: float, x: Floats, length: int) -> No
     for i in range(0, length, LANES):
         old = load(y, i)
         new = old + factor * load(x, i)
-        store(y, i, where(abs(new) < CANCELLATION * abs(old), 0.0, new))
+        store(y, i, where(abs(new) < Settings.cancellation * abs(old), 0.0, new))
 
 
 @kernel(inline=True)

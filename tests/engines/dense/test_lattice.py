@@ -89,11 +89,11 @@ def test_a_transform_that_would_overflow_falls_back_to_plain_branching():
     """Run as plain Python, where the limit on U's entries can be lowered until it is hit."""
     script = """
         import fastilp
-        from fastilp._engines.dense.lattice import lll
+        from fastilp._engines.dense.settings import Settings
         from fastilp._engines.dense.driver import memory
         from tests.families import course
 
-        for lll.LARGEST_ENTRY in (2.0**26, 0.5):
+        for Settings.largest_multiplier in (2.0**26, 0.5):
             result = fastilp.solve(course(14, 0))
             w = memory.workspace_in(memory._pool[-1])
             print(result.objective, w.rows - w.m)

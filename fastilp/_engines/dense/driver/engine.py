@@ -15,7 +15,8 @@ from fastilp._engines.dense.driver.memory import (
 )
 from fastilp._engines.dense.driver.report import report, report_duals
 from fastilp._engines.dense.driver.threads import Team
-from fastilp._engines.dense.tree.advance import FIRST_SLICE, LONGEST_SLICE, advance
+from fastilp._engines.dense.settings import Settings
+from fastilp._engines.dense.tree.advance import advance
 from fastilp._engines.monitor import Monitor
 from fastilp._engines.outcome import STATUS_OF, Outcome
 from fastilp._options import Options
@@ -48,7 +49,7 @@ class DenseSearch:
         """``begun`` is a workspace in which this problem is already being solved."""
         self._problem, self._options, self._monitor = problem, options, monitor
         self._memory = load(problem, options) if begun is None else begun
-        self._slice = FIRST_SLICE
+        self._slice = Settings.first_slice
         self._nodes = self._iterations = 0
         if options.start is not None and not problem.is_lp:
             self.offer(options.start)
@@ -75,7 +76,11 @@ class DenseSearch:
         monitor.method = "dense"
         try:
             while work > 0:
-                if team is None and self._options.threads > 1 and self._slice > FIRST_SLICE:
+                if (
+                    team is None
+                    and self._options.threads > 1
+                    and self._slice > Settings.first_slice
+                ):
                     team = Team(min(self._options.threads, 256))
                 work -= self._slice
                 status = STATUS_OF.get(self._run_slice(team))
@@ -98,12 +103,13 @@ class DenseSearch:
         if team is None:
             outcome = advance(self._memory, self._slice, node_limit, False)
         else:
-            outcome, end = Outcome.PAUSED, workspace_in(self._memory).work + self._slice
-            while outcome == Outcome.PAUSED and workspace_in(self._memory).work < end:
+            outcome = Outcome.PAUSED
+            end = workspace_in(self._memory).ticks + Settings.ticks_per_work * self._slice
+            while outcome == Outcome.PAUSED and workspace_in(self._memory).ticks < end:
                 self._memory, outcome = team.run(self._memory, node_limit)
         if outcome == Outcome.NEEDS_MEMORY:
             self._memory = resized(self._memory, 2 * len(self._memory))
-        self._slice = min(2 * self._slice, LONGEST_SLICE)
+        self._slice = min(2 * self._slice, Settings.longest_slice)
         return outcome
 
     def _report(self) -> None:

@@ -9,14 +9,15 @@ from fastilp._base.tolerances import ABSOLUTE_GAP, RELATIVE_GAP
 from fastilp._base.types import Floats
 from fastilp._engines.dense.driver.engine import load
 from fastilp._engines.dense.driver.memory import give_back, resized, workspace_in
-from fastilp._engines.dense.tree.advance import LONGEST_SLICE, advance
+from fastilp._engines.dense.settings import Settings
+from fastilp._engines.dense.tree.advance import advance
 from fastilp._engines.dense.tree.listing import begin_listing, list_points
 from fastilp._engines.monitor import Monitor
 from fastilp._engines.outcome import Outcome
 from fastilp._options import NO_NODE_LIMIT
 from fastilp._problem import Problem
 
-_PATIENCE = 1_000_000_000  # work for the optimum, and the least for a pass: some 0.2 s
+_PATIENCE = 1_000_000_000  # ticks for the optimum, and the least for a pass: some 0.2 s
 _FIRST_BATCH = 1024  # a pass keeps only this many of its best points, or four times the last's
 _GROWTH = 1.2  # of the reach; in ten dimensions it gives six times the points
 _LAST_GROWTH = 1e3  # beyond this factor, list with no target
@@ -49,14 +50,14 @@ class Listing:
         while outcome in (Outcome.PAUSED, Outcome.NEEDS_MEMORY) and self._goes_on(
             outcome, _PATIENCE
         ):
-            outcome = advance(self._memory, LONGEST_SLICE, NO_NODE_LIMIT, False)
+            outcome = advance(self._memory, Settings.longest_slice, NO_NODE_LIMIT, False)
         self._goes_on(Outcome.PAUSED, 0)
         return outcome
 
     def _passes(self, limit: int, best: float, worst: float) -> Iterator[Floats]:
         w = workspace_in(self._memory)
         w.depth_limit *= _DEPTH_FACTOR
-        one_solve, root = w.work, begin_listing(self._memory, 0.0)
+        one_solve, root = w.ticks, begin_listing(self._memory, 0.0)
         furthest = root - worst + ABSOLUTE_GAP + RELATIVE_GAP * abs(best)
         reach, growth, listed = max(root - best, w.cost_step, 1e-3), _GROWTH, 1
         while not self.finished:
@@ -70,13 +71,13 @@ class Listing:
             growth = growth * growth if len(points) < 2 * listed else _GROWTH
             listed = len(points)
 
-    def _best_points(self, reach: float, wanted: int, work: int) -> Floats | None:
+    def _best_points(self, reach: float, wanted: int, ticks: int) -> Floats | None:
         """Return the best points within reach, with their scaled objectives, or None to give up."""
         begin_listing(self._memory, reach)
         points, count = np.empty((2 * wanted, len(self._problem.c) + 1)), 0
-        last = workspace_in(self._memory).work + work
+        last = workspace_in(self._memory).ticks + ticks
         while True:
-            outcome, count = list_points(self._memory, points, count, LONGEST_SLICE)
+            outcome, count = list_points(self._memory, points, count, Settings.longest_slice)
             if not self._goes_on(outcome, last) or outcome == Outcome.IN_DOUBT:
                 return None
             if outcome == Outcome.EXHAUSTED or count > wanted:
@@ -92,10 +93,10 @@ class Listing:
         noise = ABSOLUTE_GAP * min(abs(w.cost_scale), 1.0) + RELATIVE_GAP * abs(objective)
         w.target = max(w.target, objective + 0.5 * max(w.cost_step, noise))
 
-    def _goes_on(self, outcome: int, last_work: int) -> bool:
+    def _goes_on(self, outcome: int, last_tick: int) -> bool:
         """Attend to memory and the counts, and say whether there is time for more work."""
         if outcome == Outcome.NEEDS_MEMORY:
             self._memory = resized(self._memory, 2 * len(self._memory))
         w, monitor = workspace_in(self._memory), self._monitor
         monitor.nodes, monitor.iterations = int(w.nodes), int(w.iterations)
-        return bool(w.work < last_work and monitor.remaining > 0)
+        return bool(w.ticks < last_tick and monitor.remaining > 0)

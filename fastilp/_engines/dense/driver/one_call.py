@@ -5,13 +5,14 @@ from math import inf, nan
 from fastilp._base.types import FloatMatrix, Floats
 from fastilp._engines.dense.driver.load import load_standard
 from fastilp._engines.dense.driver.report import report
+from fastilp._engines.dense.settings import Settings
 from fastilp._engines.dense.state import MIN_TABLEAUS, OUTCOME, memory_needed
-from fastilp._engines.dense.tree.advance import FIRST_SLICE, advance
+from fastilp._engines.dense.tree.advance import advance
 from fastilp._engines.outcome import Outcome
 from fastilp._native import as_matrix, kernel
 from fastilp._options import NO_NODE_LIMIT
 
-_UNLIMITED_WORK = 2**61
+_UNLIMITED_WORK = 2**58
 
 
 @kernel(inline=True)
@@ -32,7 +33,7 @@ def solve_briefly(
     """Give max cx, ax <= b, x >= 0 one slice of work. Fill x (n), and return z."""
     outcome = load_standard(memory, a, b, c, integer)
     if outcome == Outcome.PAUSED:
-        outcome = advance(memory, FIRST_SLICE, NO_NODE_LIMIT, False)
+        outcome = advance(memory, Settings.first_slice, NO_NODE_LIMIT, False)
     return _answer(memory, outcome, x)
 
 

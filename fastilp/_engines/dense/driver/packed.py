@@ -8,8 +8,9 @@ from fastilp._base.types import Bools, Floats, Int8s, Ints
 from fastilp._engines.dense.driver.load import load_problem
 from fastilp._engines.dense.driver.memory import borrow, give_back
 from fastilp._engines.dense.driver.report import report, report_duals
+from fastilp._engines.dense.settings import Settings
 from fastilp._engines.dense.state import open_workspace
-from fastilp._engines.dense.tree.advance import FIRST_SLICE, LONGEST_SLICE, advance
+from fastilp._engines.dense.tree.advance import advance
 from fastilp._engines.outcome import Outcome
 from fastilp._native import Record, Zeros, as_matrix, kernel
 
@@ -54,23 +55,23 @@ def _solve_from(
     """Solve problems from the ``first`` on, for one slice of work. Return the next one's number."""
     spent = 0
     for k in range(first, len(p.m)):
-        if spent > LONGEST_SLICE:
+        if spent > Settings.longest_slice:
             return k
         j, i = out.first_column[k], out.first_row[k]
         a = as_matrix(p.a[out.first_entry[k] :], p.m[k], p.n[k])
         limits = p.row_lower[i:], p.row_upper[i:], p.lower[j:], p.upper[j:]
         rest = p.integrality[j:], p.maximize[k], p.offset[k], gap
         outcome = load_problem(memory, p.c[j:], a, *limits, *rest)
-        work = FIRST_SLICE
-        while outcome == Outcome.PAUSED and work < LONGEST_SLICE:  # the slices that `solve` uses
+        work = Settings.first_slice  # the slices that `solve` uses
+        while outcome == Outcome.PAUSED and work < Settings.longest_slice:
             outcome = advance(memory, work, node_limit, False)
             work *= 2
         out.outcome[k] = outcome
-        if work > FIRST_SLICE:
+        if work > Settings.first_slice:
             w, found = open_workspace(memory), report(memory, out.x[j:])
             out.objective[k], out.bound[k], out.nodes[k], out.iterations[k] = found
-            out.work[k] = w.work
-            spent += w.work
+            out.work[k] = w.ticks // Settings.ticks_per_work
+            spent += out.work[k]
             if outcome == Outcome.OPTIMAL and w.integers == 0:
                 report_duals(memory, out.duals[j + i :], out.basis[j + i :])
     return len(p.m)

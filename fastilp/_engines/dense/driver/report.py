@@ -5,9 +5,9 @@ from math import inf, nan
 import numpy as np
 
 from fastilp._base.types import Floats, Int8s
+from fastilp._engines.dense.settings import Settings
 from fastilp._engines.dense.simplex.certificates import reduced_cost
 from fastilp._engines.dense.state import Workspace, open_workspace, tableau_at
-from fastilp._engines.dense.tolerances import STEP_MARGIN
 from fastilp._native import kernel
 from fastilp._result import Basis
 
@@ -25,7 +25,7 @@ def _bound(w: Workspace) -> float:
         remaining = max(remaining, tableau_at(w, level).objective)
     bound = min(w.bound, remaining)
     if w.cost_step > 0.0:
-        bound = w.cost_step * np.floor(bound / w.cost_step + 0.5 * STEP_MARGIN)
+        bound = w.cost_step * np.floor(bound / w.cost_step + 0.5 * Settings.step_margin)
     return max(bound, w.best)
 
 

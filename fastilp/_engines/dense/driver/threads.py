@@ -11,12 +11,10 @@ import numpy as np
 
 from fastilp._base.types import Floats
 from fastilp._engines.dense.driver.memory import allocate, resized, workspace_in
+from fastilp._engines.dense.settings import Settings
 from fastilp._engines.dense.state import Tableau, Workspace
 from fastilp._engines.dense.tree.advance import advance
 from fastilp._engines.outcome import Outcome
-
-_ROUND = 30_000_000  # work: a few milliseconds
-_ALONE = 1_000_000
 
 
 def _nodes_of(w: Workspace) -> Floats:
@@ -43,13 +41,18 @@ class Team:
         workers = min(self._threads, w.top)
         deciding = not w.rooted or w.scout_base or w.nodes >= min(w.lattice_at, w.scout_at)
         if deciding or workers < 2 or node_limit - w.nodes < workers:
-            return memory, advance(memory, _ALONE, node_limit, False)
+            return memory, advance(memory, Settings.team_alone, node_limit, False)
 
         limit = int(w.nodes + (node_limit - w.nodes) // workers)
         counts = w.nodes, w.iterations
         copies = self._deal(memory, workers)
-        futures = [self._pool.submit(advance, copy, _ROUND, limit, True) for copy in copies]
-        outcomes = [advance(memory, _ROUND, limit, True), *(future.result() for future in futures)]
+        futures = [
+            self._pool.submit(advance, copy, Settings.team_round, limit, True) for copy in copies
+        ]
+        outcomes = [
+            advance(memory, Settings.team_round, limit, True),
+            *(future.result() for future in futures),
+        ]
         helpers = [workspace_in(copy) for copy in copies]
         while (
             Outcome.NEEDS_MEMORY in outcomes or w.capacity < w.top + sum(h.top for h in helpers) + 2

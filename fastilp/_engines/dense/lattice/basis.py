@@ -8,7 +8,6 @@ from math import inf
 import numpy as np
 
 from fastilp._engines.dense.lattice.centre import (
-    EQUALITY_THINNING,
     advance,
     describe_region,
     first_guess,
@@ -16,6 +15,7 @@ from fastilp._engines.dense.lattice.centre import (
     solve_transposed,
 )
 from fastilp._engines.dense.lattice.lll import log_length_product, orthogonalise, reduce_basis
+from fastilp._engines.dense.settings import Settings
 from fastilp._engines.dense.simplex.rebuild import save_node
 from fastilp._engines.dense.state import (
     Lattice,
@@ -27,13 +27,6 @@ from fastilp._engines.dense.state import (
 )
 from fastilp._engines.dense.vectors import fill, set_multiple
 from fastilp._native import kernel
-
-# Measured on random dense problems: the best first pass is one whose ellipsoid has about this
-# log volume per integer variable. The region then holds an integer point about half of the time.
-_LOG_VOLUME = -1.24
-_NEWTON_STEPS = 14
-_CENTRED = 0.3  # the squared Newton decrement at which the ellipsoid is good enough
-_LEAST_GAIN = 0.03  # the log of the factor by which directions must get thinner, on average
 
 
 @kernel(internal=True)
@@ -69,14 +62,14 @@ def fit_ellipsoid(w: Workspace, t: Tableau, lattice: Lattice, reach: float, free
 
     The reach is then steered to where the region should hold about one integer point.
     """
-    margin = 0.3 * w.cost_step
+    margin = Settings.integer_margin * w.cost_step
     first_guess(w, t, lattice, reach + margin)
     to_lattice = inf  # log volume in the integer variables - log volume in t
-    wanted = _LOG_VOLUME * w.integers
+    wanted = Settings.log_volume * w.integers
     for j in range(w.n):
         if t.lower[t.height + j] == t.upper[t.height + j] and t.step[j] > 0.0:
-            wanted += np.log(EQUALITY_THINNING)
-    for _ in range(_NEWTON_STEPS):
+            wanted += np.log(Settings.equality_thinning)
+    for _ in range(Settings.newton_steps):
         decrement = newton_direction(w, t, lattice, reach + margin)
         factor = 1.0
         if free and decrement < 4.0 * w.n:
@@ -87,7 +80,7 @@ def fit_ellipsoid(w: Workspace, t: Tableau, lattice: Lattice, reach: float, free
             shortfall = wanted - lattice.log_volume - to_lattice
             factor = np.exp(min(max(shortfall / (0.8 * w.integers), -0.7), 0.7))
             factor = min(max(factor * reach, w.cost_step), t.objective - w.wanted) / reach
-        if not decrement > _CENTRED and 0.88 < factor < 1.14:
+        if not decrement > Settings.centred and 0.88 < factor < 1.14:
             return factor * reach
         advance(w, t, lattice, reach + margin, 1.2)
         shrink = min((factor * reach + margin) / (reach + margin), 1.0)
@@ -131,10 +124,12 @@ def adopt_lattice(w: Workspace, free_reach: bool, forced: bool) -> bool:
         return False
     before = log_length_product(lattice, count)
     steps = reduce_basis(lattice, count)
-    w.work += (abs(steps) + 4 * w.n) * 8 * count * count // 4
+    w.ticks += (abs(steps) + 4 * w.n) * 8 * count * count // 4
     if steps < 0:
         return False
-    if not (forced or before - log_length_product(lattice, count) > _LEAST_GAIN * count):
+    if not (
+        forced or before - log_length_product(lattice, count) > Settings.least_thinning * count
+    ):
         return False
     # Otherwise the reach must never shrink, or the same pass could repeat for ever.
     w.reach = w.lattice_reach = reach if free_reach else w.reach

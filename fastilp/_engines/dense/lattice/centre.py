@@ -11,24 +11,21 @@ from math import inf
 import numpy as np
 
 from fastilp._base.types import Floats
+from fastilp._engines.dense.settings import Settings
 from fastilp._engines.dense.state import Lattice, Tableau, Workspace
 from fastilp._engines.dense.vectors import add_multiple, dot, fill, set_multiple
 from fastilp._native import kernel
 from fastilp._native.packs import LANES, larger, largest, load, splat, store
 
-OBJECTIVE_WEIGHT = 5.0  # pulls the centre towards the optimum, where the search spends its time
-_STEP_SHARE = 0.3  # how far the side of an integer-valued variable moves out, in steps
-_REAL_MARGIN = 1e-3
 _FIRST_STEP = 1e5  # how far the first guess goes along an edge that never leaves the region
-EQUALITY_THINNING = 1e-3  # an equality is thinner than any other direction, however thin
 _BOX = 1e7  # stands in for missing bounds
 
 
 @kernel(inline=True)
 def _margin(w: Workspace, t: Tableau, place: int) -> float:
     step = w.step[t.variable[place]]
-    margin = _STEP_SHARE * step if step > 0.0 else _REAL_MARGIN
-    return margin * EQUALITY_THINNING if t.lower[place] == t.upper[place] else margin
+    margin = Settings.integer_margin * step if step > 0.0 else Settings.real_margin
+    return margin * Settings.equality_thinning if t.lower[place] == t.upper[place] else margin
 
 
 @kernel(internal=True)
@@ -109,7 +106,7 @@ def _differentiate(w: Workspace, t: Tableau, lattice: Lattice, reach: float) -> 
     for j in range(w.n):
         below = 1.0 / (lattice.below[j] + lattice.centre[j])
         above = 1.0 / (lattice.above[j] - lattice.centre[j])
-        push = OBJECTIVE_WEIGHT * closeness * lattice.cost[j]
+        push = Settings.objective_weight * closeness * lattice.cost[j]
         lattice.direction[j] = dot(t.entry[j], pull, t.height) + below - above - push
         row = lattice.hessian[j]
         set_multiple(row, push * closeness, lattice.cost, lattice.order)
@@ -162,5 +159,5 @@ def newton_direction(w: Workspace, t: Tableau, lattice: Lattice, reach: float) -
         for k in range(w.n - 1, j, -1):
             rest -= row[k] * direction[k]
         direction[j] = rest / row[j]
-    w.work += 2 * w.n * w.n * (t.height + w.n)
+    w.ticks += 2 * w.n * w.n * (t.height + w.n)
     return decrement

@@ -8,12 +8,11 @@ from math import inf
 
 import numpy as np
 
+from fastilp._engines.dense.settings import Settings
 from fastilp._engines.dense.state import Lattice
 from fastilp._engines.dense.vectors import add_multiple, dot, fill, largest_size, swap
 from fastilp._native import kernel
 
-LOVASZ = 0.99
-LARGEST_ENTRY = 2.0**26  # beyond this, y = Ux is too inaccurate to branch on
 _EXACT = 2.0**51
 
 
@@ -89,7 +88,7 @@ def reduce_basis(lattice: Lattice, count: int) -> int:
         steps += 1
         if not _size_reduce(lattice, k, k - 1, count):
             return -1
-        if norms[k] < (LOVASZ - mu[k][k - 1] * mu[k][k - 1]) * norms[k - 1]:
+        if norms[k] < (Settings.lovasz - mu[k][k - 1] * mu[k][k - 1]) * norms[k - 1]:
             _swap_neighbours(lattice, k, count)
             k = max(k - 1, 1)
             continue
@@ -98,7 +97,7 @@ def reduce_basis(lattice: Lattice, count: int) -> int:
                 return -1
         k += 1
     for k in range(count):
-        if largest_size(lattice.transform[k], count) > LARGEST_ENTRY:
+        if largest_size(lattice.transform[k], count) > Settings.largest_multiplier:
             return -1
     return steps
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from fastilp._base.tolerances import FEASIBILITY, INTEGER_SHARE, ROUNDING
 from fastilp._base.types import Floats
+from fastilp._engines.dense.settings import Settings
 from fastilp._engines.dense.state import Tableau, Workspace
-from fastilp._engines.dense.tolerances import CAREFUL_MARGIN, CAREFUL_VIOLATION, CERTIFICATE
 from fastilp._engines.dense.vectors import dot_and_size, fill
 from fastilp._native import kernel
 from fastilp._native.packs import LANES, load, store
@@ -42,7 +42,7 @@ def reduced_cost(w: Workspace, v: int, weight: float) -> tuple[float, float]:
     if v >= w.n:
         return w.multipliers[v - w.n], 0.0
     charge, size = dot_and_size(w.matrix[v], w.multipliers, w.tableau_height)
-    return weight * w.costs[v] - charge, CERTIFICATE * size
+    return weight * w.costs[v] - charge, Settings.certificate * size
 
 
 @kernel(internal=True)
@@ -78,7 +78,7 @@ def multiply(w: Workspace, x: Floats) -> None:
             terms = x[j] * load(w.matrix[j], i)
             store(w.row_scratch, i, load(w.row_scratch, i) + terms)
             store(w.row_size, i, load(w.row_size, i) + abs(terms))
-    w.work += w.n * w.tableau_height
+    w.ticks += w.n * w.tableau_height
 
 
 @kernel(internal=True)
@@ -93,11 +93,11 @@ def has_ray(w: Workspace, t: Tableau, k: int) -> bool:
     multiply(w, w.ray)
     for v in range(w.n + w.m):
         rate = w.ray[v] if v < w.n else w.row_scratch[v - w.n]
-        error = 0.0 if v < w.n else CERTIFICATE * w.row_size[v - w.n]
+        error = 0.0 if v < w.n else Settings.certificate * w.row_size[v - w.n]
         if not abs(rate) <= error and abs(w.upper[v] if rate > 0.0 else w.lower[v]) < inf:
             return False
     gain, size = dot_and_size(w.costs, w.ray, w.width)
-    return gain > 0.01 * CERTIFICATE * size
+    return gain > 0.01 * Settings.certificate * size
 
 
 @kernel(internal=True)
@@ -122,7 +122,10 @@ def is_solution(w: Workspace) -> bool:
     multiply(w, w.candidate)
     for i in range(w.m):
         v, activity, size = w.n + i, w.row_scratch[i], w.row_size[i]
-        allowed = min(CAREFUL_MARGIN * size + CAREFUL_VIOLATION, 0.4 * FEASIBILITY / w.scale[v])
+        allowed = min(
+            Settings.careful_margin * size + Settings.careful_violation,
+            0.4 * FEASIBILITY / w.scale[v],
+        )
         if not w.lower[v] - allowed <= activity <= w.upper[v] + allowed:
             allowed += 0.5 * ROUNDING * _inexact_size(w, i)
         if w.step[v] > 1e-15 * size:

@@ -2,8 +2,8 @@
 
 from fastilp._engines.dense.pivot import drop_column, exchange, pivot
 from fastilp._engines.dense.ratio_test import ratio_test
+from fastilp._engines.dense.settings import Settings
 from fastilp._engines.dense.state import Tableau, Workspace
-from fastilp._engines.dense.tolerances import SMALL_PIVOT, VIOLATION, WEAR_LIMIT
 from fastilp._engines.dense.vectors import winner
 from fastilp._engines.outcome import Outcome
 from fastilp._native import kernel
@@ -24,8 +24,8 @@ def fix_by_reduced_cost(t: Tableau, slack: float) -> None:
 
 @kernel(inline=True)
 def leaving_row(t: Tableau) -> int:
-    """Return the row that is furthest outside its bounds, or -1 if all are within VIOLATION."""
-    worst, worst_row, row = splat(VIOLATION), splat(-1.0), lane_numbers()
+    """Return the row that is furthest outside its bounds, or -1 if none is beyond tolerance."""
+    worst, worst_row, row = splat(Settings.violation), splat(-1.0), lane_numbers()
     for i in range(0, t.height, LANES):
         value = load(t.value, i)
         violation = larger(load(t.lower, i) - value, value - load(t.upper, i))
@@ -42,7 +42,7 @@ def dual_simplex(w: Workspace, t: Tableau) -> int:
     Returns IN_DOUBT instead whenever rounding error could decide the outcome. That includes
     stalling, since every pivot adds wear; the careful path then finishes with Bland's rule.
     """
-    while t.wear < WEAR_LIMIT:
+    while t.wear < Settings.wear_limit:
         r = leaving_row(t)
         if r < 0:
             return Outcome.OPTIMAL
@@ -55,12 +55,12 @@ def dual_simplex(w: Workspace, t: Tableau) -> int:
         size = side * t.entry[k][r]
         if (violation - t.doubt) * t.cost[k] > (t.objective - w.cutoff) * size:
             return Outcome.CUT_OFF
-        if size < SMALL_PIVOT:
+        if size < Settings.small_pivot:
             return Outcome.IN_DOUBT
         pivot(t, r, k, bound, side, False)
         exchange(w, t, r, k)
         w.iterations += 1
-        t.wear += 1.0 + 1e-2 * (size + (1.0 + 1e-2 * violation) / size)
+        t.wear += 1.0 + Settings.wear_rate * (size + (1.0 + Settings.wear_rate * violation) / size)
         if t.lower[t.height + k] == t.upper[t.height + k]:
             drop_column(t, k)
         fix_by_reduced_cost(t, max(t.objective - w.cutoff, 0.0))

@@ -5,15 +5,13 @@ from math import inf
 import numpy as np
 
 from fastilp._base.types import Floats
-from fastilp._engines.dense.state import Workspace, set_rows, tableau_at
-from fastilp._engines.dense.tolerances import NO_CUTOFF, TAME_RANGE
+from fastilp._engines.dense.settings import Settings
+from fastilp._engines.dense.state import NO_CUTOFF, Workspace, set_rows, tableau_at
 from fastilp._engines.dense.vectors import fill, set_multiple
 from fastilp._native import kernel
 from fastilp._native.packs import LANES, larger, largest, load, smaller, splat, store, where
 
-_WELL_SCALED = 64.0  # numbers between this and its inverse are left alone
 _DENOMINATOR = 2.0**10 * 3**2 * 5**4  # covers four decimals, ninths and binary fractions
-_SCALING_PASSES = 4
 # Euclid's divisions and branches would take a twentieth of a tiny problem's time.
 _TABLE_SIZE = 32
 _GCD = np.gcd.outer(np.arange(_TABLE_SIZE), np.arange(_TABLE_SIZE)).astype(np.int8)
@@ -122,7 +120,7 @@ def _scale_rows(w: Workspace, geometric: bool) -> None:
 @kernel(inline=True)
 def _scale_matrix(w: Workspace) -> None:
     """Geometric scaling of the rows and the real columns. Integers keep their unit."""
-    for _ in range(_SCALING_PASSES):
+    for _ in range(Settings.scaling_passes):
         _scale_rows(w, True)
         for j in range(w.n):
             if w.step[j] == 0.0:
@@ -143,10 +141,10 @@ def _scale_costs(w: Workspace) -> float:
     for j in range(w.n):
         w.costs[j] = w.user_costs[j] * w.scale[j]
     least, greatest = _size_range(w.costs, w.n)
-    if greatest > _WELL_SCALED or greatest < 1.0:
+    if greatest > Settings.well_scaled or greatest < 1.0:
         w.cost_scale /= _power_of_two(greatest, greatest)
     set_multiple(w.costs, w.cost_scale, w.costs, w.n)
-    w.cost_floor = 1e-12 * min(least * abs(w.cost_scale), 1.0)
+    w.cost_floor = Settings.cost_floor * min(least * abs(w.cost_scale), 1.0)
     w.has_objective = greatest > 0.0
     if w.integers > 0:
         w.cost_step = _common_step(w, w.user_costs) * abs(w.cost_scale)
@@ -167,10 +165,10 @@ def prepare(w: Workspace) -> bool:
     if w.integers > 0:
         _round_limits(w)
     least, greatest = _matrix_range(w)
-    if greatest > _WELL_SCALED or least < 1.0 / _WELL_SCALED:
+    if greatest > Settings.well_scaled or least < 1.0 / Settings.well_scaled:
         _scale_matrix(w)
         least, greatest = _matrix_range(w)
-    w.tame = max(_scale_costs(w), greatest / least) <= TAME_RANGE
+    w.tame = max(_scale_costs(w), greatest / least) <= Settings.tame_range
     w.wanted = max(w.cost_scale * w.wanted, NO_CUTOFF) if w.has_cutoff else NO_CUTOFF
     w.target = w.cutoff = NO_CUTOFF
 

@@ -5,15 +5,12 @@ from math import inf
 from fastilp._base.types import Floats
 from fastilp._engines.dense.pivot import careful_pivot
 from fastilp._engines.dense.ratio_test import blocking_bound, primal_ratio_test
+from fastilp._engines.dense.settings import Settings
 from fastilp._engines.dense.state import Tableau, Workspace
-from fastilp._engines.dense.tolerances import CANCELLATION
 from fastilp._engines.dense.vectors import add_multiple, dot, dot_and_size, set_multiple
 from fastilp._engines.outcome import Outcome
 from fastilp._native import kernel
 from fastilp._native.packs import LANES, larger, largest, load, splat, store, where
-
-_PATIENCE = 12  # pivots without progress, plus one per row, before Bland's rule takes over
-_HOPELESS = 1000  # times the patience: by then rounding errors are making it cycle
 
 
 @kernel(inline=True)
@@ -34,7 +31,7 @@ def _price_infeasibility(t: Tableau, gradient: Floats, costs: Floats) -> None:
     """Set costs (live) to the change in total infeasibility per unit of each column."""
     for j in range(t.live):
         gain, size = dot_and_size(t.entry[j], gradient, t.height)
-        costs[j] = -gain if abs(gain) > CANCELLATION * size else 0.0
+        costs[j] = -gain if abs(gain) > Settings.cancellation * size else 0.0
 
 
 @kernel(inline=True)
@@ -81,10 +78,10 @@ def primal_simplex(w: Workspace, t: Tableau, tolerance: float, floor: float) -> 
     Violations up to ``tolerance`` and reduced costs up to ``floor`` count as zero. After
     INFEASIBLE, w.row_scratch and w.column_scratch hold phase 1's gradient and reduced costs.
     """
-    patience = _PATIENCE + w.rows
+    patience = Settings.patience + w.rows
     earliest_pause = w.iterations + min(w.rows, w.n) + 1  # resuming costs a rebuild
-    while t.stalled < _HOPELESS * patience:
-        if w.work > w.work_limit and w.iterations > earliest_pause:
+    while t.stalled < Settings.hopeless * patience:
+        if w.ticks > w.tick_limit and w.iterations > earliest_pause:
             return Outcome.PAUSED, -1
         phase_one = infeasibility_gradient(t, w.row_scratch, tolerance)
         costs = w.column_scratch if phase_one else t.cost
@@ -110,9 +107,9 @@ def primal_simplex(w: Workspace, t: Tableau, tolerance: float, floor: float) -> 
         else:
             return (Outcome.NUMERICAL_ERROR if phase_one else Outcome.UNBOUNDED), k
         w.iterations += 1
-        w.work += (t.live + 16) * (t.height + 16)
+        w.ticks += (t.live + 16) * (t.height + 16)
         t.stalled = 0 if min(step, span) > tolerance else t.stalled + 1
         t.wear += 1.0
-        if t.wear > _HOPELESS * (patience + w.n):
+        if t.wear > Settings.hopeless * (patience + w.n):
             break
     return Outcome.NUMERICAL_ERROR, -1

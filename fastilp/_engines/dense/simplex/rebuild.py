@@ -3,8 +3,8 @@
 from math import inf
 
 from fastilp._engines.dense.pivot import careful_pivot
+from fastilp._engines.dense.settings import Settings
 from fastilp._engines.dense.state import Tableau, Workspace
-from fastilp._engines.dense.tolerances import DOUBT, DOUBT_RELATIVE
 from fastilp._engines.dense.vectors import add_multiple, fill, largest_size, set_multiple
 from fastilp._native import kernel
 from fastilp._native.packs import LANES, floors, load, store, where
@@ -98,7 +98,7 @@ def recompute_values(w: Workspace, t: Tableau, precision: float) -> None:
         store(
             t.value, i, where(abs(value - load(t.upper, i)) <= error, load(t.upper, i), for_lower)
         )
-    t.doubt = DOUBT + DOUBT_RELATIVE * largest_size(w.row_size, t.height)
+    t.doubt = Settings.doubt + Settings.doubt_relative * largest_size(w.row_size, t.height)
 
 
 @kernel
@@ -107,4 +107,4 @@ def rebuild(w: Workspace, t: Tableau) -> None:
     _load_slack_basis(w, t)
     _restore_basis(w, t)
     _place_nonbasics(w, t)
-    w.work += w.n * (t.height + 64) + 64 * t.height
+    w.ticks += w.n * (t.height + 64) + 64 * t.height

@@ -3,6 +3,7 @@
 from math import inf
 
 from fastilp._base.tolerances import FEASIBILITY
+from fastilp._engines.dense.settings import Settings
 from fastilp._engines.dense.simplex.certificates import has_ray, lagrangian_bound, read_multipliers
 from fastilp._engines.dense.simplex.primal import infeasibility_gradient, primal_simplex
 from fastilp._engines.dense.simplex.rebuild import (
@@ -12,17 +13,9 @@ from fastilp._engines.dense.simplex.rebuild import (
     undo_widening,
 )
 from fastilp._engines.dense.state import Tableau, Workspace
-from fastilp._engines.dense.tolerances import (
-    CAREFUL_MARGIN,
-    CAREFUL_VIOLATION,
-    CERTIFICATE,
-    STRICT_MARGIN,
-    STRICT_VIOLATION,
-)
 from fastilp._engines.outcome import Outcome
 from fastilp._native import kernel
 
-_ATTEMPTS = 8
 _SUM_ERROR = 1e-14
 
 
@@ -69,11 +62,11 @@ def solve_relaxation(w: Workspace, t: Tableau) -> int:
     claim that fails its check is tried again from a rebuilt tableau, and then is NUMERICAL_ERROR.
     After PAUSED, call it again. The saved node follows t throughout.
     """
-    tolerance = STRICT_VIOLATION if t.strict else CAREFUL_VIOLATION
-    floor, precision = w.cost_floor, STRICT_MARGIN
+    tolerance = Settings.strict_violation if t.strict else Settings.careful_violation
+    floor, precision = w.cost_floor, Settings.strict_margin
     if t.strict:
         undo_widening(w)
-    for attempt in range(_ATTEMPTS):
+    for attempt in range(Settings.attempts):
         rebuild(w, t)
         recompute_values(w, t, precision)
         outcome, column = primal_simplex(w, t, tolerance, floor)
@@ -86,7 +79,7 @@ def solve_relaxation(w: Workspace, t: Tableau) -> int:
             read_multipliers(w, t, True)
             bound, size = lagrangian_bound(w, 0.0, 0.0, 1.0)
             forgivable = not t.strict and _is_nearly_feasible(w, t)
-            if bound < -(CAREFUL_MARGIN if forgivable else STRICT_MARGIN) * size:
+            if bound < -(Settings.careful_margin if forgivable else Settings.strict_margin) * size:
                 return Outcome.INFEASIBLE
             if attempt > 0 and forgivable:
                 _widen_violated_bounds(w, t)
@@ -96,10 +89,10 @@ def solve_relaxation(w: Workspace, t: Tableau) -> int:
             if outcome == Outcome.UNBOUNDED and has_ray(w, t, column):
                 return Outcome.UNBOUNDED
             read_multipliers(w, t, False)
-            bound, size = lagrangian_bound(w, 1.0, floor, precision / STRICT_MARGIN)
+            bound, size = lagrangian_bound(w, 1.0, floor, precision / Settings.strict_margin)
             if (
                 outcome == Outcome.OPTIMAL
-                and abs(bound - t.objective) <= CERTIFICATE * size + floor < inf
+                and abs(bound - t.objective) <= Settings.certificate * size + floor < inf
             ):
                 if w.integers > 0 and not w.tame:  # the tableau may have lost a small cost
                     t.objective = max(t.objective, bound - _SUM_ERROR * size)

@@ -4,10 +4,10 @@ from math import inf
 
 from fastilp._base.types import Floats
 from fastilp._engines.dense.lattice.basis import remove_lattice
+from fastilp._engines.dense.settings import Settings
 from fastilp._engines.dense.simplex.prepare import prepare
 from fastilp._engines.dense.simplex.relaxation import solve_relaxation
-from fastilp._engines.dense.state import Workspace, open_workspace, tableau_at
-from fastilp._engines.dense.tolerances import NO_CUTOFF
+from fastilp._engines.dense.state import NO_CUTOFF, Workspace, open_workspace, tableau_at
 from fastilp._engines.dense.tree.incumbent import offer_candidate
 from fastilp._engines.dense.tree.passes import begin_pass, end_pass, plan, try_lattice
 from fastilp._engines.dense.tree.scouts import begin_scout, end_scout
@@ -15,10 +15,6 @@ from fastilp._engines.dense.tree.search import search
 from fastilp._engines.dense.vectors import fill
 from fastilp._engines.outcome import Outcome
 from fastilp._native import kernel
-
-# In units of work, of which a core does some five billion a second.
-FIRST_SLICE = 5_000_000
-LONGEST_SLICE = 100_000_000
 
 
 @kernel(inline=True)
@@ -33,7 +29,7 @@ def _seek_any_solution(w: Workspace) -> None:
             for j in range(w.n):
                 coefficient = w.matrix[j][v - w.n] if v >= w.n else 1.0 if v == j else 0.0
                 w.costs[j] -= root.sign[k] * coefficient
-    w.unbounded, w.cost_step, w.gap, w.cost_floor = True, 0.0, 0.0, 1e-12
+    w.unbounded, w.cost_step, w.gap, w.cost_floor = True, 0.0, 0.0, Settings.cost_floor
     w.wanted = NO_CUTOFF
 
 
@@ -65,7 +61,7 @@ def advance(memory: Floats, work: int, node_limit: int, shared: bool) -> int:
     grown. With ``shared``, other workspaces hold part of this pass, so it only reports EXHAUSTED.
     """
     w = open_workspace(memory)
-    w.work_limit = w.work + work
+    w.tick_limit = w.ticks + Settings.ticks_per_work * work
     if not w.prepared and not prepare(w):
         return Outcome.INFEASIBLE
     while True:

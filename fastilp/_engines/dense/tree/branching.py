@@ -1,8 +1,8 @@
 """Penalties, the choice of a branching row, and fixing by reduced cost."""
 
 from fastilp._engines.dense.integrality import fractionality
+from fastilp._engines.dense.settings import Settings
 from fastilp._engines.dense.state import Tableau, Workspace
-from fastilp._engines.dense.tolerances import COST_SHIFT
 from fastilp._engines.dense.vectors import winner
 from fastilp._native import kernel
 from fastilp._native.packs import (
@@ -30,7 +30,7 @@ def compute_penalties(w: Workspace, t: Tableau) -> None:
     """
     weight = w.column_scratch
     for j in range(0, t.live, LANES):
-        store(weight, j, 1.0 / (abs(load(t.cost, j)) + COST_SHIFT))
+        store(weight, j, 1.0 / (abs(load(t.cost, j)) + Settings.cost_shift))
     for i in range(0, t.height, LANES):
         rise, fall = splat(_NO_SLOPE), splat(-_NO_SLOPE)
         for j in range(t.live):
@@ -40,7 +40,7 @@ def compute_penalties(w: Workspace, t: Tableau) -> None:
         fraction = value - floors(value)
         store(w.down, i, smaller(t.doubt - fraction, 0.0) / fall)
         store(w.up, i, larger(1.0 - t.doubt - fraction, 0.0) / rise)
-    w.work += (t.live + 16) * t.height
+    w.ticks += (t.live + 16) * t.height
 
 
 @kernel(inline=True)

@@ -3,9 +3,9 @@
 from math import inf
 
 from fastilp._base.tolerances import ABSOLUTE_GAP, RELATIVE_GAP
+from fastilp._engines.dense.settings import Settings
 from fastilp._engines.dense.simplex.certificates import is_solution
 from fastilp._engines.dense.state import Workspace
-from fastilp._engines.dense.tolerances import STEP_MARGIN
 from fastilp._engines.dense.vectors import dot, set_multiple
 from fastilp._native import kernel
 
@@ -16,7 +16,7 @@ def _least_gain(w: Workspace) -> float:
     error = 0.5 * RELATIVE_GAP * abs(w.best)
     gain = 0.5 * ABSOLUTE_GAP * min(abs(w.cost_scale), 1.0) + error
     if w.cost_step > 0.0:
-        gain = max(w.cost_step * (1.0 - STEP_MARGIN) - error, 0.5 * w.cost_step)
+        gain = max(w.cost_step * (1.0 - Settings.step_margin) - error, 0.5 * w.cost_step)
     relative = w.gap * abs(w.best + w.cost_scale * w.offset)
     return max(gain, relative, w.absolute_gap * abs(w.cost_scale))
 

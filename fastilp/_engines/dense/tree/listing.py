@@ -10,14 +10,15 @@ import numpy as np
 
 from fastilp._base.types import FloatMatrix, Floats
 from fastilp._engines.dense.pivot import drop_column
+from fastilp._engines.dense.settings import Settings
 from fastilp._engines.dense.state import (
+    NO_CUTOFF,
     Tableau,
     Workspace,
     copy_tableau,
     open_workspace,
     tableau_at,
 )
-from fastilp._engines.dense.tolerances import NO_CUTOFF
 from fastilp._engines.dense.tree.passes import push_root
 from fastilp._engines.dense.tree.search import search
 from fastilp._engines.outcome import Outcome
@@ -85,7 +86,7 @@ def list_points(memory: Floats, points: FloatMatrix, count: int, work: int) -> t
     that ``points`` is full, it can be called again. After IN_DOUBT the list may be incomplete.
     """
     w = open_workspace(memory)
-    w.work_limit = w.work + work
+    w.tick_limit = w.ticks + Settings.ticks_per_work * work
     while w.top > 0:
         level, t = w.top, tableau_at(w, w.top)
         w.best, w.wanted, w.cutoff, w.checkpoint = -inf, NO_CUTOFF, w.target, w.nodes + 1

@@ -12,20 +12,13 @@ import numpy as np
 from fastilp._base.tolerances import INTEGRALITY, RELATIVE_GAP
 from fastilp._engines.dense.lattice.basis import adopt_lattice
 from fastilp._engines.dense.pivot import drop_fixed_columns
-from fastilp._engines.dense.state import MAX_LATTICE, Workspace, copy_tableau, tableau_at
-from fastilp._engines.dense.tolerances import NO_CUTOFF, STEP_MARGIN
+from fastilp._engines.dense.settings import Settings
+from fastilp._engines.dense.state import NO_CUTOFF, Workspace, copy_tableau, tableau_at
 from fastilp._engines.dense.tree.branching import compute_penalties
 from fastilp._engines.outcome import Outcome
 from fastilp._native import kernel
 
 NEVER = 2**62
-
-_FIRST_REACH = 0.6  # times the cost of rounding the root's fractional variables
-_GROWTH = 1.45
-_LAST_GROWTH = 300.0  # beyond this factor, search with no target
-_WIDE = 4.0  # an integer variable with this much room is not binary-like
-_WIDE_FOR_LATTICE = 6  # with this many of them fractional, plain branching is not worth a try
-_FIRST_SCOUT = 1000  # nodes
 
 
 @kernel(internal=True)
@@ -33,7 +26,9 @@ def push_root(w: Workspace, reach: float) -> None:
     """Put a copy of the root on the stack, and aim at the solutions within reach of it."""
     target = tableau_at(w, 0).objective - reach
     if w.cost_step > 0.0:
-        target = w.cost_step * (np.ceil(target / w.cost_step - STEP_MARGIN) - STEP_MARGIN)
+        target = w.cost_step * (
+            np.ceil(target / w.cost_step - Settings.step_margin) - Settings.step_margin
+        )
     w.target = max(target - RELATIVE_GAP * abs(target), NO_CUTOFF)
     w.cutoff = max(w.target, w.wanted)
     w.top += 1
@@ -46,7 +41,12 @@ def begin_pass(w: Workspace) -> None:
     """Start a pass from the root, abandoning any that is under way."""
     w.top, w.scout_base, w.pass_start = 0, 0, w.nodes
     w.deferred = w.unresolved = -inf
-    push_root(w, w.reach if w.growth < _LAST_GROWTH else inf)
+    push_root(w, w.reach if w.growth < Settings.last_growth else inf)
+
+
+@kernel(inline=True)
+def _first_depth_limit(w: Workspace) -> int:
+    return Settings.first_depth + Settings.depth_per_integer * w.integers
 
 
 @kernel(inline=True)
@@ -60,20 +60,21 @@ def plan(w: Workspace) -> None:
         if root.branchable[i] > 0.0 and distance > INTEGRALITY:
             rounding += abs(w.costs[root.variable[i]])
             penalty = max(penalty, min(w.down[i], w.up[i], 1e30))
-            wide += root.upper[i] - root.lower[i] >= _WIDE
+            wide += root.upper[i] - root.lower[i] >= Settings.wide
             fractional += 1
-    reach = max(_FIRST_REACH * rounding + 2.0 * penalty, w.cost_step, 1e-3)
+    reach = max(Settings.first_reach * rounding + 2.0 * penalty, w.cost_step, 1e-3)
     reach = max(reach, w.absolute_gap * abs(w.cost_scale))
     w.reach = max(reach, w.gap * abs(root.objective + w.cost_scale * w.offset))
-    w.growth = _GROWTH if w.has_objective and fractional > 0 else inf
-    w.depth_limit = 64 + 8 * w.integers
-    w.scout_at = _FIRST_SCOUT
+    w.growth = Settings.growth if w.has_objective and fractional > 0 else inf
+    w.depth_limit = _first_depth_limit(w)
+    w.scout_at = Settings.first_scout
 
     # Otherwise try plain branching first, for about as long as the reduction would take if there
     # are wide variables, and for many times as long if not.
-    patience = 32 + w.n * w.n // 4
-    w.lattice_at = 0 if wide >= _WIDE_FOR_LATTICE else patience if wide > 0 else 16 * patience
-    if w.n > MAX_LATTICE or w.integers < 2:
+    patience = Settings.plain_nodes + w.n * w.n // 4
+    patience *= 1 if wide > 0 else Settings.binary_patience
+    w.lattice_at = 0 if wide >= Settings.wide_for_lattice else patience
+    if w.n > Settings.max_lattice or w.integers < 2:
         w.lattice_at = NEVER
 
 
@@ -82,9 +83,9 @@ def try_lattice(w: Workspace) -> None:
     """Switch to lattice branching if it pays, or reduce its basis again for a longer reach."""
     first = w.rows == w.m
     # A search that ran too deep is lost in an unbounded region, which only thin directions end.
-    forced = not first or w.depth_limit > 64 + 8 * w.integers
+    forced = not first or w.depth_limit > _first_depth_limit(w)
     w.lattice_at = NEVER
-    if adopt_lattice(w, first and w.nodes == 0 and w.growth < _LAST_GROWTH, forced):
+    if adopt_lattice(w, first and w.nodes == 0 and w.growth < Settings.last_growth, forced):
         w.rooted, w.last_pass = False, 0
     else:
         w.lattice_reach = w.reach
@@ -98,7 +99,7 @@ def end_pass(w: Workspace) -> int:
         return Outcome.UNBOUNDED
     if w.deferred >= w.cutoff:
         w.depth_limit *= 2
-        if w.rows == w.m and w.n <= MAX_LATTICE and w.integers > 1:
+        if w.rows == w.m and w.n <= Settings.max_lattice and w.integers > 1:
             w.lattice_at = 0
     elif w.target <= w.wanted:
         if w.unresolved >= w.cutoff:
@@ -107,11 +108,11 @@ def end_pass(w: Workspace) -> int:
     else:
         # A pass hardly larger than the last one shows that the target is not what limits it.
         nodes = w.nodes - w.pass_start
-        if nodes < 1.25 * w.last_pass:
-            w.growth = inf if nodes > 200 else w.growth * w.growth
+        if nodes < Settings.stagnant * w.last_pass:
+            w.growth = inf if nodes > Settings.long_pass else w.growth * w.growth
         w.last_pass = nodes
-        w.reach = max(w.reach * min(w.growth, _LAST_GROWTH), w.reach + w.cost_step)
-        if w.rows > w.m and w.reach > 4.0 * w.lattice_reach:
+        w.reach = max(w.reach * min(w.growth, Settings.last_growth), w.reach + w.cost_step)
+        if w.rows > w.m and w.reach > Settings.stale_reach * w.lattice_reach:
             w.lattice_at = 0
     begin_pass(w)
     return Outcome.PAUSED

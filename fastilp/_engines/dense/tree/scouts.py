@@ -11,14 +11,12 @@ import numpy as np
 from fastilp._engines.dense.lattice.basis import fit_ellipsoid
 from fastilp._engines.dense.lattice.centre import describe_region, solve_transposed
 from fastilp._engines.dense.lattice.lll import orthogonalise
+from fastilp._engines.dense.settings import Settings
 from fastilp._engines.dense.state import Lattice, Tableau, Workspace, lattice_of, tableau_at
 from fastilp._engines.dense.tree.passes import push_root
 from fastilp._engines.dense.vectors import fill
 from fastilp._native import kernel
 
-_SHARE = 8  # a scout gets one node for this many of the main search
-# Many small slices find better solutions than a few large ones.
-_OPEN_DIRECTIONS, _SLICE_NODES = 8, 40
 _GOLDEN = 0.6180339887498949  # its multiples spread evenly over [0, 1), modulo 1
 
 
@@ -73,14 +71,14 @@ def begin_scout(w: Workspace) -> None:
     w.scouts += 1
     chance = w.scouts * _GOLDEN % 1.0
     room = tableau_at(w, 0).objective - w.wanted
-    if w.rows > w.m and w.integers > _OPEN_DIRECTIONS and w.has_objective:
+    if w.rows > w.m and w.integers > Settings.open_directions and w.has_objective:
         reach = min(w.reach * 1.15 ** min(w.scouts, 100), room) * (1.0 - 0.2 * chance)
         push_root(w, 1.25 * reach)
-        _slice_through_centre(w, tableau_at(w, w.top), reach, w.integers - _OPEN_DIRECTIONS)
-        w.scout_at = w.nodes + _SLICE_NODES
+        _slice_through_centre(w, tableau_at(w, w.top), reach, w.integers - Settings.open_directions)
+        w.scout_at = w.nodes + Settings.slice_nodes
     else:
         push_root(w, min(w.reach * 8.0 ** min(w.scouts, 30), room * (1.0 - 0.3 * chance)))
-        w.scout_at = w.nodes + w.nodes // _SHARE + w.depth_limit
+        w.scout_at = w.nodes + w.nodes // Settings.scout_share + w.depth_limit
 
 
 @kernel(inline=True)
@@ -88,4 +86,6 @@ def end_scout(w: Workspace) -> None:
     """Go back to the pass that the scout interrupted."""
     w.top, w.scout_base, w.target = w.scout_base, 0, w.main_target
     w.cutoff = max(w.target, w.wanted)
-    w.scout_at = w.nodes + (w.nodes - w.scout_start + 50) * (_SHARE if w.best > -inf else 1)
+    w.scout_at = w.nodes + (w.nodes - w.scout_start + 50) * (
+        Settings.scout_share if w.best > -inf else 1
+    )

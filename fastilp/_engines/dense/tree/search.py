@@ -7,18 +7,16 @@ import numpy as np
 from fastilp._base.tolerances import INTEGRALITY
 from fastilp._engines.dense.integrality import is_integral
 from fastilp._engines.dense.pivot import drop_fixed_columns
+from fastilp._engines.dense.settings import Settings
 from fastilp._engines.dense.simplex.dual import dual_simplex, fix_by_reduced_cost
 from fastilp._engines.dense.simplex.rebuild import save_node
 from fastilp._engines.dense.simplex.relaxation import solve_relaxation
 from fastilp._engines.dense.state import Tableau, Workspace, copy_tableau, tableau_at
-from fastilp._engines.dense.tolerances import CERTIFICATE, STRICT_MARGIN
 from fastilp._engines.dense.tree.branching import branching_row, compute_penalties
 from fastilp._engines.dense.tree.incumbent import offer_candidate
 from fastilp._engines.dense.vectors import dot_and_size
 from fastilp._engines.outcome import Outcome
 from fastilp._native import kernel
-
-_NODE_WORK = 600
 
 
 @kernel(internal=True)
@@ -33,7 +31,10 @@ def _close_leaf(w: Workspace, t: Tableau) -> bool:
             w.candidate[t.variable[place]] = t.value[place]
     if offer_candidate(w):
         _, size = dot_and_size(w.costs, w.candidate, w.width)
-        if t.objective < w.cutoff + (CERTIFICATE if t.strict else STRICT_MARGIN) * size:
+        if (
+            t.objective
+            < w.cutoff + (Settings.certificate if t.strict else Settings.strict_margin) * size
+        ):
             return True
     if t.strict:
         w.unresolved = max(w.unresolved, t.objective)
@@ -45,7 +46,7 @@ def _close_leaf(w: Workspace, t: Tableau) -> bool:
 @kernel(internal=True)
 def _solve_carefully(w: Workspace, t: Tableau) -> int:
     """Return OPTIMAL, CUT_OFF or PAUSED. A node that cannot be solved is pruned on record."""
-    known_bound = t.objective if t.wear < 1e4 else inf
+    known_bound = t.objective if t.wear < Settings.worn_out else inf
     save_node(w, t)
     outcome = solve_relaxation(w, t)
     if outcome == Outcome.OPTIMAL:
@@ -99,11 +100,11 @@ def search(w: Workspace) -> int:
             continue
         if w.nodes >= w.checkpoint:
             return Outcome.CHECKPOINT
-        if w.work > w.work_limit:
+        if w.ticks > w.tick_limit:
             return Outcome.PAUSED
         if w.top + 1 >= w.capacity:
             return Outcome.NEEDS_MEMORY
-        w.work += _NODE_WORK
+        w.ticks += Settings.node_ticks
 
         outcome = dual_simplex(w, t) if t.trusted else Outcome.IN_DOUBT
         if outcome == Outcome.IN_DOUBT:
