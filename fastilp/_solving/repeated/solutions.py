@@ -11,7 +11,7 @@ from fastilp._base import clock
 from fastilp._base.arguments import nonnegative, whole_number
 from fastilp._base.tolerances import ABSOLUTE_GAP, FEASIBILITY, RELATIVE_GAP
 from fastilp._base.types import Floats
-from fastilp._engines.dense.limits import fits
+from fastilp._engines.dense.settings import fits
 from fastilp._engines.monitor import Monitor
 from fastilp._options import NO_NODE_LIMIT, LazyRows, Options, checked_options
 from fastilp._problem import INTEGER, Problem, checked_problem
