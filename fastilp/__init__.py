@@ -15,8 +15,11 @@ from fastilp._solving.solve import solve
 
 if TYPE_CHECKING:
     from fastilp import jit, textbook
+    from fastilp._checker.check import check
+    from fastilp._checker.verdict import Verdict
     from fastilp._solving.batch import solve_many, solve_stacked
     from fastilp._solving.duality import dual, ranging
+    from fastilp._solving.prove import Proof, prove
     from fastilp._solving.repeated.solutions import solutions
     from fastilp._solving.repeated.solver import Solver
     from fastilp._solving.standard import intopt, simplex
@@ -37,15 +40,19 @@ __all__ = [
     "Model",
     "Problem",
     "Progress",
+    "Proof",
     "Result",
     "Solver",
     "Status",
+    "Verdict",
+    "check",
     "dual",
     "find_conflict",
     "intopt",
     "jit",
     "linprog",
     "milp",
+    "prove",
     "ranging",
     "read",
     "simplex",
@@ -60,12 +67,16 @@ __all__ = [
 
 _LAZY_NAMES = {
     "Model": "modeling",
+    "Proof": "_solving.prove",
     "Solver": "_solving.repeated.solver",
+    "Verdict": "_checker.verdict",
+    "check": "_checker.check",
     "dual": "_solving.duality",
     "find_conflict": "modeling",
     "intopt": "_solving.standard",
     "linprog": "interop",
     "milp": "interop",
+    "prove": "_solving.prove",
     "ranging": "_solving.duality",
     "read": "formats",
     "simplex": "_solving.standard",

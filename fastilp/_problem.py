@@ -155,6 +155,16 @@ class Problem:
         """Whether every variable is real and there is no special ordered set."""
         return not (self.sos or np.count_nonzero(self.integrality))
 
+    def _beyond_linear(self) -> str:
+        """Name what is more than linear rows, bounds, integers and one objective, if anything."""
+        features = {
+            "special ordered sets": self.sos,
+            "semi-continuous or semi-integer variables": any(self.integrality >= SEMI_CONTINUOUS),
+            "indicators": self.indicators,
+            "tie-breaks": self.tie_breaks,
+        }
+        return " and ".join(name for name, present in features.items() if present)
+
     def replace(self, **changes: Any) -> "Problem":
         """Return a copy with the given arguments changed. A level goes when its tie-break does."""
         if self.levels and isinstance(changes.get("tie_breaks"), Sized):

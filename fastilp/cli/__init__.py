@@ -12,13 +12,13 @@ from collections.abc import Sequence
 from typing import Any
 
 from fastilp import __version__
-from fastilp.cli import convert, info, plot, solve, trace, warmup
+from fastilp.cli import check, convert, info, plot, solve, trace, warmup
 from fastilp.cli._shared import BAD_INPUT, FAILED, INTERRUPTED, PIPE_CLOSED, complain
 from fastilp.cli._streams import checked_streams
 
 __all__ = ["main"]
 
-_COMMANDS = (solve, info, convert, trace, plot, warmup)
+_COMMANDS = (solve, check, info, convert, trace, plot, warmup)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

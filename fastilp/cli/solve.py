@@ -5,7 +5,7 @@ import os
 import sys
 from collections.abc import Callable
 from contextlib import redirect_stdout, suppress
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import fastilp
 from fastilp import Problem, Progress, Result, Status
@@ -13,10 +13,13 @@ from fastilp._base.types import Floats
 from fastilp._options import METHODS
 from fastilp._problem import INTEGER
 from fastilp.cli import _shared
-from fastilp.cli._output import statistics
+from fastilp.cli._output import proof, statistics
 from fastilp.cli._output.answer import Answer
 from fastilp.cli._output.progress import live_line
 from fastilp.cli._signals import Signals
+
+if TYPE_CHECKING:
+    from fastilp import Proof
 
 _EXIT_CODES = {
     Status.OPTIMAL: _shared.OK,
@@ -59,6 +62,7 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
     add("--sol", action="store_true", help="print the result as the course's intopt.sol")
     add = output.add_argument
     add("-o", "--solution", metavar="FILE", help="also write the solution to FILE")
+    add("--prove", metavar="OUT", help="solve exactly, and write a VIPR certificate to OUT")
     add("--all", action="store_true", help="list variables at 0 in a large model too")
     add("--duals", action="store_true", help="show reduced costs, and each row's value and dual")
     add("--ranging", action="store_true", help="also show how far each cost and limit may move")
@@ -83,8 +87,10 @@ def _at_least(least: int, kind: type) -> Callable[[str], Any]:
 
 
 def run(args: argparse.Namespace) -> int:
-    if args.solution:
-        _check_destination(args.solution, args.file)
+    for path in filter(None, (args.solution, args.prove)):
+        _check_destination(path, args.file)
+    if args.prove is not None:
+        proof.refuse_other_options(args)
     problem = _shared.read_model(args)
     settings = {name: getattr(args, name) for name in _SETTINGS}
     if args.start:
@@ -95,7 +101,12 @@ def run(args: argparse.Namespace) -> int:
         _shared.complain(f"warning: {doubt}")
     with Signals() as signals:  # outside the solve, a signal waits until the answer is safe
         with signals.interrupting():
-            result = _solve(problem, settings, signals, not (args.quiet or args.log))
+            result: Result | Proof
+            if args.prove is None:
+                result = _solve(problem, settings, signals, not (args.quiet or args.log))
+            else:
+                limits = {"time_limit": args.time_limit, "node_limit": args.node_limit}
+                result = fastilp.prove(problem, **limits)
         answer = Answer(args, problem, result)
         with suppress(KeyboardInterrupt), signals.interrupting():
             if not signals.received:

@@ -5,25 +5,34 @@ import os
 import sys
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import fastilp
 from fastilp import Problem, Result, Status
-from fastilp.cli._output import report
+from fastilp.cli._output import proof, report
 from fastilp.cli._shared import complain, with_printable_names
 from fastilp.formats._storage import write_lines
+
+if TYPE_CHECKING:
+    from fastilp import Proof
 
 
 class Answer:
     """A result, with what the options add to its JSON (``extra``) and to its text (``tail``)."""
 
-    def __init__(self, args: argparse.Namespace, problem: Problem, result: Result) -> None:
-        self.args, self.problem, self.result = args, problem, result
+    def __init__(
+        self, args: argparse.Namespace, problem: Problem, result: "Result | Proof"
+    ) -> None:
+        self.args, self.problem = args, problem
+        self.result = result if isinstance(result, Result) else proof.as_result(result)
+        self.proof = None if isinstance(result, Result) else result
         self.extra: dict[str, Any] = {
             key: None
             for key, asked in (("conflict", args.explain), ("ranging", args.ranging))
             if asked
         }
+        if self.proof:
+            self.extra |= proof.exact_fields(self.proof)
         self.tail: Iterable[str] = ()
         self.has_tables = False
 
@@ -53,8 +62,14 @@ class Answer:
         self.tail, self.has_tables = prices.tables(), True
 
     def save(self) -> None:
-        if not (path := self.args.solution):
-            return
+        try:
+            if self.args.solution:
+                self._save_solution(self.args.solution)
+        finally:
+            if self.proof:
+                proof.save(self.proof, self.args.prove)
+
+    def _save_solution(self, path: str) -> None:
         name = os.path.basename(path).lower()
         if name.endswith(".json"):
             lines = report.as_json(self.problem, self.result, self.extra)
@@ -75,6 +90,8 @@ class Answer:
             _print(self.tail, sys.stderr)
         else:
             _print(report.outcome(problem, result), sys.stdout)
+            if self.proof:
+                print(proof.exact_line(self.proof))
             if not self.has_tables:
                 _print(report.point(problem, result, args.all), sys.stdout)
             _print(self.tail, sys.stdout)

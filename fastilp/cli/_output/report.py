@@ -24,7 +24,8 @@ def outcome(problem: Problem, result: Result) -> Iterator[str]:
         gap = f" (gap {100 * result.gap:.3g}%)" if isfinite(result.gap) else ""
         yield f"bound       {result.bound + 0.0:.12g}{gap}"
     nodes = "" if problem.is_lp else f"{result.nodes:,} nodes, "
-    yield f"work        {nodes}{result.iterations:,} iterations, {result.seconds:.3f} s"
+    iterations = "" if result.method == "exact" else f"{result.iterations:,} iterations, "
+    yield f"work        {nodes}{iterations}{result.seconds:.3f} s"
 
 
 def point(problem: Problem, result: Result, show_zeros: bool) -> Iterator[str]:
@@ -84,7 +85,8 @@ def solution_file(problem: Problem, result: Result) -> Iterator[str]:
     yield f"# fastilp solution, format {FORMAT_VERSION}"
     yield f"# Status = {result.status}"
     if result.x is not None:
-        yield f"# Objective value = {result.objective}"
+        if result.objective is not None:
+            yield f"# Objective value = {result.objective}"
         yield from (f"{name} {value}" for name, value in _values(problem, result.x))
 
 
