@@ -11,13 +11,13 @@ import numpy as np
 
 from fastilp._base.types import Floats
 from fastilp._engines.dense.lattice.lll import orthogonalise, reduce_basis
-from fastilp._engines.dense.state import MAX_LATTICE, Lattice
+from fastilp._engines.dense.state import Lattice
 from fastilp._engines.exact.linear.elimination import Poll
 from fastilp._engines.exact.model import Model, to_float
 from fastilp._engines.exact.tree.reduction import thin_directions
 from fastilp._native import kernel
 
-_MOST_ENTRIES = 200_000  # of the dense matrix
+_MOST_COLUMNS, _MOST_ENTRIES = 160, 200_000  # of the dense matrix
 _MOST_EXACT = 40  # columns for which the reduction may be exact
 _MARGIN = 0.3  # how far each side moves out, in steps, so that the region has an interior
 _THINNING = 1e-3  # a factor on that for a real variable, and again for an equation
@@ -37,7 +37,7 @@ def find_directions(
     """
     m, n = model.matrix.shape
     integers = [j for j in range(n) if model.steps[j]]
-    if len(integers) < 2 or n > MAX_LATTICE or m * n > _MOST_ENTRIES:
+    if len(integers) < 2 or n > _MOST_COLUMNS or m * n > _MOST_ENTRIES:
         return []
     sides = np.vstack([np.eye(n), model.matrix.toarray(), cost])
     try:
@@ -99,7 +99,7 @@ def _reduced_in_floats(vectors: Floats) -> list[list[int]] | None:
     """Reduce the rows. Return None if floating point cannot, and nothing if it does not pay."""
     count, n = vectors.shape
     order = -(-n // 4) * 4
-    memory = np.zeros(4 * order * (order + 4) + 64)
+    memory = np.zeros(Lattice(np.zeros(64), 0, order, 0).size)
     lattice = Lattice(memory, 0, order, 0)
     lattice.vectors[:count, :n] = vectors
     if not _reduce(memory, order, count):
