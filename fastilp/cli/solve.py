@@ -1,11 +1,14 @@
 """``fastilp solve``: solve a model file."""
 
 import argparse
+import io
 import os
 import sys
 from collections.abc import Callable
 from contextlib import redirect_stdout, suppress
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+import numpy as np
 
 import fastilp
 from fastilp import Problem, Progress, Result, Status
@@ -13,13 +16,11 @@ from fastilp._base.types import Floats
 from fastilp._options import METHODS
 from fastilp._problem import INTEGER
 from fastilp.cli import _shared
-from fastilp.cli._output import proof, statistics
+from fastilp.cli._output import report, statistics
 from fastilp.cli._output.answer import Answer
 from fastilp.cli._output.progress import live_line
 from fastilp.cli._signals import Signals
-
-if TYPE_CHECKING:
-    from fastilp import Proof
+from fastilp.formats import read_text
 
 _EXIT_CODES = {
     Status.OPTIMAL: _shared.OK,
@@ -34,7 +35,14 @@ _EPILOG = (
     "Exit codes: 0 optimal, 1 numerical error or out of memory, 2 bad arguments or input, "
     "3 infeasible, 4 unbounded, 5 time or node limit, 130 interrupted, 143 terminated."
 )
-_SETTINGS = ("time_limit", "node_limit", "gap", "method", "threads", "seed", "presolve", "log")
+_SETTINGS = (
+    *("time_limit", "node_limit", "gap", "absolute_gap", "tolerance"),
+    *("method", "threads", "seed", "presolve", "log"),
+)
+_NOT_FOR_A_RANKING = (
+    *("node_limit", "gap", "absolute_gap", "start"),
+    *("prove", "sol", "duals", "ranging", "log"),
+)
 _INTEGER_NOISE = 1e-5
 
 
@@ -51,10 +59,14 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
     add("-t", "--time-limit", type=amount, metavar="S", help="stop after S seconds of solving")
     add("--node-limit", type=count, metavar="N", help="stop after N nodes")
     add("--gap", type=amount, metavar="G", help="accept a relative gap, such as 0.01 (default: 0)")
+    add("--absolute-gap", type=amount, metavar="G", help="accept this distance from the optimum")
+    add("--tolerance", type=amount, metavar="T", help="how far a row may be off (default: 1e-6)")
     add("--method", choices=METHODS, default="auto", help="the engine (default: auto)")
     add("--threads", type=_at_least(1, int), metavar="N", help="threads to use (default: 1)")
     add("--seed", type=count, metavar="N", help="the random seed (default: 0)")
     add("--start", metavar="FILE", help="start from the solution in FILE")
+    add("--solutions", type=_at_least(1, int), metavar="K", help="list the K best solutions")
+    add("--within", type=amount, metavar="D", help="list the solutions within D of the optimum")
     add("--no-presolve", dest="presolve", action="store_false", help="skip presolve")
     output = parser.add_argument_group("output")
     add = output.add_mutually_exclusive_group().add_argument
@@ -87,12 +99,9 @@ def _at_least(least: int, kind: type) -> Callable[[str], Any]:
 
 
 def run(args: argparse.Namespace) -> int:
-    for path in filter(None, (args.solution, args.prove)):
-        _check_destination(path, args.file)
-    if args.prove is not None:
-        proof.refuse_other_options(args)
+    _check_options(args)
     problem = _shared.read_model(args)
-    settings = {name: getattr(args, name) for name in _SETTINGS}
+    settings = {name: value for name in _SETTINGS if (value := getattr(args, name)) is not None}
     if args.start:
         settings["start"] = _start(args.start, problem)
     if args.log:
@@ -101,13 +110,7 @@ def run(args: argparse.Namespace) -> int:
         _shared.complain(f"warning: {doubt}")
     with Signals() as signals:  # outside the solve, a signal waits until the answer is safe
         with signals.interrupting():
-            result: Result | Proof
-            if args.prove is None:
-                result = _solve(problem, settings, signals, not (args.quiet or args.log))
-            else:
-                limits = {"time_limit": args.time_limit, "node_limit": args.node_limit}
-                result = fastilp.prove(problem, **limits)
-        answer = Answer(args, problem, result)
+            answer = _answer(args, problem, settings, signals)
         with suppress(KeyboardInterrupt), signals.interrupting():
             if not signals.received:
                 answer.analyse()
@@ -116,9 +119,46 @@ def run(args: argparse.Namespace) -> int:
         finally:  # neither a full disk nor a closed pipe may cost the other copy
             signals.release()
             answer.print()
-    if result.status is Status.INTERRUPTED and signals.received:
+    if answer.result.status is Status.INTERRUPTED and signals.received:
         return _shared.SIGNALLED + signals.received
-    return _EXIT_CODES[result.status]
+    return _EXIT_CODES[answer.result.status]
+
+
+def _is_ranking(args: argparse.Namespace) -> bool:
+    return args.solutions is not None or args.within is not None
+
+
+def _check_options(args: argparse.Namespace) -> None:
+    for path in filter(None, (args.solution, args.prove)):
+        _check_destination(path, args.file)
+    for name in _NOT_FOR_A_RANKING if _is_ranking(args) else ():
+        if getattr(args, name) is not None and getattr(args, name) is not False:
+            flag = f"--{name.replace('_', '-')}"
+            raise ValueError(f"--solutions and --within cannot be combined with {flag}")
+    if args.prove is not None:
+        from fastilp.cli._output.proof import refuse_other_options
+
+        refuse_other_options(args)
+
+
+def _answer(
+    args: argparse.Namespace, problem: Problem, settings: dict[str, Any], signals: Signals
+) -> Answer:
+    if args.prove is not None:
+        proof = fastilp.prove(problem, time_limit=args.time_limit, node_limit=args.node_limit)
+        return Answer(args, problem, proof)
+    if not _is_ranking(args):
+        return Answer(
+            args, problem, _solve(problem, settings, signals, not (args.quiet or args.log))
+        )
+    from fastilp.cli._output.ranking import Ranking
+
+    ranking = Ranking(args, problem, signals)
+    answer = Answer(args, problem, ranking.result)
+    answer.extra |= ranking.as_json()
+    if ranking.found:
+        answer.tail, answer.has_values = ranking.lines(args.all), True
+    return answer
 
 
 def _solve(problem: Problem, settings: dict[str, Any], signals: Signals, live: bool) -> Result:
@@ -131,10 +171,20 @@ def _solve(problem: Problem, settings: dict[str, Any], signals: Signals, live: b
 
 
 def _start(path: str, problem: Problem) -> Floats:
+    from fastilp._checker.solution_files import read_point
+    from fastilp._checker.stream import Source
+    from fastilp._checker.verdict import Refuted
     from fastilp._solving.start import is_feasible_start
-    from fastilp.formats._solution import read_solution
 
-    x = read_solution(path, problem)
+    text = io.BytesIO(read_text(path).encode())
+    try:
+        point = read_point(Source(text, path), report.variable_names(problem), problem.shape[0])
+    except Refuted as reason:
+        raise ValueError(f"{path}: {reason}") from None
+    x = np.zeros(len(problem.c))
+    x[[*point.values]] = [*point.values.values()]
+    if not np.isfinite(x).all():
+        raise ValueError(f"{path}: a value is too large")
     # Other solvers leave a rounding error on their integers.
     whole = (problem.integrality & INTEGER != 0) & (abs(x - x.round()) <= _INTEGER_NOISE)
     x[whole] = x[whole].round()

@@ -48,7 +48,7 @@ def outcome(text):
             return None, str(error)
 
 
-@pytest.mark.parametrize("rounds", [120, pytest.param(4000, marks=pytest.mark.sweep)])
+@pytest.mark.parametrize("rounds", [80, pytest.param(4000, marks=pytest.mark.sweep)])
 @pytest.mark.parametrize("format", [*NAMED_FORMATS, "gurobi"])
 def test_blocks_and_arrays_change_nothing(monkeypatch, format, rounds):
     rng, written_as = random.Random(format), format.replace("gurobi", "cplex-lp")

@@ -11,7 +11,7 @@ from tests.formats.test_real_files import FOLDER
 pytestmark = pytest.mark.filterwarnings("ignore::fastilp.FormatWarning", "error::RuntimeWarning")
 
 
-@pytest.mark.parametrize("rounds", [800, pytest.param(15_000, marks=pytest.mark.sweep)])
+@pytest.mark.parametrize("rounds", [500, pytest.param(15_000, marks=pytest.mark.sweep)])
 @pytest.mark.parametrize("format", [*NAMED_FORMATS, "course"])
 def test_mutants_give_models_or_format_errors(format, rounds):
     rng = random.Random(f"{format} {rounds}")

@@ -90,6 +90,9 @@ def test_bounds_and_declarations(text, expected):
         ("max: ;\nc: x >= 1;", [0], 0),
         ("Maximum\n obj: 3 x + 4\nSubject To\nEnd", [3], 4),
         ("max\n 4\ns.t.\n x >= 1\nend", [0], 4),
+        ("max\n obj: +2 st +7\nst\nbounds\n st <= 3\nend", [2], 7),
+        ("Maximize\n  st - 2 y\nSubject To\n gen:\n  - y >= -1\nEnd", [1, -2], 0),
+        ("Maximize\n  bin\nSubject To\n c: bounds + bin <= 1\nEnd", [1, 0], 0),
         ("max\n obj:\nSubject To:\n - x >= 1\nend", [0], 0),
     ],
 )

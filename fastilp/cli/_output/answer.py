@@ -34,7 +34,7 @@ class Answer:
         if self.proof:
             self.extra |= proof.exact_fields(self.proof)
         self.tail: Iterable[str] = ()
-        self.has_tables = False
+        self.has_values = False  # whether the tail shows the variables
 
     def analyse(self) -> None:
         args, status = self.args, self.result.status
@@ -59,7 +59,7 @@ class Answer:
 
         prices = Sensitivity(self.problem, self.result, self.args.ranging, self.args.time_limit)
         self.extra |= prices.as_json()
-        self.tail, self.has_tables = prices.tables(), True
+        self.tail, self.has_values = prices.tables(), True
 
     def save(self) -> None:
         try:
@@ -92,7 +92,7 @@ class Answer:
             _print(report.outcome(problem, result), sys.stdout)
             if self.proof:
                 print(proof.exact_line(self.proof))
-            if not self.has_tables:
+            if not self.has_values:
                 _print(report.point(problem, result, args.all), sys.stdout)
             _print(self.tail, sys.stdout)
 

@@ -1,8 +1,6 @@
 """What ``fastilp solve --prove`` does in place of a solve."""
 
 import argparse
-from decimal import Decimal
-from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,6 +10,8 @@ from fastilp import Result, Status
 from fastilp.cli._shared import complain
 
 if TYPE_CHECKING:
+    from fractions import Fraction
+
     from fastilp import Proof
 
 _SOLVERS_OWN = ("gap", "absolute_gap", "tolerance", "threads", "seed", "start", "duals", "ranging")
@@ -60,14 +60,17 @@ def exact_line(proof: "Proof") -> str:
     return f"proved      {claim} {bound}"
 
 
-def _nearest(value: Fraction | float) -> float:
+def _nearest(value: "Fraction | float") -> float:
     try:
         return float(value)
     except OverflowError:
         return np.inf if value > 0 else -np.inf
 
 
-def _text(value: Fraction | float | None) -> str | None:
+def _text(value: "Fraction | float | None") -> str | None:
+    from decimal import Decimal  # every other command would wait for these
+    from fractions import Fraction
+
     if not isinstance(value, Fraction):
         return None
     top, bottom = map(Decimal, value.as_integer_ratio())  # which prints any number of digits

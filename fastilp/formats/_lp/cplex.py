@@ -22,6 +22,8 @@ _USED_AS_NAME = re.compile(r"[ \t]*+(?::(?![ \t]*+\n)|[<>=]|(?i:free)[ \t]*+\n)"
 _SIGN = re.compile(r"[ \t]*+[+-]")
 _COLON = re.compile(r"[ \t]*+:")
 _LINE_END = re.compile(r"[ \t]*+(?:\n|\Z)")
+_ROWS_AT_THE_MARGIN = re.compile(r"\n(?:Subject [Tt]o|st|s\.t\.)\n")
+_INDENTED_LINE = re.compile(r"\n[ \t]++\S")
 _SET = re.compile(r"\s*+(?:([^\s:]++)[ \t]*+:\s*+)?[Ss]([0-9]++)\s*+::")
 
 
@@ -40,6 +42,7 @@ class Reader(Scanner):
         self._label = re.compile(rf"\s*+({dialect.label})[ \t]*+:(?!:)")
         self._headings = re.compile(syntax.HEADINGS + (r"(?![^\s:])" if whole_words else BOUNDARY))
         self._condition = rf"\s*+({dialect.name})\s*+==?\s*+([0-9.]++)\s*+->"
+        self._has_margin = _ROWS_AT_THE_MARGIN.search(source.sample) is not None
         self.section = "objective"
         self.variables = Variables(self.draft)
 
@@ -92,13 +95,26 @@ class Reader(Scanner):
     def _heading(self, position: int) -> re.Match[str] | None:
         """Return the heading at ``position``, unless its word is used as a name there."""
         found = self._headings.match(self.text, position)
-        if not found or (found["rows"] and self.section == "objective"):
+        if not found or self._is_set_apart(found):
+            return None
+        if found["rows"] and self.section == "objective":
             return found
         end = found.end()
         if _USED_AS_NAME.match(self.text, end):
             return None
         in_a_sum = self.section in ("objective", "rows") and not found["bounds"]
         return None if in_a_sum and _SIGN.match(self.text, end) else found
+
+    def _is_set_apart(self, heading: re.Match[str]) -> bool:
+        """Where headings stand at the margin, an indented word such as "st" may be a name."""
+        word = heading[0].lstrip()
+        if not self._has_margin or self.text[heading.end() - len(word) - 1] == "\n":
+            return False
+        if heading["end"] and not self.text[heading.end() :].strip():
+            return False
+        is_in_use = word in self.draft.columns or _COLON.match(self.text, heading.end())
+        begins_a_sum = self.section == "rows" and _SIGN.match(self.text, heading.end())
+        return " " not in word and bool(is_in_use or begins_a_sum or self.section == "objective")
 
     def _is_declared_variable(self, heading: re.Match[str]) -> bool:
         """In a list of variables, nothing but its place tells one called "bin" from a heading."""
@@ -108,6 +124,8 @@ class Reader(Scanner):
         if heading["end"]:
             return bool(self.text[heading.end() :].strip())
         if self.text[self.position - 1] == "\n":
+            if _INDENTED_LINE.match(self.text, heading.end()):  # so its own list follows
+                return False
             raise self.error(f"{quote(word)} may be the variable or a heading; indent or rename it")
         return True
 

@@ -129,7 +129,7 @@ class Scanner(Window):
 
     def sum(self, reserved: frozenset[str] = frozenset()) -> Sum:
         """Read terms for as long as there are any. ``reserved`` names get a closer look."""
-        total, columns = Sum(), self.draft.columns
+        total = Sum()
         while term := self._term.match(self.text, self.position):
             signs, number, gap, name = term.groups()
             if number is None and (name is None or gap):
@@ -142,16 +142,9 @@ class Scanner(Window):
             if (number and gap == "") or (term.start(1) == self.position and not total.is_blank):
                 self.splits_words = True
             self.position, total.is_blank = term.end(), False
-            j = columns.get(name) if name else None
-            if j is None and name:
-                if number is None and name.lower() in INFINITY:
-                    value *= inf
-                elif number and name.lower() in reserved and self.is_heading(term):
-                    self.position = term.end(2)
-                else:
-                    j = self.draft.column(name)
+            j = self._column_of(term, reserved) if name else None
             if j is None:
-                total.constant += value
+                total.constant += value if number else value * inf
                 self.saw_constant()
             else:
                 total.columns.append(j)
@@ -162,6 +155,17 @@ class Scanner(Window):
         if isnan(total.constant):
             raise self.error("infinities of both signs are added")
         return total
+
+    def _column_of(self, term: re.Match[str], reserved: frozenset[str]) -> int | None:
+        """Return the column of a term just taken, or None if its word is infinity or a heading."""
+        word = term[4].lower()
+        if term[2] is None:
+            if word in INFINITY and term[4] not in self.draft.columns:
+                return None
+        elif word in reserved and self.is_heading(term):
+            self.position = term.end(2)
+            return None
+        return self.draft.column(term[4])
 
     def saw_constant(self) -> None:
         """Called after each number in a sum that no variable follows."""

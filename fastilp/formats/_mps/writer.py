@@ -19,7 +19,7 @@ _NAME_WIDTH, _NUMBER_WIDTH = 8, 12
 
 def is_free_name(name: str) -> bool:
     word = name.upper().strip("'\"")
-    return name[0] not in "$*" and word not in SECTIONS and word != "MARKER"
+    return name[0] not in "$*" and word not in SECTIONS and word not in ("MARKER", "S1", "S2")
 
 
 def is_fixed_name(name: str) -> bool:
