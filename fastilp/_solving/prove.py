@@ -9,6 +9,7 @@ from math import gcd, inf
 
 from fastilp._base import clock
 from fastilp._base.arguments import nonnegative, whole_number
+from fastilp._base.writing import write_lines
 from fastilp._engines.exact.bounds import Value, rounded_up
 from fastilp._engines.exact.engine import Prover
 from fastilp._engines.exact.model import Model, Point, as_fraction, exact_model, to_float
@@ -68,8 +69,6 @@ class Proof:
         Raises:
             FormatError: The problem is unbounded, which VIPR cannot state.
         """
-        from fastilp.formats._storage import write_lines
-
         if self.status is Status.UNBOUNDED:
             raise FormatError(
                 "a VIPR certificate cannot hold the ray that proves a problem unbounded",

@@ -5,9 +5,9 @@ import errno
 import os
 from typing import Any
 
+from fastilp._base.writing import replacing
 from fastilp._errors import import_extra
 from fastilp.cli._shared import FAILED, OK, add_model_arguments, complain, read_model
-from fastilp.formats._storage import replacing
 
 _TIME_LIMIT = 60.0
 

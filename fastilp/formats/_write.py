@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Iterator
 from functools import partial
 
+from fastilp._base.writing import COMPRESSION_SUFFIXES, write_all, write_lines
 from fastilp._errors import FormatError, FormatWarning
 from fastilp._problem import Problem
 from fastilp.formats._choice import FORMATS, check_format
@@ -13,7 +14,6 @@ from fastilp.formats._course import write_course
 from fastilp.formats._lp import writer as lp
 from fastilp.formats._mps import writer as mps
 from fastilp.formats._names import Names
-from fastilp.formats._storage import COMPRESSION_SUFFIXES, write_all, write_lines
 from fastilp.formats._text import File, quote
 
 _SUFFIXES = {".mps": "mps", ".fmps": "mps", ".lp": "lp"}

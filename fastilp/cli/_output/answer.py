@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 import fastilp
 from fastilp import Problem, Result, Status
+from fastilp._base.writing import write_lines
 from fastilp.cli._output import proof, report
 from fastilp.cli._shared import complain, with_printable_names
-from fastilp.formats._storage import write_lines
 
 if TYPE_CHECKING:
     from fastilp import Proof
