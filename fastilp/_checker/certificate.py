@@ -25,21 +25,24 @@ from fastilp._problem import Problem
 
 _COMMENTS = re.compile(rb"(?:\s*+%[^\n]*+)*+\s*+")
 _VERSION = re.compile(rb"VER\s+\S+\s+VAR\s")
+_SUFFIX = re.compile(r"\.vipr(\.(gz|bz2|xz))?$", re.I)
 _SENSES = {b"L": AT_MOST, b"E": EQUAL, b"G": AT_LEAST}
 _MAX_COUNT = MAX_BYTES // 2  # each thing that is counted takes two bytes or more
-_MAX_ASSUMPTIONS = 100_000  # open at once in one step: the depth of a tree
+_MAX_HELD = 50_000_000  # terms and assumptions of the steps that may still be used
 
 
 class _Fact(NamedTuple):
     constraint: Constraint
-    assumptions: frozenset[int] = frozenset()
+    assumptions: tuple[int, ...] = ()
+
+    @property
+    def size(self) -> int:
+        return len(self.constraint.terms) + len(self.assumptions)
 
 
 def is_certificate(source: Source) -> bool:
     """Whether the file begins as a certificate does, or is named as one."""
-    comments = _comments(source)
-    named = ".vipr" in source.path.lower()[-9:]
-    return named or b"%" in comments or bool(_VERSION.match(source.head, len(comments)))
+    return bool(_SUFFIX.search(source.path) or _VERSION.match(source.head, len(_comments(source))))
 
 
 def _comments(source: Source) -> bytes:
@@ -114,7 +117,7 @@ class _Argument:
     def __init__(self, words: Words, statement: Statement) -> None:
         self._words, self._statement, self._sense = words, statement, statement.sense
         self._facts = {k: _Fact(constraint) for k, constraint in enumerate(statement.constraints)}
-        self._count = len(self._facts)
+        self._count, self._held = len(self._facts), 0
         self._expiries: list[tuple[int, int]] = []  # a heap of (last use, index)
         self._best: Fraction | None = None
 
@@ -174,30 +177,31 @@ class _Argument:
         name, claim = words.take(), _read_constraint(words, self._statement)
         words.keyword(b"{")
         try:
-            fact = self._facts[index] = _Fact(claim, self._justify(claim))
+            fact = self._facts[index] = _Fact(claim, tuple(self._justify(claim)))
         except Refuted as reason:
             raise Refuted(f"step {quoted(name)} does not follow: {reason}") from None
-        if len(fact.assumptions) > _MAX_ASSUMPTIONS:
-            raise words.error(f"a step rests on over {_MAX_ASSUMPTIONS:,} assumptions")
+        self._held += fact.size
+        if self._held > _MAX_HELD:
+            raise words.error(f"the steps still in use hold over {_MAX_HELD:,} numbers")
         words.keyword(b"}")
         if not words.skip_if(b"-1"):
             heappush(self._expiries, (words.whole("the index of a last use", _MAX_COUNT), index))
         while self._expiries and self._expiries[0][0] <= index:
-            del self._facts[heappop(self._expiries)[1]]
+            self._held -= self._facts.pop(heappop(self._expiries)[1]).size
         self._count += 1
         return fact
 
-    def _justify(self, claim: Constraint) -> frozenset[int]:
+    def _justify(self, claim: Constraint) -> set[int]:
         """Read and check a reason. Return the assumptions that the claim then rests on."""
         reason = self._words.keyword(b"asm", b"lin", b"rnd", b"uns", b"sol")
         if reason == b"asm":
-            return frozenset([self._count])
+            return {self._count}
         if reason == b"uns":
             return self._unsplit(claim)
         if reason == b"sol":
             if not self._cutoff().dominates(claim):
                 raise Refuted("no solution is that good")
-            return frozenset()
+            return set()
         multipliers = _read_vector(self._words, "an earlier constraint's index", self._count)
         facts = [(multiplier, self._fact(k)) for k, multiplier in multipliers.items()]
         total = combination([(multiplier, fact.constraint) for multiplier, fact in facts])
@@ -205,16 +209,16 @@ class _Argument:
             total = rounded(total, self._statement.integers)
         if not total.dominates(claim):
             raise Refuted("its multipliers give another constraint, or a weaker one")
-        return frozenset().union(*(fact.assumptions for _, fact in facts))
+        return set().union(*(fact.assumptions for _, fact in facts))
 
-    def _unsplit(self, claim: Constraint) -> frozenset[int]:
+    def _unsplit(self, claim: Constraint) -> set[int]:
         indices = [self._words.whole("an earlier constraint's index", self._count) for _ in "1234"]
         first, case, second, other_case = map(self._fact, indices)
         if not is_split(case.constraint, other_case.constraint, self._statement.integers):
             raise Refuted("its two cases do not cover every integer point")
         if not (first.constraint.dominates(claim) and second.constraint.dominates(claim)):
             raise Refuted("it is not shown in both cases")
-        return (first.assumptions - {indices[1]}) | (second.assumptions - {indices[3]})
+        return ({*first.assumptions} - {indices[1]}) | ({*second.assumptions} - {indices[3]})
 
     def _cutoff(self) -> Constraint:
         """Return what holds of every solution that is better than the best one listed."""

@@ -10,7 +10,7 @@ import pytest
 
 import fastilp
 from fastilp import SOS, FormatError, Indicator, Problem
-from fastilp._checker import stream
+from fastilp._checker import certificate, stream
 from tests import families
 from tests.checker.reference import is_proof
 
@@ -154,6 +154,9 @@ def test_size_limits_and_damaged_compression(check, monkeypatch):
     padded = ROUNDING.replace("DER 1", "DER 1" + " " * 5000).encode()
     with pytest.raises(FormatError, match="cut short"):
         check(gzip.compress(padded)[:-20])
+    monkeypatch.setattr(certificate, "_MAX_HELD", 5)
+    with pytest.raises(FormatError, match="line 13: the steps still in use"):
+        check(SPLIT)
     monkeypatch.setattr(stream, "MAX_BYTES", 2000)
     for content in (padded, gzip.compress(padded)):
         with pytest.raises(FormatError, match="exceeds 2,000 bytes"):

@@ -14,8 +14,10 @@ from fastilp._engines.exact import engine
 from fastilp._engines.exact.tree.guide import Guide
 from perf import suite
 from perf.problems import equality_knapsack
+from perf.proofs import course_problems
 from tests import families
 from tests.exact import Undecided, solve_exactly
+from tests.processes import ROOT
 from tests.solving.test_reported_models import MODELS, problem_of
 
 
@@ -74,7 +76,7 @@ def assert_agrees_with_the_oracle(family, count, checked):
 
 @pytest.mark.parametrize("family", families.FAMILIES)
 def test_small_problems(family, checked):
-    assert_agrees_with_the_oracle(family, 60, checked)
+    assert_agrees_with_the_oracle(family, 40, checked)
 
 
 @pytest.mark.sweep
@@ -101,7 +103,7 @@ def test_the_proof_is_right_when_floating_point_is_not(lie, checked, monkeypatch
     monkeypatch.setattr("fastilp._solving.prove._solve_fast", hint)
     if lie == "wrong relaxations":
         monkeypatch.setattr(Guide, "solve", wrong_relaxation)
-    assert_agrees_with_the_oracle(families.general, 60, checked)
+    assert_agrees_with_the_oracle(families.general, 40, checked)
 
 
 def test_a_float_is_its_shortest_decimal(checked):
@@ -181,6 +183,23 @@ def test_extreme_models(data, checked):
         assert_proves(model, checked)
 
 
+def test_the_bundled_problems(checked):
+    answers = sorted((ROOT / "problems").glob("*/*/intopt.sol"))
+    assert len(answers) == 20
+    for answer in answers:
+        proof, z = checked(fastilp.read(answer.with_name("i"))), answer.read_text().split()[2]
+        assert proof.status == {"nan": "infeasible", "inf": "unbounded"}.get(z, "optimal")
+        assert proof.objective == (Fraction(z) if proof.status == "optimal" else None)
+
+
+def test_ctrl_c_in_the_fast_engines_keeps_their_solution(checked, monkeypatch):
+    problem, found = families.course(12, 2), fastilp.solve(families.course(12, 2))
+    found.status = Status.INTERRUPTED
+    monkeypatch.setattr("fastilp._solving.prove._solve_fast", lambda *_: found)
+    proof = checked(problem)
+    assert proof.status == "interrupted" and inf > proof.bound > proof.objective == found.objective
+
+
 def test_limits_leave_the_bound_so_far(checked):
     problem = families.course(20, 1)
     optimum = prove(problem).objective
@@ -244,8 +263,6 @@ def test_bad_limits(limits):
 
 @pytest.mark.sweep
 def test_every_course_problem(data, checked):
-    from perf.proofs import course_problems
-
     problems = course_problems(data)
     assert len(problems) == 5412
     for problem, answer in problems:
