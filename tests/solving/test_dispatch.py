@@ -6,7 +6,7 @@ from scipy import sparse
 
 from fastilp import SOS, Problem, Status, solve
 from fastilp._engines.dense.driver.engine import DenseSearch
-from fastilp._engines.mip import branch_and_cut as solver
+from fastilp._engines.mip.settings import Settings
 from fastilp._engines.monitor import Monitor
 from fastilp._options import Options
 from fastilp._solving import dispatch as _dispatch
@@ -31,7 +31,7 @@ def odd_cycles(count):
 @pytest.fixture
 def short_turns(monkeypatch):
     monkeypatch.setattr(_dispatch, "_TURNS", [(1.0, 1.0)] * 3)
-    monkeypatch.setattr(solver, "_RIVAL_WORK", 1e6)
+    monkeypatch.setattr(Settings, "rival_work", 1e6)
 
 
 def test_auto_goes_by_size_and_density():

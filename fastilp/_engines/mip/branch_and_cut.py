@@ -16,6 +16,7 @@ from fastilp._engines.mip.recovery import Recovery
 from fastilp._engines.mip.reformulation.decomposition import fix_small_parts
 from fastilp._engines.mip.reformulation.symmetry import break_symmetry
 from fastilp._engines.mip.restart import inherit
+from fastilp._engines.mip.settings import Settings
 from fastilp._engines.mip.tree.loop import advance, least_bound
 from fastilp._engines.monitor import Monitor
 from fastilp._engines.outcome import Outcome
@@ -23,17 +24,6 @@ from fastilp._engines.presolve import Reduced, Rule, presolve
 from fastilp._options import Options
 from fastilp._problem import Problem
 from fastilp._result import Status
-
-_RELIABILITY = 2
-_PROBE_ALLOWANCE = 10_000
-_RESTRUCTURE_WORK = 1e8  # a tree that ends sooner is not worth a look for parts or symmetry
-_RIVAL_WORK = 5e7  # between two turns of a rival engine
-_PART_NODES = 20_000
-_IDLE_WORK = 1e6  # the least between two turns for cuts and heuristics
-_MAX_RESTARTS = 8
-_ROOT_RESTART = 0.7  # restart when no more than this share of the integers is still open
-_TREE_RESTART = 0.6
-_SETUP_WORK, _SETUP_WORK_PER_ENTRY = 4e6, 500.0  # what presolving and laying out a problem costs
 
 
 @dataclass
@@ -90,7 +80,7 @@ class BranchAndCut:
 
     def _presolve(self, problem: Problem) -> Reduced | None:
         judge = self.judge
-        self.work += _SETUP_WORK + _SETUP_WORK_PER_ENTRY * problem._sparse.nnz
+        self.work += Settings.setup_work + Settings.setup_work_per_entry * problem._sparse.nnz
         if Component.PRESOLVE not in judge.components:
             return None
         # Rows that are yet to come may involve any column, so then all stay as they are.
@@ -123,8 +113,10 @@ class BranchAndCut:
         driver.target, driver.takes_lazy_rows = self.target, self._takes_lazy_rows
         search, monitor = driver.search, self.judge.monitor
         if Component.STRONG_BRANCHING in self.judge.components:
-            search.reliability = 1 if self._is_heuristic else _RELIABILITY
-            search.probe_allowance = 500 if self._is_heuristic else _PROBE_ALLOWANCE
+            search.reliability = 1 if self._is_heuristic else Settings.reliability
+            search.probe_allowance = (
+                Settings.heuristic_strong_pivots if self._is_heuristic else Settings.strong_pivots
+            )
         search.conflicts.enabled = Component.CONFLICTS in self.judge.components
         search.node_limit = 2**62 if self._is_heuristic else self.judge.options.node_limit
         search.node_limit -= monitor.nodes
@@ -137,7 +129,7 @@ class BranchAndCut:
         """Return how few open integers call for a restart, or -1 if none should happen."""
         wanted = Component.RESTARTS | Component.PRESOLVE
         allowed = wanted in self.judge.components and not self._takes_lazy_rows
-        if not allowed or self.restarts >= (1 if self._is_heuristic else _MAX_RESTARTS):
+        if not allowed or self.restarts >= (1 if self._is_heuristic else Settings.max_restarts):
             return -1
         return min(int(share * driver.integer.sum()), int(driver.integer.sum()) - 5)
 
@@ -165,7 +157,7 @@ class BranchAndCut:
 
     def _solve_part(self, part: Problem) -> Floats | None:
         """Return the optimum of a problem of its own, if a modest search proves one."""
-        options = Options(node_limit=_PART_NODES, callback=lambda _: self.judge.poll())
+        options = Options(node_limit=Settings.part_nodes, callback=lambda _: self.judge.poll())
         judge = Judge(part, options, Monitor(part, options), self.judge.components)
         try:
             outcome = BranchAndCut(judge).solve(judge.problem)
@@ -181,7 +173,9 @@ class BranchAndCut:
         cutter = Cutter(driver)
         heuristics = Heuristics(driver, None if self._is_heuristic else _search_neighborhood)
         status = self._solve_root(driver, cutter, heuristics)
-        if status == Outcome.OPTIMAL and driver.unfixed <= self._restart_at(driver, _ROOT_RESTART):
+        if status == Outcome.OPTIMAL and driver.unfixed <= self._restart_at(
+            driver, Settings.root_restart
+        ):
             return Outcome.RESTART
         driver.search.node_count += 1
         if status in (Outcome.INFEASIBLE, Outcome.UNBOUNDED):
@@ -204,8 +198,9 @@ class BranchAndCut:
         heuristics.before_cuts()
         if (status := driver.settle_root()) != Outcome.OPTIMAL:
             return status
-        first, enough = search.objective, self._restart_at(driver, _ROOT_RESTART)
-        status = cutter.cut_root(5 if self._is_heuristic else 100, self._restart_at(driver, 0.5))
+        first, enough = search.objective, self._restart_at(driver, Settings.root_restart)
+        rounds = Settings.heuristic_root_rounds if self._is_heuristic else Settings.root_rounds
+        status = cutter.cut_root(rounds, self._restart_at(driver, Settings.cuts_restart))
         if status != Outcome.OPTIMAL:
             return status
         driver.remember_root()
@@ -218,11 +213,11 @@ class BranchAndCut:
     def _solve_tree(self, driver: Driver, cutter: Cutter, heuristics: Heuristics) -> Outcome:
         search, recovery = driver.search, Recovery(driver)
         enough, root_work, cutoff = (
-            self._restart_at(driver, _TREE_RESTART),
+            self._restart_at(driver, Settings.tree_restart),
             driver.work,
             search.cutoff,
         )
-        restructure_at, rival_at = root_work + _RESTRUCTURE_WORK, root_work
+        restructure_at, rival_at = root_work + Settings.restructure_work, root_work
         while (event := advance(search)) != Outcome.EXHAUSTED:
             if event == Outcome.FOUND:
                 driver.submit_found()
@@ -235,9 +230,9 @@ class BranchAndCut:
                 driver.load_lazy_rows()
                 if not self._is_heuristic and search.plunge == 0:
                     cutter.cut_node()
-                search.idle_at = driver.work + _IDLE_WORK
+                search.idle_at = driver.work + Settings.idle_work
             driver.poll()
-            if driver.work > rival_at + _RIVAL_WORK and self.reports_bound:
+            if driver.work > rival_at + Settings.rival_work and self.reports_bound:
                 self.judge.let_rival_run(driver.work - rival_at)
                 driver.update_cutoff()
                 driver.poll()
@@ -248,7 +243,9 @@ class BranchAndCut:
                 return Outcome.PAUSED
             if search.cutoff < cutoff:
                 cutoff = search.cutoff
-                young = driver.work < 20 * root_work and least_bound(search) < cutoff
+                young = (
+                    driver.work < Settings.young_tree * root_work and least_bound(search) < cutoff
+                )
                 if young and driver.unfixed <= enough:
                     return Outcome.RESTART
             if driver.work > restructure_at:
@@ -267,7 +264,10 @@ def _search_neighborhood(driver: Driver, problem: Problem, max_work: float) -> t
         problem = judge.lazy.appended_to(problem)
     target = min(driver.search.cutoff + driver.problem.offset, driver.target)
     if judge.x is not None:  # a barely better point is not worth this search
-        target = min(target, judge.objective - 0.01 * (judge.objective - driver.bound()))
+        target = min(
+            target,
+            judge.objective - Settings.least_improvement * (judge.objective - driver.bound()),
+        )
     heuristic = BranchAndCut(judge, driver.reductions, False, max_work, target)
     outcome = heuristic.solve(problem)
     return heuristic.work, outcome is Outcome.EXHAUSTED

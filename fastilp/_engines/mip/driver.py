@@ -13,10 +13,10 @@ from fastilp._engines.mip.domain.pool import NEVER_AGES, add_cut, load_chosen
 from fastilp._engines.mip.domain.propagation import adopt_global_bounds
 from fastilp._engines.mip.judge import Judge, Verdict
 from fastilp._engines.mip.objective import objective_step
+from fastilp._engines.mip.settings import Settings
 from fastilp._engines.mip.tree.loop import least_bound
 from fastilp._engines.mip.tree.relaxation import (
     NO_LIMIT,
-    SLICE,
     read_solution,
     solve_relaxation,
     total_work,
@@ -84,7 +84,7 @@ class Driver:
         if self.reports_bound:
             self.judge.report_bound(self.bound())
         self._counted = search.lp.iterations, search.node_count
-        search.pause_at = self.work + SLICE
+        search.pause_at = self.work + Settings.slice_work
         self.judge.poll()
         if self.counts_nodes:
             search.node_limit = search.node_count + self.judge.options.node_limit - monitor.nodes

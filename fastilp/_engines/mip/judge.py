@@ -13,7 +13,8 @@ from fastilp._engines.lp import simplex
 from fastilp._engines.mip.components import Component
 from fastilp._engines.mip.lazy import LazyPool
 from fastilp._engines.mip.reformulation.semi import expand
-from fastilp._engines.mip.tree.relaxation import NO_LIMIT, SLICE
+from fastilp._engines.mip.settings import Settings
+from fastilp._engines.mip.tree.relaxation import NO_LIMIT
 from fastilp._engines.monitor import Monitor
 from fastilp._engines.outcome import Outcome
 from fastilp._engines.verify import is_feasible
@@ -127,7 +128,7 @@ class Judge:
         bounds = problem.lower, problem.upper, problem.row_lower, problem.row_upper
         lp = simplex.create(problem.c, problem._sparse, *bounds)
         lp.primal_tolerance = 1e-9
-        while (status := simplex.solve(lp, NO_LIMIT, SLICE, inf)) == Outcome.PAUSED:
+        while (status := simplex.solve(lp, NO_LIMIT, Settings.slice_work, inf)) == Outcome.PAUSED:
             self.poll()
         self.monitor.iterations += lp.iterations
         return status, lp

@@ -12,12 +12,12 @@ from fastilp._engines.lp import simplex
 from fastilp._engines.mip.domain.pool import unload_slack
 from fastilp._engines.mip.driver import Driver
 from fastilp._engines.mip.judge import Verdict
+from fastilp._engines.mip.settings import Settings
 from fastilp._engines.mip.tree.branching import branch
 
 _TIGHT_TOLERANCE = 1e-9
 _NOISE = 1e-11  # a column this near a whole number gives nothing to branch on
 _OBJECTIVE_ERROR = 1e-6
-_MAX_BLIND_BRANCHINGS = 2000
 
 
 class Recovery:
@@ -69,7 +69,7 @@ class Recovery:
     def _branch_blindly(self, settled_if_fixed: bool) -> None:
         search, domain = self._search, self._search.domain
         columns = np.flatnonzero(self._driver.integer & (domain.lower < domain.upper))
-        if not len(columns) or self._blind_branchings == _MAX_BLIND_BRANCHINGS:
+        if not len(columns) or self._blind_branchings == Settings.blind_branchings:
             if len(columns) or not settled_if_fixed:
                 search.lost_bound = min(search.lost_bound, search.dual_bound)
             search.active = 0

@@ -5,7 +5,7 @@ from math import inf
 import numpy as np
 
 from fastilp._base.tolerances import FEASIBILITY
-from fastilp._engines.presolve.model import EPSILON, TIE, Column, Entry, Model, Row
+from fastilp._engines.presolve.model import EPSILON, TIE, Column, Entry, Model, Row, visit
 from fastilp._native import kernel
 
 # A row's tolerance, divided by a smaller coefficient than this, is too loose to stand for a bound.
@@ -50,7 +50,7 @@ def refresh(model: Model, row: Row) -> None:
         row.reach = max(row.reach, size * (column.upper - column.lower))
         row.largest = max(row.largest, size)
         row.smallest = min(row.smallest, size)
-    model.state.work += row.length + 1
+    visit(model.state, row.length + 1)
 
 
 @kernel(inline=True)
@@ -102,7 +102,7 @@ def implied_sides(model: Model, column: Column) -> tuple[bool, bool]:
             lower, upper = implied_by(row, entry.value, column)
             no_lower |= lower >= column.lower - TIE
             no_upper |= upper <= column.upper + TIE
-    model.state.work += column.length
+    visit(model.state, column.length)
     return no_lower, no_upper
 
 
@@ -136,7 +136,7 @@ def is_whole_multiple(model: Model, row: Row, pivot: Entry) -> bool:
     while k >= 0:
         entry = model.entries[k]
         k = entry.right
-        model.state.work += 1
+        visit(model.state, 1)
         if entry.column != pivot.column and not (
             model.columns[entry.column].integer and is_whole(entry.value / pivot.value)
         ):

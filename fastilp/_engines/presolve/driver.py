@@ -22,20 +22,13 @@ from fastilp._engines.presolve.reductions.probing import new_trail, probe
 from fastilp._engines.presolve.reductions.strengthen import strengthen
 from fastilp._engines.presolve.reductions.sweep import sweep
 from fastilp._engines.presolve.rules import Rule
+from fastilp._engines.presolve.settings import Settings
 from fastilp._engines.presolve.transfer import is_representable, link_rows, load
 from fastilp._native import resized
 from fastilp._problem import Problem
 from fastilp._result import Status
 
-# Work counts entries visited: some 5 ns each, or ten times that once they outgrow the cache.
-_SLICE = 1_000_000
-_BASE_WORK = 20_000_000
-_WORK_PER_NONZERO = 400
-_COSTLY_WORK, _COSTLY_WORK_PER_NONZERO = 1_000_000, 20  # for one pass of a costly rule
-_MOST_COSTLY_WORK = 6_000_000
-_MOST_ROUNDS, _MOST_COSTLY_ROUNDS = 25, 4
 _WILD = 1e40
-_WORTH_A_ROUND = 0.002  # changes in the last round, over rows plus columns
 
 
 class Pollable(Protocol):
@@ -89,7 +82,7 @@ class _Schedule:
         self.matrix = problem._sparse
         self.model, self.is_lp = load(problem, self.matrix, keep), problem.is_lp
         self.state = self.model.state
-        self.state.rules, self.state.pause_at = rules, _SLICE
+        self.state.rules, self.state.pause_at = rules, Settings.slice_work
         self.rules, self.effort, self.monitor = rules, effort, monitor
         self.size = sum(problem.shape)
         self.most_work = inf
@@ -100,7 +93,9 @@ class _Schedule:
         try:
             self._run(link_rows, A.indptr, A.indices, A.data)
             if reduce:
-                self.most_work = max(1.0, self.effort) * (_BASE_WORK + _WORK_PER_NONZERO * A.nnz)
+                self.most_work = max(1.0, self.effort) * (
+                    Settings.total_work + Settings.total_work_per_entry * A.nnz
+                )
                 self.apply(sweep)
                 self.repeat(self.linear_round)
                 if not self.is_lp:
@@ -127,7 +122,7 @@ class _Schedule:
         if state.infeasible:
             raise _Stop(Status.INFEASIBLE)
         if state.work >= state.pause_at:
-            state.pause_at = state.work + _SLICE
+            state.pause_at = state.work + Settings.slice_work
             status = None if self.monitor is None else self.monitor.poll()
             if status is not None or state.work > self.most_work:
                 raise _Stop(status)
@@ -136,12 +131,12 @@ class _Schedule:
             model.terms = resized(model.terms, 2 * len(model.terms))
         state.term_limit = len(model.terms) - len(model.entries)
 
-    def repeat(self, one_round: Callable[[], None], most: int = _MOST_ROUNDS) -> None:
+    def repeat(self, one_round: Callable[[], None], most: int = Settings.max_rounds) -> None:
         """Run rounds for as long as they pay."""
         for _ in range(most):
             before = self.state.changes
             one_round()
-            if self.state.changes - before <= _WORTH_A_ROUND * self.size:
+            if self.state.changes - before <= Settings.worth_a_round * self.size:
                 break
 
     def linear_round(self) -> None:
@@ -157,7 +152,7 @@ class _Schedule:
     def integer_phase(self) -> None:
         self._settle()
         if self.rules & ~Rule.QUICK:
-            self.repeat(self._costly_round, _MOST_COSTLY_ROUNDS)
+            self.repeat(self._costly_round, Settings.max_costly_rounds)
 
     def _settle(self) -> None:
         """Run the integer rules that cost one look at the matrix, and follow up what they find."""
@@ -188,6 +183,8 @@ class _Schedule:
 
     def _allow(self, rule: Rule) -> bool:
         """Return whether a costly rule is on, and set the work at which its pass gives up."""
-        share = _COSTLY_WORK + _COSTLY_WORK_PER_NONZERO * self.state.nonzeros
-        self.state.give_up_at = self.state.work + int(self.effort * min(share, _MOST_COSTLY_WORK))
+        share = Settings.costly_work + Settings.costly_work_per_entry * self.state.nonzeros
+        self.state.give_up_at = self.state.work + int(
+            self.effort * min(share, Settings.max_costly_work)
+        )
         return rule in self.rules

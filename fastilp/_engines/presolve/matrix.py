@@ -1,7 +1,16 @@
 """Edits to the linked matrix. Each keeps activities current and queues what it touches."""
 
 from fastilp._engines.presolve.activity import account
-from fastilp._engines.presolve.model import CANCELLED, EPSILON, Column, Entry, Model, Row, State
+from fastilp._engines.presolve.model import (
+    CANCELLED,
+    EPSILON,
+    Column,
+    Entry,
+    Model,
+    Row,
+    State,
+    visit,
+)
 from fastilp._native import kernel
 
 
@@ -69,7 +78,7 @@ def set_value(model: Model, entry: Entry, value: float) -> None:
     account(row, entry.value, column, -1.0)
     queue_row(model, row)
     queue_column(model, column)
-    state.work += 2
+    visit(state, 2)
     if value != 0:
         entry.value = value
         account(row, value, column, 1.0)
@@ -99,7 +108,7 @@ def set_value(model: Model, entry: Entry, value: float) -> None:
 def find(model: Model, row: Row, column: Column) -> int:
     """Return the position of an entry, or -1, by walking the shorter of its two lists."""
     entries = model.entries
-    model.state.work += min(row.length, column.length)
+    visit(model.state, min(row.length, column.length))
     if row.length < column.length:
         k = row.head
         while k >= 0 and entries[k].column != column.index:
@@ -162,7 +171,7 @@ def set_bounds(model: Model, column: Column, lower: float, upper: float) -> None
         queue_row(model, row)
     column.lower, column.upper = lower, upper
     queue_column(model, column)
-    model.state.work += column.length
+    visit(model.state, column.length)
     model.state.changes += 1
 
 
@@ -192,7 +201,7 @@ def set_limits(model: Model, row: Row, lower: float, upper: float) -> None:
     while k >= 0:
         queue_column(model, model.columns[model.entries[k].column])
         k = model.entries[k].right
-    model.state.work += row.length
+    visit(model.state, row.length)
     model.state.changes += 1
 
 

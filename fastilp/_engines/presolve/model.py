@@ -8,7 +8,8 @@ until the end; a removed row or column is only marked dead.
 from typing import Annotated, Any
 
 from fastilp._base.types import Int32, Int32s
-from fastilp._native import Record
+from fastilp._engines.presolve.settings import Settings
+from fastilp._native import Record, kernel
 
 EPSILON = 2.0**-52
 TIE = 1e-9  # bounds and activities this close are equal
@@ -141,3 +142,9 @@ class Model(Record):
     steps: Steps
     terms: Terms
     state: State
+
+
+@kernel(inline=True)
+def visit(state: State, entries: int) -> None:
+    """Count the work of looking at so many entries."""
+    state.work += Settings.entry_work * entries

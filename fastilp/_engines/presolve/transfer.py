@@ -9,7 +9,7 @@ from fastilp._base.matrix import SparseMatrix
 from fastilp._base.tolerances import FEASIBILITY, INFINITE_BOUND
 from fastilp._base.types import Bools, Floats, Int32s, Ints
 from fastilp._engines.presolve.matrix import link, must_pause
-from fastilp._engines.presolve.model import Model
+from fastilp._engines.presolve.model import Model, visit
 from fastilp._native import Zeros, kernel
 from fastilp._problem import INTEGER, SEMI_CONTINUOUS, SOS, Problem
 
@@ -67,7 +67,7 @@ def link_rows(model: Model, starts: Int32s, indices: Int32s, values: Floats) -> 
             link(model, row, model.columns[indices[k]], values[k])
             row.largest = max(row.largest, abs(values[k]))
         row.scale = min(1.0, row.largest) if row.length else 1.0
-        state.work += 4 * row.length
+        visit(state, 4 * row.length)
     return True
 
 

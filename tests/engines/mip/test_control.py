@@ -8,10 +8,10 @@ import pytest
 
 from fastilp import Problem
 from fastilp._engines.mip import branch_and_cut as solver_module
-from fastilp._engines.mip import recovery
 from fastilp._engines.mip.components import Component
 from fastilp._engines.mip.engine import solve_mip
 from fastilp._engines.mip.reformulation.semi import expand
+from fastilp._engines.mip.settings import Settings
 from fastilp._engines.mip.tree import state
 from fastilp._engines.mip.tree.relaxation import solve_relaxation
 from fastilp._engines.monitor import Monitor
@@ -105,7 +105,7 @@ def test_exception_reaches_the_caller(name):
 
 
 def test_a_rival_shares_incumbents_and_can_finish_first(solved, monkeypatch):
-    monkeypatch.setattr(solver_module, "_RIVAL_WORK", 0)
+    monkeypatch.setattr(Settings, "rival_work", 0)
     problem, options = multi_knapsack(), Options()
     assert solve_mip(problem, options, Monitor(problem, options), rival=lambda _: solved) is solved
 
@@ -209,7 +209,7 @@ def test_a_failed_lp_never_prunes(monkeypatch, allowance):
     """Report the root's LP as failed twice: it is branched on blindly, or the solve says so."""
     events, advance = [Outcome.NUMERICAL_ERROR, Outcome.NUMERICAL_ERROR], solver_module.advance
     monkeypatch.setattr(solver_module, "advance", lambda s: events.pop() if events else advance(s))
-    monkeypatch.setattr(recovery, "_MAX_BLIND_BRANCHINGS", allowance)
+    monkeypatch.setattr(Settings, "blind_branchings", allowance)
     problem = knapsacks(np.random.default_rng(0))
     result = branch_and_cut(problem, Component(0))
     if allowance:

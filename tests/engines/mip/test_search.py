@@ -9,9 +9,9 @@ from scipy.sparse import block_diag, csr_array
 
 import fastilp
 from fastilp import Problem
-from fastilp._engines.mip import branch_and_cut as solver
 from fastilp._engines.mip.components import ALL, Component
 from fastilp._engines.mip.reformulation.symmetry import break_symmetry
+from fastilp._engines.mip.settings import Settings
 from tests.engines.mip.helpers import assert_optimum, branch_and_cut
 from tests.engines.mip.models import optimum, solutions
 from tests.engines.mip.structured import sets
@@ -81,7 +81,7 @@ def test_no_rows_without_symmetry():
 
 
 def test_symmetry_restart(monkeypatch, capsys):
-    monkeypatch.setattr(solver, "_RESTRUCTURE_WORK", 0)
+    monkeypatch.setattr(Settings, "restructure_work", 0)
     for seed in range(4):
         problem = bins(np.random.default_rng(seed), 3, 11)
         plain = branch_and_cut(problem, ALL & ~Component.SYMMETRY)
@@ -90,7 +90,7 @@ def test_symmetry_restart(monkeypatch, capsys):
 
 
 def test_independent_parts_are_solved_apart(monkeypatch, capsys):
-    monkeypatch.setattr(solver, "_RESTRUCTURE_WORK", 0)
+    monkeypatch.setattr(Settings, "restructure_work", 0)
     parts = [tangled(np.random.default_rng(seed), 8, 22) for seed in range(8)]
     names = "c", "row_lower", "row_upper", "upper", "integrality"
     joined = {name: np.concatenate([getattr(part, name) for part in parts]) for name in names}

@@ -8,7 +8,8 @@ from scipy.sparse import csr_array
 
 import fastilp
 from fastilp import Problem, Status
-from fastilp._engines.presolve import Rule, driver, presolve
+from fastilp._engines.presolve import Rule, presolve
+from fastilp._engines.presolve.settings import Settings
 from tests.engines.presolve.models import INTEGER_KINDS
 
 
@@ -24,7 +25,7 @@ class Polls:
 def test_pausing_after_every_reduction_changes_nothing(monkeypatch):
     problems = [INTEGER_KINDS[seed % 4](np.random.default_rng(seed)) for seed in range(80)]
     unbroken, polls = [presolve(problem) for problem in problems], Polls()
-    monkeypatch.setattr(driver, "_SLICE", 1)
+    monkeypatch.setattr(Settings, "slice_work", 1)
     for problem, expected in zip(problems, unbroken, strict=True):
         reduced = presolve(problem, monitor=polls)
         assert reduced.status == expected.status

@@ -5,9 +5,9 @@ from math import inf
 from fastilp._base.tolerances import FEASIBILITY
 from fastilp._engines.mip.cuts.separator import Separator, clear
 from fastilp._engines.mip.cuts.substitution import add_to_equation, cut_from_equation
+from fastilp._engines.mip.settings import Settings
 from fastilp._native import kernel
 
-_MAX_ROWS = 6
 _MAX_WEIGHT = 1e4
 
 
@@ -79,6 +79,6 @@ def separate_aggregations(separator: Separator, salt: int, max_work: float) -> N
             path[length], separator.used[i] = i, 1
             length += 1
             found = cut_from_equation(separator, 1.0) + cut_from_equation(separator, -1.0)
-            i = -1 if found or length == _MAX_ROWS else _extend(separator, salt)
+            i = -1 if found or length == Settings.aggregated_rows else _extend(separator, salt)
         for k in range(length):
             separator.used[path[k]] = 0

@@ -5,12 +5,9 @@ import numpy as np
 from fastilp._base.tolerances import INTEGRALITY
 from fastilp._base.types import Floats, Int8s, Int32s
 from fastilp._engines.mip.cuts.separator import Separator, add_term, clear, submit
+from fastilp._engines.mip.settings import Settings
 from fastilp._engines.mip.sorting import sort_descending
 from fastilp._native import Record, kernel, resized
-
-_MAX_VERTICES = 1500
-_MIN_VIOLATION = 0.01
-_MAX_EXTENSION = 300
 
 
 class Graph(Record):
@@ -52,7 +49,7 @@ def _build(graph: Graph, separator: Separator) -> None:
             graph.literal[count] = literal
             count += 1
     sort_descending(graph.weight, graph.literal, count)
-    count = graph.count = min(count, _MAX_VERTICES)
+    count = graph.count = min(count, Settings.clique_vertices)
     if count * count > len(graph.adjacent):
         graph.adjacent = resized(graph.adjacent, 2 * count * count)
     for t in range(count * count):
@@ -72,7 +69,7 @@ def _extend(graph: Graph, separator: Separator, size: int) -> int:
     table, votes, clique, voters = separator.implications, graph.votes, graph.clique, 0
     first, last = table.start[clique[0]], table.end[clique[0]]
     t = first
-    longest = min(size + _MAX_EXTENSION, separator.max_length)
+    longest = min(size + Settings.clique_extension, separator.max_length)
     while t < last and size < longest:
         while voters < size:
             for k in range(table.start[clique[voters]], table.end[clique[voters]]):
@@ -108,7 +105,7 @@ def separate_cliques(graph: Graph, separator: Separator, max_work: float) -> Non
                 candidates[kept] = candidates[t]
                 kept += graph.adjacent[v * count + candidates[t]]
             left, v = kept, candidates[0]
-        if weight < 1 + _MIN_VIOLATION:
+        if weight < 1 + Settings.clique_violation:
             continue
         for t in range(size):
             graph.covered[graph.vertex[graph.clique[t]]] = 1

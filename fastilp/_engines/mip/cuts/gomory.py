@@ -9,13 +9,12 @@ import numpy as np
 from fastilp._engines.lp.simplex import inverse_row
 from fastilp._engines.mip.cuts.separator import Separator, clear
 from fastilp._engines.mip.cuts.substitution import add_to_equation, cut_from_equation
+from fastilp._engines.mip.settings import Settings
 from fastilp._engines.mip.sorting import sort_descending
 from fastilp._native import kernel
 
 _MIN_FRACTION = 0.005
 _MAX_WEIGHT = 1e7
-_MAX_ROWS = 300
-_FAILURES = 20  # rows that may give no cut, beyond those that successes pay for
 
 
 @kernel
@@ -30,8 +29,8 @@ def separate_gomory(separator: Separator, max_work: float) -> None:
             separator.item[count] = p
             count += 1
     sort_descending(separator.key, separator.item, count)
-    stop, credit = separator.work + max_work, _FAILURES
-    for t in range(min(count, _MAX_ROWS)):
+    stop, credit = separator.work + max_work, Settings.gomory_failures
+    for t in range(min(count, Settings.gomory_rows)):
         credit -= 1
         if separator.work > stop or credit < 0:
             break

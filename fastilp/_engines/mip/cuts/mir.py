@@ -15,12 +15,11 @@ import numpy as np
 
 from fastilp._base.tolerances import INTEGRALITY
 from fastilp._engines.mip.cuts.separator import Knapsack
+from fastilp._engines.mip.settings import Settings
 from fastilp._native import kernel
 
 _MIN_FRACTION = 0.005  # nearer a whole number, the cut would magnify rounding error
 _MAX_QUOTIENT = 1e9
-_MAX_DIVISORS = 8
-_MAX_FLIPS = 20
 
 
 @kernel(inline=True)
@@ -72,7 +71,7 @@ def round_mir(knapsack: Knapsack) -> None:
             largest, k = max(largest, size), 0
             while k < divisor_count and abs(divisors[k] - size) > 1e-9 * size:
                 k += 1
-            if k == divisor_count and k < _MAX_DIVISORS:
+            if k == divisor_count and k < Settings.mir_divisors:
                 divisors[k] = size
                 divisor_count += 1
     divisors[divisor_count] = largest + 1
@@ -89,7 +88,7 @@ def round_mir(knapsack: Knapsack) -> None:
         efficacy = _efficacy(knapsack, count, first / (1 << k))
         if efficacy > best * (1 + 1e-9):
             best, divisor = efficacy, first / (1 << k)
-    for k in range(min(count, _MAX_FLIPS)):
+    for k in range(min(count, Settings.mir_flips)):
         t = knapsack.order[k]
         if knapsack.integer[t] and knapsack.width[t] < inf:
             limit = knapsack.limit

@@ -18,22 +18,8 @@ from fastilp._engines.mip.domain.pool import (
 )
 from fastilp._engines.mip.domain.propagation import propagate
 from fastilp._engines.mip.driver import Driver
+from fastilp._engines.mip.settings import Settings
 from fastilp._engines.outcome import Outcome
-
-_SEPARATOR_WORK = 1e7  # for each separator in each round
-_MAX_COSINE = 0.5
-_POOL_AGE = 10
-
-# The root's loop ends after some rounds in a row that add little to the progress so far, or that
-# close little of the gap for the work they take.
-_STALL_ROUNDS = 3
-_STALL_SHARE = 0.01
-_GAP_SHARE = 0.002
-_GAP_SHARE_PER_WORK = 0.05 / 1e9
-
-_TREE_SHARE = 0.1  # of all work
-_TREE_GAIN = 0.05  # the share of the gap that a node's cuts must close to stay
-_TREE_CUTS = 20
 
 
 class Cutter:
@@ -43,7 +29,7 @@ class Cutter:
         self._driver, self._search, self._use = driver, driver.search, driver.judge.components
         self._implications = new_implications(driver.search.domain)
         self._separator = separator = new_separator(driver.search.pool, self._implications)
-        graph, work = new_graph(driver.search.model.n), _SEPARATOR_WORK
+        graph, work = new_graph(driver.search.model.n), Settings.separator_work
         separators = {
             Component.IMPLIED_BOUNDS: lambda _: separate_implied_bounds(separator),
             Component.CLIQUES: lambda _: separate_cliques(graph, separator, work),
@@ -78,11 +64,11 @@ class Cutter:
             # A poor incumbent says little about the gap, so guess it too.
             guess = max(search.objective - first, 0.02 * abs(before + driver.problem.offset))
             gap = min(search.cutoff - before, guess)
-            least = _STALL_SHARE * (search.objective - first) + 1e-7 * (1 + abs(first))
-            least += (_GAP_SHARE + _GAP_SHARE_PER_WORK * (driver.work - work)) * gap
+            least = Settings.stall_share * (search.objective - first) + 1e-7 * (1 + abs(first))
+            least += (Settings.gap_share + Settings.gap_share_per_work * (driver.work - work)) * gap
             slow = search.objective - before <= least
             stalls = stalls + 1 if slow and search.fractional_count >= 0.8 * fractional else 0
-            if stalls == _STALL_ROUNDS:
+            if stalls == Settings.stall_rounds:
                 break
         if stalls and search.objective - first <= 1e-7 * (1 + abs(first)):
             take_back(search.pool, rows)  # they would only slow the tree down
@@ -92,20 +78,20 @@ class Cutter:
     def cut_node(self) -> None:
         """Separate at the current node, the more often the more that has paid."""
         driver, search = self._driver, self._search
-        allowed = _TREE_SHARE * max(self._tree_success, 0.05) * driver.work
+        allowed = Settings.tree_cut_share * max(self._tree_success, 0.05) * driver.work
         if Component.TREE_CUTS not in self._use or self._tree_work > allowed:
             return
         work = driver.work
         if propagate(search.domain) and driver.solve_lp() == Outcome.OPTIMAL:
             before, rows, paid = search.objective, search.lp.m, False
-            if self._separate(_TREE_CUTS):
+            if self._separate(Settings.tree_cuts):
                 after = search.objective if driver.solve_lp() == Outcome.OPTIMAL else inf
                 gap = (
                     search.cutoff - before
                     if search.cutoff < inf
                     else before - driver.root.objective
                 )
-                paid = after - before > _TREE_GAIN * gap
+                paid = after - before > Settings.tree_cut_gain * gap
                 if not paid:
                     take_back(search.pool, rows)
             self._tree_success += 0.1 * (paid - self._tree_success)
@@ -127,7 +113,9 @@ class Cutter:
         self._search.own_work += separator.work + 2e5 + 3.0 * pool.entries
         separator.work = 0.0
         max_entries = 1000 + self._entries // 4
-        count = select_cuts(pool, separator.x, max_cuts, max_entries, _MAX_COSINE, _POOL_AGE)
+        count = select_cuts(
+            pool, separator.x, max_cuts, max_entries, Settings.max_cosine, Settings.pool_age
+        )
         for k, cuts in made.items():
             self._misses[k] = 0 if (pool.state[cuts] == IN_LP).any() else self._misses[k] + 1
         return count
@@ -137,9 +125,9 @@ class Cutter:
         if Component.PROBING not in self._use:
             return True
         search, table = self._search, self._implications
-        if not probe(table, search.fractional, search.fractional_count, _SEPARATOR_WORK):
+        if not probe(table, search.fractional, search.fractional_count, Settings.separator_work):
             return False
         if self._rounds or self._driver.integer.all():
             return True
         model = search.model
-        return bool(probe(table, model.integers, model.integer_count, _SEPARATOR_WORK))
+        return bool(probe(table, model.integers, model.integer_count, Settings.separator_work))

@@ -10,7 +10,8 @@ from fastilp._engines.lp.simplex import Simplex
 from fastilp._engines.mip.domain.bounds import Domain
 from fastilp._engines.mip.domain.implications import Implications
 from fastilp._engines.mip.domain.model import Model
-from fastilp._engines.mip.domain.pool import MIN_EFFICACY, Pool, add_cut
+from fastilp._engines.mip.domain.pool import Pool, add_cut
+from fastilp._engines.mip.settings import Settings
 from fastilp._native import Record, kernel
 
 # Guards against cuts that rounding error could make invalid, or that would upset the LP.
@@ -231,7 +232,7 @@ def submit(separator: Separator, limit: float) -> int:
     for t in range(count):
         violation += value[t] * separator.x[index[t]]
         square += value[t] * value[t]
-    if violation <= 10 * MIN_EFFICACY * sqrt(square):
+    if violation <= 10 * Settings.min_efficacy * sqrt(square):
         return 0
     add_cut(separator.pool, index, value, count, limit + _MARGIN * abs(limit))
     return 1

@@ -8,7 +8,7 @@ from fastilp._engines.mip.cuts.cover import round_cover
 from fastilp._engines.mip.cuts.mir import round_mir
 from fastilp._engines.mip.cuts.separator import NOISE, Separator, add_row, add_term, clear, submit
 from fastilp._engines.mip.domain.bounds import LOWER, UPPER
-from fastilp._engines.mip.domain.pool import MIN_EFFICACY
+from fastilp._engines.mip.settings import Settings
 from fastilp._native import kernel
 
 
@@ -174,6 +174,6 @@ def cut_from_equation(separator: Separator, sign: float) -> int:
             round_mir(knapsack)
             round_cover(knapsack)
             separator.work += 200.0 + 50.0 * knapsack.count
-            if knapsack.efficacy > MIN_EFFICACY:
+            if knapsack.efficacy > Settings.min_efficacy:
                 found |= submit(separator, _substitute_back(separator))
     return found

@@ -7,10 +7,10 @@ watcher 2 k or 2 k + 1 is in a doubly linked list of those that wait for the sam
 import numpy as np
 
 from fastilp._base.types import Floats, Int8s, Int32s
+from fastilp._engines.mip.settings import Settings
 from fastilp._native import Record, kernel, resized
 
 MAX_LENGTH = 32
-_MAX_CLAUSES = 2000
 
 
 class Clauses(Record):
@@ -53,9 +53,9 @@ def unwatch(clauses: Clauses, watcher: int) -> None:
 @kernel
 def vacant_clause(clauses: Clauses) -> int:
     """Return a clause to fill in and watch: a new one, or one that has not been used lately."""
-    if clauses.count < _MAX_CLAUSES:
+    if clauses.count < Settings.max_clauses:
         if clauses.count == len(clauses.length):
-            size = min(4 * clauses.count + 50, _MAX_CLAUSES)
+            size = min(4 * clauses.count + 50, Settings.max_clauses)
             clauses.length, clauses.used = (
                 resized(clauses.length, size),
                 resized(clauses.used, size),
@@ -67,7 +67,7 @@ def vacant_clause(clauses: Clauses) -> int:
         clauses.count += 1
         return clauses.count - 1
     while True:
-        clause = clauses.hand = (clauses.hand + 1) % _MAX_CLAUSES
+        clause = clauses.hand = (clauses.hand + 1) % Settings.max_clauses
         if not clauses.used[clause]:
             unwatch(clauses, 2 * clause)
             unwatch(clauses, 2 * clause + 1)

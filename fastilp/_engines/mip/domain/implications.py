@@ -9,10 +9,8 @@ import numpy as np
 from fastilp._base.types import Floats, Int8s, Int32s
 from fastilp._engines.mip.domain.bounds import LOWER, UPPER, Domain, commit, tighten, undo
 from fastilp._engines.mip.domain.propagation import propagate
+from fastilp._engines.mip.settings import Settings
 from fastilp._native import Record, kernel, resized
-
-_MAX_CONFLICTS = 8_000_000
-_MAX_VARIABLE_BOUNDS = 500_000
 
 
 class Implications(Record):
@@ -95,7 +93,10 @@ def probe(table: Implications, columns: Int32s, count: int, max_work: float) -> 
     stop = domain.work + max_work
     for t in range(count):
         j = columns[t]
-        full = table.conflict_count > _MAX_CONFLICTS or table.count > _MAX_VARIABLE_BOUNDS
+        full = (
+            table.conflict_count > Settings.max_conflicts
+            or table.count > Settings.max_variable_bounds
+        )
         if full or domain.work > stop:
             break
         if table.probed[j] or domain.lower[j] != 0 or domain.upper[j] != 1:

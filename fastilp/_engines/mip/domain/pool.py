@@ -12,12 +12,11 @@ from fastilp._base.tolerances import FEASIBILITY
 from fastilp._base.types import Floats, Int8s, Int32s
 from fastilp._engines.lp.simplex import BASIC, Simplex, add_rows, delete_rows
 from fastilp._engines.mip.domain.model import Model
+from fastilp._engines.mip.settings import Settings
 from fastilp._engines.mip.sorting import sort_descending
 from fastilp._native import Record, kernel, resized
 
 FREE, WAITING, IN_LP = 0, 1, 2
-MIN_EFFICACY = 1e-5  # the least distance from the LP point at which a cut is worth having
-_SELECTION_WORK = 100_000_000  # entries compared, at most
 NEVER_AGES = -(2**30)
 
 
@@ -165,7 +164,7 @@ def _rank_violated(pool: Pool, x: Floats) -> int:
         violation = -rows.upper[cut]
         for t in range(rows.start[cut], rows.end[cut]):
             violation += rows.value[t] * x[rows.index[t]]
-        if violation > MIN_EFFICACY * pool.norm[cut]:
+        if violation > Settings.min_efficacy * pool.norm[cut]:
             # Of two cuts that go equally deep, the shorter one makes for a quicker LP.
             length = rows.end[cut] - rows.start[cut]
             pool.chosen[count] = cut
@@ -185,7 +184,7 @@ def select_cuts(
     rows, dense, count, entries, work = pool.model.rows, pool.dense, 0, 0, 0
     for k in range(_rank_violated(pool, x)):
         work += entries
-        if count == max_cuts or entries > max_entries or work > _SELECTION_WORK:
+        if count == max_cuts or entries > max_entries or work > Settings.selection_entries:
             break
         cut = pool.chosen[k]
         for t in range(rows.start[cut], rows.end[cut]):

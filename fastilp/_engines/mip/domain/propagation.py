@@ -18,12 +18,9 @@ from fastilp._engines.mip.domain.bounds import (
     tighten,
 )
 from fastilp._engines.mip.domain.clauses import MAX_LENGTH, unwatch, watch
+from fastilp._engines.mip.settings import Settings
 from fastilp._native import kernel
 
-# A deduced bound on a real or wide integer column must cut off this share of its range. Smaller
-# steps are not worth their cost, and two rows could trade them for ever.
-_MIN_SHRINK = 0.05
-_WIDE_RANGE = 1000.0
 _LARGEST_BOUND = 1e9
 # Of the terms' sizes. With all that ROUNDING allows, a real column could leak past a big M.
 _SUM_ERROR = 2e-15
@@ -66,9 +63,11 @@ def _propagate_side(domain: Domain, side: int) -> None:
         integer = domain.model.integer[j]
         if integer:
             new = np.floor(new + FEASIBILITY / min(abs(a), 1.0) + ROUNDING * size / abs(a))
-        least_step = 0.0
-        if far < inf and (not integer or far - near > _WIDE_RANGE):
-            least_step = _MIN_SHRINK * (max(far - near, 1e-3) if near > -inf else 1 + abs(far))
+        least_step = 0.0  # two rows could trade small steps for ever
+        if far < inf and (not integer or far - near > Settings.wide_range):
+            least_step = Settings.min_shrink * (
+                max(far - near, 1e-3) if near > -inf else 1 + abs(far)
+            )
         if new < far - least_step and abs(new) < _LARGEST_BOUND:
             tighten(domain, 2 * j + int(a > 0), new if a > 0 else -new)
 

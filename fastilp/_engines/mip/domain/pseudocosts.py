@@ -3,10 +3,10 @@
 import numpy as np
 
 from fastilp._base.types import Floats
+from fastilp._engines.mip.settings import Settings
 from fastilp._native import Record, kernel
 
 HISTORY = ("gain", "samples", "cutoffs")
-_CONFLICT_WEIGHT = 20.0
 
 
 class Pseudocosts(Record):
@@ -62,4 +62,4 @@ def score(costs: Pseudocosts, j: int, down: float, up: float) -> float:
     for bound in range(2 * j, 2 * j + 2):
         product *= 1 + costs.cutoffs[bound] / (1 + costs.cutoffs[bound] + costs.samples[bound])
     share = (costs.conflicts[2 * j] + costs.conflicts[2 * j + 1]) / (costs.total_conflicts + 100)
-    return product * (1 + _CONFLICT_WEIGHT * share)
+    return product * (1 + Settings.conflict_weight * share)

@@ -7,6 +7,7 @@ import numpy as np
 from fastilp._engines.lp.simplex import restore, save
 from fastilp._engines.mip.domain.bounds import LOWER, UPPER, tighten, undo
 from fastilp._engines.mip.domain.pseudocosts import expected_rise
+from fastilp._engines.mip.settings import Settings
 from fastilp._engines.mip.tree.relaxation import (
     NO_LIMIT,
     next_random,
@@ -22,7 +23,6 @@ from fastilp._native import Record, kernel
 
 # The rules for which column to round, and which way.
 LOCKS, VECTOR_LENGTH, PSEUDOCOST, UPWARD, FRACTIONAL, GUIDED = range(6)
-_MAX_BACKTRACKS = 10
 
 
 class Dive(Record):
@@ -91,7 +91,7 @@ def continue_dive(dive: Dive) -> int:
         if status == Outcome.PAUSED:
             continue
         if status != Outcome.OPTIMAL:
-            if dive.other_bound < 0 or dive.backtracks == _MAX_BACKTRACKS:
+            if dive.other_bound < 0 or dive.backtracks == Settings.dive_backtracks:
                 break
             undo(domain, dive.last_size)
             tighten(domain, dive.other_bound, dive.other_value)

@@ -10,12 +10,11 @@ import numpy as np
 
 from fastilp._base.tolerances import FEASIBILITY
 from fastilp._base.types import Floats, Int32s
+from fastilp._engines.mip.settings import Settings
 from fastilp._engines.mip.sorting import sort_descending
 from fastilp._engines.mip.tree.relaxation import next_random, total_work
 from fastilp._engines.mip.tree.state import Search
 from fastilp._native import Record, kernel
-
-_SAMPLES = 25
 
 
 class Jump(Record):
@@ -118,8 +117,8 @@ def run_jump(jump: Jump, max_work: float) -> int:
         i = jump.violated[int(next_random(search) * jump.violated_count)]
         length, too_low = rows.end[i] - rows.start[i], jump.activity[i] < rows.lower[i]
         column, value, best, offset = -1, 0.0, 0.0, int(next_random(search) * length)
-        for k in range(min(length, _SAMPLES)):
-            t = rows.start[i] + (offset + k * max(length // _SAMPLES, 1)) % length
+        for k in range(min(length, Settings.jump_samples)):
+            t = rows.start[i] + (offset + k * max(length // Settings.jump_samples, 1)) % length
             gain = _rate(jump, rows.index[t], 1.0 if too_low == (rows.value[t] > 0) else -1.0)
             if gain > best:
                 column, value, best = rows.index[t], jump.best_value, gain

@@ -6,7 +6,7 @@ from fastilp._base.types import Floats, Ints
 from fastilp._engines.mip.domain.bounds import undo
 from fastilp._engines.mip.driver import Driver
 from fastilp._engines.mip.heuristics.rounding import fix_and_propagate
-from fastilp._engines.mip.tree.relaxation import SLICE
+from fastilp._engines.mip.settings import Settings
 from fastilp._problem import Problem
 
 
@@ -19,7 +19,7 @@ def rens(driver: Driver, share: float, noise: Floats) -> Problem | None:
     ranked = columns[np.argsort(order[columns], kind="stable")].astype(np.int32)
     # Propagation fixes columns too, so go in steps and look at how far it has come.
     for chunk in np.array_split(ranked, 20):
-        fix_and_propagate(search, chunk, np.rint(x[chunk]), len(chunk), SLICE / 10)
+        fix_and_propagate(search, chunk, np.rint(x[chunk]), len(chunk), Settings.slice_work / 10)
         if np.count_nonzero(driver.integer & (domain.lower < domain.upper)) <= (1 - share) * total:
             break
     lower, upper = domain.lower.copy(), domain.upper.copy()

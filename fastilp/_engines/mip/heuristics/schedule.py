@@ -16,7 +16,8 @@ from fastilp._engines.mip.heuristics import diving
 from fastilp._engines.mip.heuristics.jump import new_jump, run_jump
 from fastilp._engines.mip.heuristics.neighborhoods import cheapest, rens, rins
 from fastilp._engines.mip.heuristics.rounding import fix_and_propagate, round_by_locks
-from fastilp._engines.mip.tree.relaxation import SLICE, pass_bounds
+from fastilp._engines.mip.settings import Settings
+from fastilp._engines.mip.tree.relaxation import pass_bounds
 from fastilp._engines.mip.tree.sos import most_violated_set
 from fastilp._engines.outcome import Outcome
 from fastilp._problem import Problem
@@ -24,10 +25,6 @@ from fastilp._problem import Problem
 # Searches a restriction of the search's problem for about so much work. Returns the work it took,
 # and whether it got to the end.
 SubSolver = Callable[[Driver, Problem, float], tuple[float, bool]]
-
-_DIVE_SHARE = 0.02
-_NEIGHBORHOOD_SHARE = 0.04
-_LEAST_NEIGHBORHOOD_WORK = 3e7
 
 
 class Heuristics:
@@ -41,7 +38,7 @@ class Heuristics:
         self._random = Random(driver.judge.options.seed)  # numpy.random is slow to import
         self._dives = self._dive_wins = self._searches = self._search_wins = 0
         self._dive_work = self._search_work = 0.0
-        self._fixed_share = 0.7
+        self._fixed_share = Settings.fixed_share
         self._search_success = 0.2  # a running mean, in which recent searches count most
 
     def before_lp(self) -> None:
@@ -50,9 +47,13 @@ class Heuristics:
             return
         x = np.clip(0.0, domain.lower, domain.upper)
         jump = new_jump(self._search, x, driver.problem._sparse @ x)
-        stop = driver.work + 1e6 + 1000.0 * driver.problem._sparse.nnz
+        stop = (
+            driver.work
+            + Settings.jump_work
+            + Settings.jump_work_per_entry * driver.problem._sparse.nnz
+        )
         while driver.work < stop:
-            if run_jump(jump, min(SLICE, stop - driver.work)):
+            if run_jump(jump, min(Settings.slice_work, stop - driver.work)):
                 self._complete(jump.x.copy(), np.zeros(len(x)))
                 return
             driver.poll()
@@ -71,7 +72,7 @@ class Heuristics:
         count, driver = max(4 * self._search.model.m, 100), self._driver
         while self._subsolver and self._is_ready() and (problem := cheapest(driver, count)):
             objective = driver.judge.objective
-            finished = self._subsolver(driver, problem, _LEAST_NEIGHBORHOOD_WORK + driver.work)[1]
+            finished = self._subsolver(driver, problem, Settings.neighborhood_work + driver.work)[1]
             driver.update_cutoff()
             if driver.judge.objective < objective or not finished:
                 break
@@ -93,11 +94,11 @@ class Heuristics:
 
     def in_tree(self) -> None:
         work = self._driver.work
-        share = _DIVE_SHARE + 0.3 * (self._dive_wins + 1) / (self._dives + 10)
+        share = Settings.dive_share + 0.3 * (self._dive_wins + 1) / (self._dives + 10)
         if self._dive_work < (share if self._search.has_incumbent else 0.3) * work:
             self._go_diving(max((0.1 if self._search.has_incumbent else 0.5) * work, 2e6))
-        share = _NEIGHBORHOOD_SHARE + self._search_success
-        if self._subsolver and self._search_work + _LEAST_NEIGHBORHOOD_WORK / 3 < share * work:
+        share = Settings.neighborhood_share + self._search_success
+        if self._subsolver and self._search_work + Settings.neighborhood_work / 3 < share * work:
             guided = self._search.has_incumbent and self._searches % 4 != 3
             self._search_near(rins if guided else rens)
 
@@ -112,7 +113,7 @@ class Heuristics:
         driver, search, domain = self._driver, self._search, self._search.domain
         columns = search.model.integers
         columns = columns[np.argsort(order[columns], kind="stable")]
-        size, work = domain.size, SLICE + 100.0 * driver.problem._sparse.nnz
+        size, work = domain.size, Settings.slice_work + 100.0 * driver.problem._sparse.nnz
         pass_bounds(search)
         simplex.save(search.lp)
         point = None
@@ -156,7 +157,7 @@ class Heuristics:
         if problem is None:
             return
         work, finished = self._subsolver(
-            driver, problem, max(_LEAST_NEIGHBORHOOD_WORK, 0.1 * before)
+            driver, problem, max(Settings.neighborhood_work, 0.1 * before)
         )
         driver.update_cutoff()
         won = driver.judge.objective < objective

@@ -8,6 +8,7 @@ from fastilp._base.tolerances import INTEGRALITY
 from fastilp._engines.lp.simplex import restore, save, value_of
 from fastilp._engines.mip.domain.bounds import LOWER, UPPER, tighten, undo
 from fastilp._engines.mip.domain.pseudocosts import expected_rise, observe, score
+from fastilp._engines.mip.settings import Settings
 from fastilp._engines.mip.sorting import sort_descending
 from fastilp._engines.mip.tree.bases import store_basis
 from fastilp._engines.mip.tree.nodes import deduce, new_link
@@ -17,10 +18,6 @@ from fastilp._engines.outcome import Outcome
 from fastilp._native import kernel
 
 AGAIN = -1  # the node has changed or the slice is over: solve its LP and ask again
-
-_LOOKAHEAD = 8  # strong branching stops after this many columns that are no better
-_MAX_PIVOTS = 50  # for each child
-_PROBE_SHARE = 0.5  # of the node LPs' iterations
 
 
 @kernel
@@ -43,7 +40,11 @@ def _try_child(search: Search, bound: int, value: float) -> float:
     domain, lp, size = search.domain, search.lp, search.domain.size
     tighten(domain, bound, value)
     before, typical = lp.iterations, search.node_iterations // (search.node_count + 1)
-    limit = _MAX_PIVOTS if search.node_count < 10 else min(max(2 * typical, 10), _MAX_PIVOTS)
+    limit = (
+        Settings.child_pivots
+        if search.node_count < 10
+        else min(max(2 * typical, 10), Settings.child_pivots)
+    )
     status = solve_relaxation(search, limit)
     search.probe_iterations += lp.iterations - before + 2
     dual_bound = inf if status == Outcome.INFEASIBLE else search.objective
@@ -84,7 +85,7 @@ def choose_column(search: Search) -> int:
     """Return the fractional column to branch on, or AGAIN."""
     costs, key, order, count = search.costs, search.key, search.order, 0
     best, best_score = -1, -1.0
-    budget = search.probe_allowance + _PROBE_SHARE * search.node_iterations
+    budget = search.probe_allowance + Settings.strong_share * search.node_iterations
     for t in range(search.fractional_count):
         j = search.fractional[t]
         up, down, fraction = 2 * j + LOWER, 2 * j + UPPER, search.x[j] - np.floor(search.x[j])
@@ -115,10 +116,10 @@ def choose_column(search: Search) -> int:
         rating = score(costs, j, down_bound - search.objective, up_bound - search.objective)
         # Where nothing moves the objective, more strong branching is unlikely to tell more.
         flat = max(down_bound, up_bound) - search.objective <= 1e-9 * (1 + abs(search.objective))
-        misses += _LOOKAHEAD // 2 if flat else 1
+        misses += Settings.lookahead // 2 if flat else 1
         if rating > best_score:
             best, best_score, misses = j, rating, 0
-        if misses >= _LOOKAHEAD:
+        if misses >= Settings.lookahead:
             break
     return best
 

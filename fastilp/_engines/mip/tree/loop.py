@@ -8,6 +8,7 @@ from fastilp._engines.mip.domain.pool import age_cuts, unload_slack
 from fastilp._engines.mip.domain.propagation import adopt_global_bounds, propagate
 from fastilp._engines.mip.domain.pseudocosts import observe
 from fastilp._engines.mip.heuristics.rounding import round_by_locks
+from fastilp._engines.mip.settings import Settings
 from fastilp._engines.mip.tree.bases import load_basis
 from fastilp._engines.mip.tree.branching import AGAIN, branch, choose_column
 from fastilp._engines.mip.tree.nodes import ROOT, move_to, pop, push, release
@@ -25,10 +26,6 @@ from fastilp._engines.outcome import Outcome
 from fastilp._native import kernel
 
 _CONTINUE = -1
-_PLUNGE_SHARE = 0.25  # a plunge goes on within this share of the gap above the best bound
-_ESTIMATE_SHARE = 0.3  # of the plunges start from a good estimate instead of the best bound
-_MAX_LINKS = 6_000_000  # beyond this, search depth first so that the tree stops growing
-_CUT_LIFETIME = 30  # nodes for which a cut may be slack before it leaves the LP
 
 
 @kernel
@@ -47,7 +44,7 @@ def least_bound(search: Search) -> float:
 def _keeps_plunging(search: Search) -> int:
     """Whether to take the top of the stack, which is near and so is cheap to solve."""
     nodes = search.nodes
-    if nodes.live > _MAX_LINKS:
+    if nodes.live > Settings.max_links:
         return 1
     if search.plunge > 100 + 2 * search.model.integer_count + len(search.model.set_column):
         return 0
@@ -55,7 +52,7 @@ def _keeps_plunging(search: Search) -> int:
         return int(search.has_children or search.plunge < 200)
     best = least_bound(search)
     bound = nodes.dual_bound[nodes.stack[nodes.stack_size - 1]]
-    share = 2 * _PLUNGE_SHARE if search.has_children else _PLUNGE_SHARE
+    share = 2 * Settings.plunge_share if search.has_children else Settings.plunge_share
     return int(bound <= best + share * (search.cutoff - best) or bound > search.cutoff)
 
 
@@ -89,7 +86,9 @@ def _select(search: Search) -> int:
         if not (move_to(nodes, ROOT) and adopt_global_bounds(search.domain)):
             nodes.heap_size = 0
             return -1
-    return pop(nodes, _most_promising(search) if next_random(search) < _ESTIMATE_SHARE else 0)
+    return pop(
+        nodes, _most_promising(search) if next_random(search) < Settings.estimate_share else 0
+    )
 
 
 @kernel
@@ -103,7 +102,7 @@ def _activate(search: Search, link: int) -> None:
             search.dual_bound = nodes.dual_bound[link]
             if not search.has_children:
                 load_basis(search.bases, nodes.basis[link])
-                unload_slack(search.pool, _CUT_LIFETIME, 5 + search.lp.m // 20)
+                unload_slack(search.pool, Settings.cut_lifetime, 5 + search.lp.m // 20)
         elif nodes.distance[link]:
             search.costs.cutoffs[nodes.bound[link]] += 1
     search.has_children = 0

@@ -17,12 +17,12 @@ from fastilp._engines.mip.domain.bounds import LOWER, UPPER
 from fastilp._engines.mip.domain.conflicts import learn_from_domain, learn_from_lp
 from fastilp._engines.mip.domain.proofs import proved_bound
 from fastilp._engines.mip.domain.propagation import propagate
+from fastilp._engines.mip.settings import Settings
 from fastilp._engines.mip.tree.nodes import deduce
 from fastilp._engines.mip.tree.state import Search
 from fastilp._engines.outcome import Outcome
 from fastilp._native import kernel
 
-SLICE = 2e7  # work between two looks at the clock; one unit is about a nanosecond
 NO_LIMIT = 2**40
 _PROOF_ERROR = 1e-9
 
@@ -85,7 +85,7 @@ def solve_relaxation(search: Search, max_iterations: int) -> int:
     if search.domain.stale_count:
         search.solve_began = search.lp.iterations
     pass_bounds(search)
-    status = solve(search.lp, max_iterations, SLICE, search.cutoff)
+    status = solve(search.lp, max_iterations, Settings.slice_work, search.cutoff)
     if search.delicate and status in (
         Outcome.OPTIMAL,
         Outcome.INFEASIBLE,

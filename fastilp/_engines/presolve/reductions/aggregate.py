@@ -8,10 +8,9 @@ from fastilp._engines.presolve.journal import has_room, new_step, substitute
 from fastilp._engines.presolve.matrix import find, must_pause
 from fastilp._engines.presolve.model import MADE_EQUAL, Column, Entry, Model, Row
 from fastilp._engines.presolve.rules import DUAL_FIX
+from fastilp._engines.presolve.settings import Settings
 from fastilp._native import kernel
 
-_MOST_FILL = 10  # net new nonzeros of one substitution
-_MOST_PRODUCTS = 2000  # beyond this, counting the fill costs more than it is likely to bring
 _GOOD_PIVOT = 1e-2  # of the largest coefficient in the row, or else in the column
 _WORST_PIVOT = 1e-4  # of the largest coefficient in the row
 
@@ -89,9 +88,9 @@ def _is_sound(model: Model, pivot: Entry, largest_in_column: float) -> bool:
 
 @kernel(internal=True)
 def _fills_little(model: Model, row: Row, column: Column) -> bool:
-    allowed = _MOST_FILL + row.length + column.length - 1
+    allowed = Settings.max_fill + row.length + column.length - 1
     products = (row.length - 1.0) * (column.length - 1.0)
-    if products <= allowed or products > _MOST_PRODUCTS:
+    if products <= allowed or products > Settings.max_products:
         return products <= allowed
     k = column.head
     while k >= 0 and allowed >= 0:

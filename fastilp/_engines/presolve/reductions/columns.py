@@ -5,7 +5,7 @@ from math import inf
 from fastilp._engines.presolve.activity import is_whole_multiple, locks, scaled
 from fastilp._engines.presolve.journal import fix_column, new_step, save_row
 from fastilp._engines.presolve.matrix import remove_column, remove_row, set_limits, shift_limits
-from fastilp._engines.presolve.model import EPSILON, PUSHED, SLACK, TIE, Column, Entry, Model
+from fastilp._engines.presolve.model import EPSILON, PUSHED, SLACK, TIE, Column, Entry, Model, visit
 from fastilp._engines.presolve.rules import DUAL_FIX, SLACK_COLUMN
 from fastilp._native import kernel
 
@@ -25,7 +25,7 @@ def reduce_column(model: Model, column: Column) -> None:
         held_down |= down
         held_up |= up
         weight = max(weight, abs(entry.value))
-        state.work += 1
+        visit(state, 1)
     may_fall = state.rules & DUAL_FIX != 0 and column.cost >= 0 and not held_down
     may_rise = state.rules & DUAL_FIX != 0 and column.cost <= 0 and not held_up
     if width * weight <= TIE or (may_fall and column.lower > -inf):

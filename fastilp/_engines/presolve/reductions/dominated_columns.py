@@ -9,7 +9,8 @@ from math import inf
 from fastilp._engines.presolve.activity import implied_sides, locks, rest_of
 from fastilp._engines.presolve.journal import fix_column
 from fastilp._engines.presolve.matrix import must_pause
-from fastilp._engines.presolve.model import TIE, Column, Model, Row
+from fastilp._engines.presolve.model import TIE, Column, Model, Row, visit
+from fastilp._engines.presolve.settings import Settings
 from fastilp._native import kernel
 
 
@@ -40,7 +41,7 @@ def _scatter(model: Model, column: Column, direction: float) -> None:
         entry = model.entries[k]
         k = entry.down
         model.rows[entry.row].scatter = direction * entry.value
-    model.state.work += column.length
+    visit(model.state, column.length)
 
 
 @kernel(inline=True)
@@ -60,13 +61,13 @@ def _has_rival(model: Model, victim: Column, direction: float) -> bool:
             harmed += 1
             if shortest < 0 or row.length < model.rows[shortest].length:
                 shortest = row.index
-    k, stop = (model.rows[shortest].head if harmed else -1), state.work + 10**6
+    k, stop = (model.rows[shortest].head if harmed else -1), state.work + Settings.comparison_work
     while k >= 0 and state.work < stop:
         entry = model.entries[k]
         k = entry.right
         rival = model.columns[entry.column]
         way = -1.0 if entry.value * model.rows[shortest].scatter > 0 else 1.0
-        state.work += 1
+        visit(state, 1)
         if (
             rival.length >= harmed
             and way * rival.cost + direction * victim.cost <= 0
@@ -89,7 +90,7 @@ def _makes_up(model: Model, rival: Column, way: float, harmed: int) -> bool:
         entry = model.entries[k]
         k = entry.down
         row = model.rows[entry.row]
-        model.state.work += 1
+        visit(model.state, 1)
         if _harms(row, row.scatter + way * entry.value):
             return False
         harmed -= _harms(row, row.scatter)
@@ -111,5 +112,5 @@ def _suffices(model: Model, rival: Column, way: float) -> bool:
             room = row.upper - most - term if row.scatter > 0 else least + term - row.lower
             if not room >= -TIE * row.scale:
                 return False
-    model.state.work += rival.length
+    visit(model.state, rival.length)
     return True

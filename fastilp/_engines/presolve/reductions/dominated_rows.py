@@ -7,7 +7,8 @@ from math import inf
 
 from fastilp._engines.presolve.activity import scaled
 from fastilp._engines.presolve.matrix import add_equation, must_pause, net, set_limits
-from fastilp._engines.presolve.model import EPSILON, TIE, Entry, Model, Row
+from fastilp._engines.presolve.model import EPSILON, TIE, Entry, Model, Row, visit
+from fastilp._engines.presolve.settings import Settings
 from fastilp._native import kernel
 
 _WILDEST_FACTOR = 100.0  # it multiplies the tolerance of the row that stays
@@ -24,12 +25,15 @@ def drop_dominated_rows(model: Model) -> bool:
         state.cursor += 1
         if row.alive and row.length > 1:
             pivot = _scatter(model, row, 1.0)
-            k, stop = model.columns[pivot.column].head, min(state.give_up_at, state.work + 10**6)
+            k, stop = (
+                model.columns[pivot.column].head,
+                min(state.give_up_at, state.work + Settings.comparison_work),
+            )
             while k >= 0 and state.work < stop:
                 entry = model.entries[k]
                 k = entry.down
                 other, factor = model.rows[entry.row], entry.value / pivot.value
-                state.work += 1
+                visit(state, 1)
                 tame = 1 / _WILDEST_FACTOR <= abs(factor) <= _WILDEST_FACTOR
                 if tame and other.length >= row.length and other.index != row.index:
                     _compare(model, row, other, factor)
@@ -48,7 +52,7 @@ def _scatter(model: Model, row: Row, factor: float) -> Entry:
         if column.length < model.columns[model.entries[best].column].length:
             best = k
         k = entry.right
-    model.state.work += row.length
+    visit(model.state, row.length)
     return model.entries[best]
 
 
@@ -71,7 +75,7 @@ def _compare(model: Model, row: Row, other: Row, factor: float) -> None:
             low, high = scaled(difference, column.lower, column.upper)
             least, least_size = least + low, least_size + abs(low)
             most, most_size = most + high, most_size + abs(high)
-    model.state.work += other.length
+    visit(model.state, other.length)
     if shared < row.length:
         return
     if row.lower == row.upper and cancelled == row.length:

@@ -12,10 +12,10 @@ from fastilp._base.types import Bools, FloatMatrix
 from fastilp._engines.presolve.activity import scaled
 from fastilp._engines.presolve.journal import fix_column
 from fastilp._engines.presolve.matrix import must_pause, net
-from fastilp._engines.presolve.model import Column, Model
+from fastilp._engines.presolve.model import Column, Model, visit
+from fastilp._engines.presolve.settings import Settings
 from fastilp._native import kernel
 
-_ROUNDS = 3
 _WORTHWHILE = 1e-6  # least relative gain of a new dual bound
 _LARGEST_DUAL = 1e9
 
@@ -33,7 +33,7 @@ def fix_by_dual_bounds(model: Model, duals: FloatMatrix, is_source: Bools) -> bo
     is_source, all false at first, marks the columns that supplied a bound.
     """
     state, n = model.state, len(model.columns)
-    while state.cursor < (_ROUNDS + 2) * n:
+    while state.cursor < (Settings.dual_rounds + 2) * n:
         if must_pause(state):
             return False
         turn, j = divmod(state.cursor, n)
@@ -43,9 +43,13 @@ def fix_by_dual_bounds(model: Model, duals: FloatMatrix, is_source: Bools) -> bo
             continue
         for sign, bound in ((-1.0, column.lower), (1.0, column.upper)):
             if abs(bound) == inf:
-                if turn <= _ROUNDS and not column.integer and (column.length == 1) == (turn == 0):
+                if (
+                    turn <= Settings.dual_rounds
+                    and not column.integer
+                    and (column.length == 1) == (turn == 0)
+                ):
                     is_source[j] |= _propagate(model, column, sign, duals)
-            elif turn > _ROUNDS and column.alive and not is_source[j]:
+            elif turn > Settings.dual_rounds and column.alive and not is_source[j]:
                 least, infinite = _least_price(model, column, sign, duals)
                 if infinite == 0 and net(least, -sign * column.cost) >= 0:
                     fix_column(model, column, bound)
@@ -67,7 +71,7 @@ def _least_price(
             infinite += 1
         else:
             least += low
-    model.state.work += column.length
+    visit(model.state, column.length)
     return least, infinite
 
 

@@ -25,6 +25,7 @@ from fastilp._engines.presolve.model import (
     Column,
     Model,
     Row,
+    visit,
 )
 from fastilp._engines.presolve.rules import DUPLICATE_COLUMN, DUPLICATE_ROW
 from fastilp._native import kernel
@@ -51,7 +52,7 @@ def fingerprint(model: Model, sums: FloatMatrix) -> bool:
             return False
         i = state.cursor
         state.cursor += 1
-        state.work += 2 * model.rows[i].length
+        visit(state, 2 * model.rows[i].length)
         weight = _weight(i)
         k = model.rows[i].head
         while k >= 0:
@@ -119,7 +120,7 @@ def _ratio(model: Model, first: int, second: int, along_rows: bool) -> float:
                 column.scatter = value
             else:
                 row.scatter = value
-            model.state.work += 1
+            visit(model.state, 1)
     return ratio if same and 1 / _WILDEST_RATIO <= abs(ratio) <= _WILDEST_RATIO else 0.0
 
 

@@ -4,7 +4,7 @@ from math import inf
 
 from fastilp._engines.presolve.activity import is_whole, is_whole_multiple, rounded_inward
 from fastilp._engines.presolve.matrix import must_pause, set_bounds
-from fastilp._engines.presolve.model import Column, Model
+from fastilp._engines.presolve.model import Column, Model, visit
 from fastilp._native import kernel
 
 
@@ -41,5 +41,5 @@ def _is_implied(model: Model, column: Column) -> bool:
             if whole and row.lower == row.upper:
                 return True
             all_whole &= whole
-    model.state.work += column.length
+    visit(model.state, column.length)
     return all_whole

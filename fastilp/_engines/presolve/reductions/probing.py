@@ -13,18 +13,16 @@ from fastilp._base.types import Floats, Int32s, Ints
 from fastilp._engines.presolve.activity import account, is_violated, refresh
 from fastilp._engines.presolve.journal import substitute
 from fastilp._engines.presolve.matrix import link, must_pause, tighten
-from fastilp._engines.presolve.model import Column, Columns, Model, Row, Rows
+from fastilp._engines.presolve.model import Column, Columns, Model, Row, Rows, visit
 from fastilp._engines.presolve.reductions.strengthen import (
     deduce,
     far_activity,
     may_tighten,
     turn_about,
 )
+from fastilp._engines.presolve.settings import Settings
 from fastilp._native import Record, Zeros, kernel
 
-_WORK_PER_PROBE = 50_000
-_REWARD = 20_000  # the extra work that each success earns the pass
-_LEAST_GAIN = 1e-2  # of a coefficient
 _SMALLEST_SLOPE, _LARGEST_SLOPE = 1e-3, 1e6
 
 
@@ -64,7 +62,7 @@ def probe(model: Model, order: Ints, trail: Trail) -> bool:
                 _adopt(model, trail, 1 if zero < 0 else 0, max(zero, one))
             else:
                 _combine(model, trail, column, zero, one)
-            state.give_up_at += _REWARD * (state.changes > before)
+            state.give_up_at += Settings.probe_reward * (state.changes > before)
     return True
 
 
@@ -95,14 +93,14 @@ def _assume(model: Model, trail: Trail, column: Column, lower: float, upper: flo
             trail.ring[state.lined_up % len(trail.ring)] = row.index
             state.lined_up += 1
     column.lower, column.upper = lower, upper
-    state.work += 3 * column.length
+    visit(state, 3 * column.length)
 
 
 @kernel(internal=True)
 def _propagate(model: Model, trail: Trail) -> bool:
     """Tighten bounds by the rows that are lined up. Return False on a contradiction."""
     state = model.state
-    done, stop = 0, state.work + _WORK_PER_PROBE
+    done, stop = 0, state.work + Settings.probe_work
     while done < state.lined_up and state.work < stop:
         row = model.rows[trail.ring[done % len(trail.ring)]]
         done += 1
@@ -117,7 +115,7 @@ def _propagate(model: Model, trail: Trail) -> bool:
             k = entry.right
             column = model.columns[entry.column]
             if column.lower < column.upper:
-                state.work += 2
+                visit(state, 2)
                 lower, upper = deduce(row, entry.value, column)
                 if lower > upper:
                     return False
@@ -160,7 +158,7 @@ def _find_slack_rows(model: Model, trail: Trail, column: Column, value: float) -
         row, a = model.rows[entry.row], entry.value
         if (row.lower == -inf) == (row.upper == inf):
             continue
-        if _slack(row) > max(_LEAST_GAIN * abs(a), 1e3 * FEASIBILITY * row.scale):
+        if _slack(row) > max(Settings.probe_gain * abs(a), 1e3 * FEASIBILITY * row.scale):
             column.lower = column.upper = 0.0  # so that a big M adds no error to the rest
             refresh(model, row)
             column.lower = column.upper = value

@@ -9,12 +9,11 @@ from fastilp._engines.presolve.activity import implied_by, is_whole, refresh, ro
 from fastilp._engines.presolve.matrix import must_pause, set_limits, set_value, tighten
 from fastilp._engines.presolve.model import EPSILON, TIE, Column, Entry, Model, Row
 from fastilp._engines.presolve.rules import BOUNDS, COEFFICIENTS, GCD
+from fastilp._engines.presolve.settings import Settings
 from fastilp._native import kernel
 
 _LARGEST_BOUND = 1e7  # a larger one tells the search nothing, and costs the LP its precision
-_WORTHWHILE = 0.05  # of a real column's range
 _WEAKEST_COEFFICIENT = 1e-6  # of the row's largest; dividing by less magnifies errors too much
-_LEAST_GAIN = 1e-4  # of a coefficient
 _MOST_MULTIPLES = 1e5  # of a divisor in a coefficient, unless all are whole already
 
 
@@ -59,7 +58,7 @@ def deduce(row: Row, a: float, column: Column) -> tuple[float, float]:
         lower, upper = _tidy(lower, error), _tidy(upper, error)
         lower, upper = min(lower, column.upper), max(upper, column.lower)
         width = column.upper - column.lower
-        least_gain = _WORTHWHILE * (width if width < inf else min(abs(lower), abs(upper)))
+        least_gain = Settings.bound_gain * (width if width < inf else min(abs(lower), abs(upper)))
         least_gain = max(least_gain, 1e3 * FEASIBILITY * row.scale / abs(a))
     if not (lower > column.lower + least_gain and abs(lower) < _LARGEST_BOUND):
         lower = column.lower
@@ -127,7 +126,7 @@ def _tighten_coefficients(model: Model, row: Row) -> None:
         entry = model.entries[k]
         k = entry.right
         column, a = model.columns[entry.column], entry.value
-        if column.integer and excess < (1 - _LEAST_GAIN) * abs(a):
+        if column.integer and excess < (1 - Settings.coefficient_gain) * abs(a):
             anchor = column.upper if side * a > 0 else column.lower
             turn_about(model, entry, excess if a > 0 else -excess, anchor)
 

@@ -1,0 +1,86 @@
+"""The numbers that steer branch and cut. They change how long it takes, and never the optimum.
+
+Effort is counted in units of work, each about a nanosecond, so that a search repeats exactly.
+The margins that guard against rounding error are not here: each stands beside the code it guards.
+"""
+
+
+class Settings:
+    """Kernels read these as constants, so an edit recompiles just the kernels that use it."""
+
+    # The whole solve.
+    slice_work = 2e7  # between two looks at the clock, the callback and Ctrl-C
+    rival_work = 5e7  # of the tree, between two turns of a rival engine
+    setup_work = 4e6  # is charged for presolving and laying out a problem,
+    setup_work_per_entry = 500.0  # and this for each of its nonzeros
+
+    # Restarts and reformulation.
+    max_restarts = 8
+    root_restart = 0.7  # the root restarts when only this share of the integers is still open
+    cuts_restart = 0.5  # its rounds of cuts end early at this share
+    tree_restart = 0.6  # and a young tree restarts at this one
+    young_tree = 20  # a tree is young until it has taken this many times the root's work
+    restructure_work = 1e8  # a tree that ends sooner is not worth a look for parts or symmetry
+    part_nodes = 20_000  # for solving an independent part on its own
+
+    # Propagation and learning.
+    min_shrink = 0.05  # of its range is the least step of a real or wide integer column's bound
+    wide_range = 1000.0  # an integer column with more values than this is wide
+    max_clauses = 2000
+    max_conflicts = 8_000_000  # probing stops when it has stored this many pairs of literals,
+    max_variable_bounds = 500_000  # or this many variable bounds
+
+    # Separating cuts.
+    separator_work = 1e7  # for each separator in each round
+    min_efficacy = 1e-5  # the least distance from the LP point at which a cut is worth having
+    gomory_rows = 300  # tableau rows tried in a round
+    gomory_failures = 20  # rows that may give no cut, beyond those that successes pay for
+    aggregated_rows = 6  # the most rows in one sum
+    mir_divisors = 8  # tried for one rounding
+    mir_flips = 20  # columns that one rounding tries to measure from their other bound
+    clique_vertices = 1500  # the heaviest literals, among which cliques are sought
+    clique_violation = 0.01  # the least by which a clique's weight must exceed 1
+    clique_extension = 300  # literals of weight zero that may join a clique
+
+    # Choosing and keeping cuts.
+    max_cosine = 0.5  # between two cuts that enter the LP together
+    selection_entries = 100_000_000  # compared in one round, at most
+    pool_age = 10  # rounds that a cut may wait outside the LP
+    cut_lifetime = 30  # nodes for which a cut may be slack before it leaves the LP
+    root_rounds = 100
+    heuristic_root_rounds = 5  # in a heuristic's own search
+    stall_rounds = 3  # the root's cuts end after this many slow rounds in a row
+    stall_share = 0.01  # a round is slow unless it adds this share to the progress so far,
+    gap_share = 0.002  # plus this share of the gap,
+    gap_share_per_work = 0.05 / 1e9  # plus this share of the gap for each unit of its work
+    tree_cut_share = 0.1  # of all work may go to cuts in the tree, if they always pay
+    tree_cut_gain = 0.05  # the share of the gap that a node's cuts must close to stay
+    tree_cuts = 20  # the most that one node adds
+
+    # Choosing a node.
+    plunge_share = 0.25  # a plunge goes on within this share of the gap above the best bound
+    estimate_share = 0.3  # of the plunges start from a good estimate instead of the best bound
+    max_links = 6_000_000  # beyond so many stored bound changes, the search goes depth first
+    idle_work = 1e6  # the least between two turns for cuts and heuristics
+
+    # Choosing a column to branch on.
+    reliability = 2  # samples after which a pseudocost is trusted; a heuristic's search takes 1
+    strong_pivots = 10_000  # strong branching may always take this many pivots in all,
+    heuristic_strong_pivots = 500  # or this many in a heuristic's search,
+    strong_share = 0.5  # plus this share of the pivots of the nodes' own LPs
+    child_pivots = 50  # for each child that it tries
+    lookahead = 8  # it stops after this many columns that are no better
+    conflict_weight = 20.0  # how much a column's part in learned clauses adds to its score
+
+    # Heuristics.
+    jump_work, jump_work_per_entry = 1e6, 1000.0  # for feasibility jump, before the first LP
+    jump_samples = 25  # columns of a broken row that it rates for one move
+    dive_share = 0.02  # of all work goes to dives that find nothing; success earns more
+    dive_backtracks = 10
+    neighborhood_share = 0.04  # likewise for the searches of smaller problems
+    neighborhood_work = 3e7  # the least that one of them is allowed
+    fixed_share = 0.7  # of the integers are fixed in the first one; later ones adapt
+    least_improvement = 0.01  # the share of the gap by which it must beat the incumbent
+
+    # Recovering from a failed LP.
+    blind_branchings = 2000  # made without an LP solution, before nodes are given up
