@@ -12,6 +12,7 @@ from fastilp._parts import SOS, Indicator, Level
 from fastilp._problem import Problem
 from fastilp._result import Basis, Progress, Result, Status
 from fastilp._solving.solve import solve
+from fastilp._statistics import Statistics
 
 if TYPE_CHECKING:
     from fastilp import jit, textbook
@@ -43,6 +44,7 @@ __all__ = [
     "Proof",
     "Result",
     "Solver",
+    "Statistics",
     "Status",
     "Verdict",
     "check",

@@ -1,11 +1,13 @@
 """What a solve reports, while it runs and when it ends."""
 
-from dataclasses import KW_ONLY, dataclass
+from contextlib import suppress
+from dataclasses import KW_ONLY, dataclass, field
 from enum import StrEnum
 from math import inf
-from typing import ClassVar
+from typing import ClassVar, cast
 
 from fastilp._base.types import Floats, Int8s
+from fastilp._statistics import Phase, Statistics
 
 
 class Status(StrEnum):
@@ -60,11 +62,27 @@ class Result:
     ray: Floats | None = None
     farkas: Floats | None = None
     error: Exception | None = None
+    statistics: Statistics = field(default=cast(Statistics, None), repr=False)
 
     @property
     def gap(self) -> float:
         """The distance from the objective to the bound, relative to the objective."""
         return relative_gap(self.objective, self.bound)
+
+
+_STORED = vars(Result)["statistics"]  # the slot, which a property now takes the place of
+
+
+def _statistics_of(result: Result) -> Statistics:
+    """A solve of one phase makes its statistics only when asked. Older pickles have none."""
+    with suppress(AttributeError):
+        if (statistics := _STORED.__get__(result)) is not None:
+            return cast(Statistics, statistics)
+    result.statistics = Statistics({result.method or "setup": Phase(result.seconds, 1)})
+    return result.statistics
+
+
+Result.statistics = property(_statistics_of, _STORED.__set__)  # type: ignore[assignment, misc]
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -1,5 +1,7 @@
 """The link between a running engine and the user: limits, callback, log and best point so far."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from math import inf
 
 from fastilp._base import clock
@@ -8,6 +10,7 @@ from fastilp._base.types import Floats
 from fastilp._options import Options
 from fastilp._problem import Problem
 from fastilp._result import Progress, Result, Status
+from fastilp._statistics import Phase, Statistics
 
 _LOG_INTERVAL = 1.0
 _LOG_HEADER = (
@@ -21,6 +24,12 @@ class Monitor:
     Everything here is in the user's own variables and objective sense. Because the monitor keeps
     the best point and bound, ``solve`` can answer a Ctrl-C that lands anywhere.
     """
+
+    # These stand until the first phase begins, so that a tiny solve pays nothing for them.
+    _statistics: Statistics | None = None
+    _phase: Phase | None = None
+    _charged = 0.0  # the seconds that the phases have been charged with
+    _is_sealed = False
 
     def __init__(self, problem: Problem, options: Options) -> None:
         self.problem = problem
@@ -52,11 +61,44 @@ class Monitor:
             objective = dot(self.problem.c, x) + self.problem.offset
         if self.objective is None or self._sign * objective < self._sign * self.objective:
             self.objective, self.x, self._improved = objective, x.copy(), True
+            if self._phase is not None:
+                self._phase.solutions += 1
 
     def tighten(self, bound: float) -> None:
         """Record a proved bound on the optimum; the tightest one is kept."""
         if self._sign * bound > self._sign * self.bound:
             self.bound = float(bound)
+
+    @property
+    def statistics(self) -> Statistics:
+        """The phases so far. Time outside all of them is the dense engine's, or else "setup"."""
+        if self._statistics is None:
+            self._statistics = Statistics()
+        phase, now = self._phase, self.seconds
+        if phase is None:
+            outside = "dense" if self.method == "dense" else "setup"
+            phase = self._statistics.setdefault(outside, Phase(calls=1))
+        phase.seconds += now - self._charged
+        self._charged = now
+        return self._statistics
+
+    @contextmanager
+    def phase(self, name: str, *, sealed: bool = False) -> Iterator[Phase]:
+        """Charge a block's time and solutions to a phase, but for those of phases within it.
+
+        A ``sealed`` phase keeps those too, as a heuristic does that runs a search of its own.
+        """
+        if self._is_sealed:
+            yield Phase()
+            return
+        outer, phase = self._phase, self.statistics.setdefault(name, Phase())
+        self._phase, self._is_sealed = phase, sealed
+        phase.calls += 1
+        try:
+            yield phase
+        finally:
+            phase.seconds += (now := self.seconds) - self._charged
+            self._phase, self._is_sealed, self._charged = outer, False, now
 
     def poll(self) -> Status | None:
         """Report progress, and return the reason to stop if there is one.
@@ -82,7 +124,10 @@ class Monitor:
         elif self.objective is not None and self._sign * bound > self._sign * self.objective:
             bound = self.objective
         counts = self.nodes, self.iterations, self.seconds
-        return Result(status, self.objective, self.x, bound, *counts, self.method)
+        result = Result(status, self.objective, self.x, bound, *counts, self.method)
+        if self._statistics is not None:
+            result.statistics, result.seconds = self.statistics, self._charged
+        return result
 
     def _report(self) -> bool:
         x = None if self.x is None else self.x.copy()

@@ -70,7 +70,7 @@ def solve_here(
     except KeyboardInterrupt:
         result = monitor.result(Status.INTERRUPTED)
     if options.log:
-        monitor.note(_summary(result))
+        monitor.note(f"{result.statistics}\n{_summary(result)}")
     return result
 
 
@@ -154,7 +154,8 @@ class _DenseRival:
             return None
         if self.monitor.x is not None:
             self.search.offer(self.monitor.x)
-        result = self.search.resume(self.share * work)
+        with self.monitor.phase("dense"):
+            result = self.search.resume(self.share * work)
         self.retired = result is not None
         return None if result is None or result.status is Status.NUMERICAL_ERROR else result
 
@@ -162,6 +163,7 @@ class _DenseRival:
 def _run_sparse(
     problem: Problem, options: Options, monitor: Monitor, rival: _DenseRival | None = None
 ) -> Result:
+    _ = monitor.statistics  # charges the dense engine with its time, if it has had any
     if problem.is_lp and options.lazy is None:
         with clock.paused():
             from fastilp._engines.lp.engine import solve_lp
@@ -176,5 +178,5 @@ def _run_sparse(
     if result.x is not None and not is_feasible(problem, result.x):
         result = Result(Status.NUMERICAL_ERROR, None, None, monitor.no_bound, method=result.method)
         result.nodes, result.iterations = monitor.nodes, monitor.iterations
-        result.seconds = monitor.seconds
+        result.seconds, result.statistics = monitor.seconds, monitor.statistics
     return result

@@ -60,6 +60,7 @@ def test_a_pickled_result_opens_whole(objects):
     result = objects["result"]
     assert (result.status, result.objective) == ("optimal", 17)
     assert result.x == pytest.approx([4, 6])
+    assert result.statistics.seconds() == result.seconds
     assert result.duals == pytest.approx([10 / 7, 4 / 7])
     assert "optimal" in repr(pickle.loads(pickle.dumps(result)))  # reads every field
     assert fastilp.solve(objects["dense"].relaxed(), start=result).iterations <= 2
@@ -69,6 +70,7 @@ def test_a_pickled_model_can_be_read_changed_and_solved(objects):
     model, solution = objects["model"], objects["solution"]
     assert solution.objective == model.solve().objective == 13
     assert "optimal" in repr(solution)
+    assert solution.statistics.seconds() == solution.seconds
     z = model.variable("z", upper=2)
     model.add(z <= 1)
     model.maximize(model.objective + z)

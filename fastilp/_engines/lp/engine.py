@@ -76,7 +76,8 @@ def _find_basis(problem: Problem, options: Options, monitor: Monitor) -> Int8s |
     interior = options.method == "interior"
     if not options.presolve:
         return _solve_roughly(problem, monitor)[0].status if interior else None
-    reduced = presolve(problem, monitor=monitor)
+    with monitor.phase("presolve"):
+        reduced = presolve(problem, monitor=monitor)
     if reduced.status is Status.INFEASIBLE:  # the certificate must come from the original
         return None
     if reduced.status is not None:
@@ -99,7 +100,9 @@ def _solve_roughly(problem: Problem, monitor: Monitor) -> tuple[Simplex, int]:
         from fastilp._engines.lp.interior import find_vertex
 
         monitor.method = "interior"
-        if not find_vertex(lp, monitor, partial(_poll, monitor)):
+        with monitor.phase("interior point"):
+            converged = find_vertex(lp, monitor, partial(_poll, monitor))
+        if not converged:
             monitor.method = "sparse"
             monitor.note("The interior point did not converge; the simplex method takes over.")
     before = lp.iterations
@@ -213,7 +216,8 @@ def _run(lp: Simplex, problem: Problem, monitor: Monitor, patience: int = 0) -> 
     while status == Outcome.PAUSED and lp.iterations < last:
         _poll(monitor)
         before = lp.iterations
-        status = simplex.solve(lp, last - before, _SLICE, inf)
+        with monitor.phase("simplex"):
+            status = simplex.solve(lp, last - before, _SLICE, inf)
         monitor.iterations += lp.iterations - before
         if status == Outcome.PAUSED:
             monitor.tighten(_sense(problem) * lp.bound + problem.offset)

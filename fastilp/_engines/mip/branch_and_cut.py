@@ -1,17 +1,19 @@
 """Branch and cut from end to end: presolve, the root, the tree, and restarts."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from math import inf
 
 import numpy as np
 
 from fastilp._base.types import Floats
-from fastilp._engines.mip.components import Component
+from fastilp._engines.mip.components import ALL, Component
 from fastilp._engines.mip.cuts.rounds import Cutter
 from fastilp._engines.mip.domain.propagation import adopt_global_bounds
 from fastilp._engines.mip.driver import Driver, Reductions, restore
 from fastilp._engines.mip.heuristics.schedule import Heuristics
 from fastilp._engines.mip.judge import Judge, Stop, Verdict
+from fastilp._engines.mip.planted import Planted
 from fastilp._engines.mip.recovery import Recovery
 from fastilp._engines.mip.reformulation.decomposition import fix_small_parts
 from fastilp._engines.mip.reformulation.symmetry import break_symmetry
@@ -41,9 +43,12 @@ class BranchAndCut:
     work: float = 0.0
     restarts: int = 0
     has_broken_symmetry: bool = False
+    planted: Planted | None = None
 
     def solve(self, problem: Problem) -> Outcome:
         previous: Driver | None = None
+        if self.judge.planted is not None and self.reports_bound:
+            self.planted = Planted(self.judge, self.judge.planted, _find_as_good)
         while True:
             reduced = self._presolve(problem)
             if reduced is not None:
@@ -57,6 +62,8 @@ class BranchAndCut:
                 inherit(driver, previous, reduced)
             outcome = self._search(driver)
             self.work += driver.work
+            if outcome is Outcome.EXHAUSTED and self.planted is not None:
+                self.planted.check_closed(driver.search)
             if outcome is not Outcome.RESTART:
                 return outcome
             domain = driver.search.domain
@@ -88,7 +95,16 @@ class BranchAndCut:
         rules = Rule.QUICK if self._is_heuristic else Rule.ALL
         if self.restarts:
             rules &= ~Rule.DUPLICATE_COLUMN  # a merged column would not fit the inherited cuts
-        reduced = presolve(problem, rules=rules, keep=keep, monitor=judge.monitor)
+        if Component.DUAL_REDUCTIONS not in judge.components:
+            rules &= ~Rule.DUAL
+
+        def without(off: Rule) -> Reduced:
+            return presolve(problem, rules=rules & ~off, keep=keep, monitor=judge.monitor)
+
+        with judge.monitor.phase("presolve"):
+            reduced = without(Rule(0))
+        if self.planted is not None and reduced.status in (None, Status.INFEASIBLE):
+            self.planted.follow_presolve(reduced, without)
         if reduced.status is None:
             m, n = reduced.problem.shape
             integers, entries = (
@@ -111,7 +127,7 @@ class BranchAndCut:
         driver = Driver(problem, self.reductions, self.judge)
         driver.counts_nodes, driver.reports_bound = not self._is_heuristic, self.reports_bound
         driver.target, driver.takes_lazy_rows = self.target, self._takes_lazy_rows
-        search, monitor = driver.search, self.judge.monitor
+        search, monitor, driver.planted = driver.search, self.judge.monitor, self.planted
         if Component.STRONG_BRANCHING in self.judge.components:
             search.reliability = 1 if self._is_heuristic else Settings.reliability
             search.probe_allowance = (
@@ -172,7 +188,8 @@ class BranchAndCut:
     def _search(self, driver: Driver) -> Outcome:
         cutter = Cutter(driver)
         heuristics = Heuristics(driver, None if self._is_heuristic else _search_neighborhood)
-        status = self._solve_root(driver, cutter, heuristics)
+        with driver.phase("root"):
+            status = self._solve_root(driver, cutter, heuristics)
         if status == Outcome.OPTIMAL and driver.unfixed <= self._restart_at(
             driver, Settings.root_restart
         ):
@@ -181,7 +198,8 @@ class BranchAndCut:
         if status in (Outcome.INFEASIBLE, Outcome.UNBOUNDED):
             driver.poll()
             return Outcome.EXHAUSTED if status == Outcome.INFEASIBLE else Outcome.UNBOUNDED
-        return self._solve_tree(driver, cutter, heuristics)
+        with driver.phase("tree"):
+            return self._solve_tree(driver, cutter, heuristics)
 
     def _solve_root(self, driver: Driver, cutter: Cutter, heuristics: Heuristics) -> int:
         """Return the status of the root LP, after cuts and heuristics."""
@@ -200,7 +218,8 @@ class BranchAndCut:
             return status
         first, enough = search.objective, self._restart_at(driver, Settings.root_restart)
         rounds = Settings.heuristic_root_rounds if self._is_heuristic else Settings.root_rounds
-        status = cutter.cut_root(rounds, self._restart_at(driver, Settings.cuts_restart))
+        with driver.phase("cuts/resolving at the root"):
+            status = cutter.cut_root(rounds, self._restart_at(driver, Settings.cuts_restart))
         if status != Outcome.OPTIMAL:
             return status
         driver.remember_root()
@@ -218,7 +237,8 @@ class BranchAndCut:
             search.cutoff,
         )
         restructure_at, rival_at = root_work + Settings.restructure_work, root_work
-        while (event := advance(search)) != Outcome.EXHAUSTED:
+        step = advance if self.planted is None else self.planted.advance
+        while (event := step(search)) != Outcome.EXHAUSTED:
             if event == Outcome.FOUND:
                 driver.submit_found()
             elif event == Outcome.INTEGRAL:
@@ -250,7 +270,14 @@ class BranchAndCut:
                     return Outcome.RESTART
             if driver.work > restructure_at:
                 restructure_at = inf
-                if (problem := self._restructure(driver)) is not None:
+                with self.judge.monitor.phase("parts and symmetry"):
+                    problem = self._restructure(driver)
+                if problem is not None:
+                    if self.planted is not None:
+                        domain = search.domain
+                        driver.problem = problem
+                        rest = driver.restricted(domain.global_lower, domain.global_upper)
+                        self.planted.follow(rest, "parts or symmetry")
                     driver.problem = problem
                     return Outcome.RESTART
         driver.poll()
@@ -271,3 +298,13 @@ def _search_neighborhood(driver: Driver, problem: Problem, max_work: float) -> t
     heuristic = BranchAndCut(judge, driver.reductions, False, max_work, target)
     outcome = heuristic.solve(problem)
     return heuristic.work, outcome is Outcome.EXHAUSTED
+
+
+def _find_as_good(problem: Problem, objective: float) -> Floats | None:
+    """Return a point with at most that objective, found without the steps that trade optima."""
+    options: Options = Options(cutoff=objective, callback=lambda _: judge.objective <= objective)
+    trading = Component.PRESOLVE | Component.SYMMETRY | Component.DECOMPOSITION
+    judge = Judge(problem, options, Monitor(problem, options), ALL & ~trading)
+    with suppress(Stop):
+        BranchAndCut(judge).solve(judge.problem)
+    return judge.monitor.x if judge.objective <= objective else None

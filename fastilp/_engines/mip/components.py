@@ -7,6 +7,7 @@ class Component(IntFlag):
     """The answer must be the same with any of these off; the tests check that it is."""
 
     PRESOLVE = auto()
+    DUAL_REDUCTIONS = auto()  # presolve's rules that keep one optimum, but perhaps not all
     RESTARTS = auto()
     PROBING = auto()
     GOMORY = auto()
@@ -26,3 +27,5 @@ class Component(IntFlag):
 
 
 ALL = ~Component(0)
+# With these, every solution below the cutoff stays in the tree, as listing them all requires.
+KEEPING_ALL = ALL & ~(Component.DUAL_REDUCTIONS | Component.DECOMPOSITION | Component.SYMMETRY)

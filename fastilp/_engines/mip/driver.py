@@ -1,5 +1,7 @@
 """One search of one presolved problem: the Python side of its kernels."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from math import ceil, floor, inf
 from typing import Any, NamedTuple
 
@@ -13,6 +15,7 @@ from fastilp._engines.mip.domain.pool import NEVER_AGES, add_cut, load_chosen
 from fastilp._engines.mip.domain.propagation import adopt_global_bounds
 from fastilp._engines.mip.judge import Judge, Verdict
 from fastilp._engines.mip.objective import objective_step
+from fastilp._engines.mip.planted import Planted
 from fastilp._engines.mip.settings import Settings
 from fastilp._engines.mip.tree.loop import least_bound
 from fastilp._engines.mip.tree.relaxation import (
@@ -24,6 +27,7 @@ from fastilp._engines.mip.tree.relaxation import (
 from fastilp._engines.mip.tree.state import new_search
 from fastilp._engines.outcome import Outcome
 from fastilp._problem import Problem
+from fastilp._statistics import Phase
 
 # The presolves that lead from the judge's problem to a search's, outermost first.
 Reductions = tuple[Any, ...]
@@ -60,6 +64,7 @@ class Driver:
         self.step = objective_step(problem) if Component.OBJECTIVE_STEP in judge.components else 0.0
         self.target = inf  # a heuristic's own cutoff
         self.takes_lazy_rows = False
+        self.planted: Planted | None = None
         self.root = Root(-inf, np.zeros(len(problem.c)), np.zeros(len(problem.c)))
         self._incumbent_objective = inf
         self._lazy_rows = 0
@@ -74,6 +79,16 @@ class Driver:
         """How many integer columns the global bounds leave open."""
         domain = self.search.domain
         return int(np.count_nonzero(self.integer & (domain.global_lower < domain.global_upper)))
+
+    @contextmanager
+    def phase(self, name: str, *, sealed: bool = False) -> Iterator[Phase]:
+        """Time a step under its name, and blame it if it loses a planted optimum."""
+        if self.planted is not None:
+            self.planted.check(self.search, "propagation or the root's reduced costs")
+        with self.judge.monitor.phase(name, sealed=sealed) as phase:
+            yield phase
+        if self.planted is not None:
+            self.planted.check(self.search, name)
 
     def poll(self) -> None:
         """Publish the counts and the bound, obey the limits, and start a new slice of work."""

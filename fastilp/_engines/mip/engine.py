@@ -6,6 +6,7 @@ import numpy as np
 
 from fastilp._base.products import dot
 from fastilp._base.tolerances import HUGE_LIMIT
+from fastilp._base.types import Floats
 from fastilp._engines.mip.branch_and_cut import BranchAndCut
 from fastilp._engines.mip.components import ALL, Component
 from fastilp._engines.mip.judge import Judge, Overtaken, Rival, Stop
@@ -27,16 +28,20 @@ def solve_mip(
     monitor: Monitor,
     components: Component = ALL,
     rival: Rival | None = None,
+    planted: Floats | None = None,
 ) -> Result:
     """Solve a problem with integers, semi-variables, special ordered sets or lazy rows.
 
     A ``rival`` engine is given turns while the tree grows, and the two share their incumbents.
+    A step that rules out a ``planted`` optimum raises ``LostOptimum``.
     """
     monitor.method = "sparse"
     if not options.presolve:
         components &= ~Component.PRESOLVE
     judge = Judge(problem, options, monitor, components)
     judge.rival = rival
+    if planted is not None:
+        judge.plant(planted)
     if _has_empty_range(judge.problem) or has_no_whole_solution(judge.problem):
         return monitor.result(Status.INFEASIBLE)
     try:

@@ -63,6 +63,7 @@ class Judge:
         self._integers = np.flatnonzero(self.problem.integrality)
         self.x: Floats | None = None
         self.rival: Rival | None = None
+        self.planted: Floats | None = None  # a known optimum to watch over, in ``problem``'s terms
         self._seen: Floats | None = None
         self.objective = inf
         # options.cutoff and options.gap make points above this of no interest.
@@ -92,6 +93,11 @@ class Judge:
     def submit_start(self, x: Floats) -> None:
         """Use the user's point; if it is infeasible, try to complete its integer values."""
         self.submit(self._expansion.expand(x))
+
+    def plant(self, x: Floats) -> None:
+        if not is_feasible(self._user, x):
+            raise ValueError("the planted point is not a solution")
+        self.planted = self._expansion.expand(x)
 
     def let_rival_run(self, work: float) -> None:
         if self.rival is not None:

@@ -43,7 +43,8 @@ def solve_in_subtrees(
             monitor.note(
                 f"A round begins. Subtrees: {len(search.open)}, workers: {search.workers}."
             )
-            search.run_round(effort)
+            with monitor.phase("waiting for workers"):
+                search.run_round(effort)
             effort *= _EFFORT_GROWTH
     finally:
         search.abandoned.raised = True
@@ -149,6 +150,7 @@ class _Search:
         monitor = self.monitor
         monitor.nodes += result.nodes
         monitor.iterations += result.iterations
+        monitor.statistics.add(result.statistics)
         monitor.method = result.method
         if result.x is not None:
             monitor.offer(result.x, result.objective)

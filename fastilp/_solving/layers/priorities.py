@@ -52,6 +52,7 @@ class _Stages:
             found = self.run(stage, self._remaining_options())
             self.result.nodes += found.nodes
             self.result.iterations += found.iterations
+            self.result.statistics.add(found.statistics)
             if found.status not in (Status.INFEASIBLE, Status.NUMERICAL_ERROR):
                 break
         self.stage, self.last = stage, found

@@ -7,10 +7,10 @@ from fastilp._engines.verify import is_feasible
 from fastilp._options import checked_options
 
 
-def branch_and_cut(problem, components=ALL, **given):
+def branch_and_cut(problem, components=ALL, planted=None, **given):
     """Call the engine directly, since ``solve`` sends small problems elsewhere."""
     options = checked_options(problem, **{"time_limit": 120, **given})
-    result = solve_mip(problem, options, Monitor(problem, options), components)
+    result = solve_mip(problem, options, Monitor(problem, options), components, planted=planted)
     assert result.x is None or is_feasible(problem, result.x)
     return result
 

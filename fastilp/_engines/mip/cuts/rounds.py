@@ -1,6 +1,9 @@
 """Rounds of separation: many at the root, and now and then one in the tree."""
 
+from collections.abc import Callable
 from math import inf
+
+import numpy as np
 
 from fastilp._engines.mip.components import Component
 from fastilp._engines.mip.cuts.aggregation import separate_aggregations
@@ -30,14 +33,17 @@ class Cutter:
         self._implications = new_implications(driver.search.domain)
         self._separator = separator = new_separator(driver.search.pool, self._implications)
         graph, work = new_graph(driver.search.model.n), Settings.separator_work
-        separators = {
-            Component.IMPLIED_BOUNDS: lambda _: separate_implied_bounds(separator),
-            Component.CLIQUES: lambda _: separate_cliques(graph, separator, work),
-            Component.AGGREGATION: lambda turn: separate_aggregations(separator, turn, work),
-            Component.GOMORY: lambda _: separate_gomory(separator, work),
+        self._separators: dict[str, Callable[[int], None]] = {
+            part.name.lower().replace("_", " "): separate
+            for part, separate in (
+                (Component.IMPLIED_BOUNDS, lambda _: separate_implied_bounds(separator)),
+                (Component.CLIQUES, lambda _: separate_cliques(graph, separator, work)),
+                (Component.AGGREGATION, lambda turn: separate_aggregations(separator, turn, work)),
+                (Component.GOMORY, lambda _: separate_gomory(separator, work)),
+            )
+            if part in self._use and part.name
         }
-        self._separators = [call for part, call in separators.items() if part in self._use]
-        self._misses = [0] * len(self._separators)
+        self._misses = dict.fromkeys(self._separators, 0)
         self._rounds = 0
         self._tree_work, self._tree_success = 0.0, 0.5
         self._entries = driver.problem._sparse.nnz
@@ -50,8 +56,9 @@ class Cutter:
             if not search.fractional_count or driver.unfixed <= enough_fixed:
                 break
             before, fractional, work = search.objective, search.fractional_count, driver.work
-            if not self._probe():
-                return Outcome.INFEASIBLE
+            with driver.phase("probing"):
+                if not self._probe():
+                    return Outcome.INFEASIBLE
             if not self._separate(200 + search.model.m // 2) and not search.domain.stale_count:
                 break
             if (status := driver.settle_root()) != Outcome.OPTIMAL:
@@ -77,10 +84,15 @@ class Cutter:
 
     def cut_node(self) -> None:
         """Separate at the current node, the more often the more that has paid."""
-        driver, search = self._driver, self._search
+        driver = self._driver
         allowed = Settings.tree_cut_share * max(self._tree_success, 0.05) * driver.work
         if Component.TREE_CUTS not in self._use or self._tree_work > allowed:
             return
+        with driver.phase("cuts/resolving in the tree"):
+            self._cut_node()
+
+    def _cut_node(self) -> None:
+        driver, search = self._driver, self._search
         work = driver.work
         if propagate(search.domain) and driver.solve_lp() == Outcome.OPTIMAL:
             before, rows, paid = search.objective, search.lp.m, False
@@ -104,20 +116,23 @@ class Cutter:
         read_point(separator)
         self._rounds += 1
         made = {}
-        for k, separate in enumerate(self._separators):
+        for name, separate in self._separators.items():
             # A separator whose cuts are not taken gets ever fewer turns.
-            if self._rounds % (1 << min(self._misses[k] // 2, 3)) == 0:
+            if self._rounds % (1 << min(self._misses[name] // 2, 3)) == 0:
                 first = pool.count
-                separate(self._rounds)
-                made[k] = pool.live[first : pool.count].copy()
+                with self._driver.phase(f"cuts/{name}") as phase:
+                    separate(self._rounds)
+                made[name] = phase, pool.live[first : pool.count].copy()
         self._search.own_work += separator.work + 2e5 + 3.0 * pool.entries
         separator.work = 0.0
         max_entries = 1000 + self._entries // 4
         count = select_cuts(
             pool, separator.x, max_cuts, max_entries, Settings.max_cosine, Settings.pool_age
         )
-        for k, cuts in made.items():
-            self._misses[k] = 0 if (pool.state[cuts] == IN_LP).any() else self._misses[k] + 1
+        for name, (phase, cuts) in made.items():
+            taken = int(np.count_nonzero(pool.state[cuts] == IN_LP))
+            phase.cuts += taken
+            self._misses[name] = 0 if taken else self._misses[name] + 1
         return count
 
     def _probe(self) -> bool:

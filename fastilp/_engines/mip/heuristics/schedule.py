@@ -42,9 +42,14 @@ class Heuristics:
         self._search_success = 0.2  # a running mean, in which recent searches count most
 
     def before_lp(self) -> None:
-        driver, domain = self._driver, self._search.domain
+        driver = self._driver
         if Component.JUMP not in self._use or driver.judge.x is not None or driver.problem.sos:
             return
+        with driver.phase("heuristics/jump"):
+            self._jump()
+
+    def _jump(self) -> None:
+        driver, domain = self._driver, self._search.domain
         x = np.clip(0.0, domain.lower, domain.upper)
         jump = new_jump(self._search, x, driver.problem._sparse @ x)
         stop = (
@@ -61,10 +66,11 @@ class Heuristics:
     def round(self) -> None:
         """Round the current node's LP solution, the columns nearest a whole number first."""
         if Component.ROUNDING in self._use and self._is_ready():
-            round_by_locks(self._search)
-            self._driver.submit_found()
-            x = self._search.x.copy()
-            self._complete(x, np.abs(x - np.rint(x)) - 0.5 * (x > 0.5))
+            with self._driver.phase("heuristics/rounding"):
+                round_by_locks(self._search)
+                self._driver.submit_found()
+                x = self._search.x.copy()
+                self._complete(x, np.abs(x - np.rint(x)) - 0.5 * (x > 0.5))
 
     def before_cuts(self) -> None:
         """An early incumbent lets reduced costs fix columns, which makes the rest cheaper."""
@@ -72,7 +78,10 @@ class Heuristics:
         count, driver = max(4 * self._search.model.m, 100), self._driver
         while self._subsolver and self._is_ready() and (problem := cheapest(driver, count)):
             objective = driver.judge.objective
-            finished = self._subsolver(driver, problem, Settings.neighborhood_work + driver.work)[1]
+            with driver.phase("heuristics/cheapest", sealed=True):
+                finished = self._subsolver(
+                    driver, problem, Settings.neighborhood_work + driver.work
+                )[1]
             driver.update_cutoff()
             if driver.judge.objective < objective or not finished:
                 break
@@ -133,10 +142,11 @@ class Heuristics:
             return
         rule = self._dives % (diving.GUIDED + search.has_incumbent)
         before, objective = driver.work, driver.judge.objective
-        diving.begin_dive(self._dive, rule, max_work)
-        while diving.continue_dive(self._dive) == Outcome.PAUSED:
-            driver.poll()
-        driver.submit_found()
+        with driver.phase("heuristics/diving"):
+            diving.begin_dive(self._dive, rule, max_work)
+            while diving.continue_dive(self._dive) == Outcome.PAUSED:
+                driver.poll()
+            driver.submit_found()
         self._dives += 1
         self._dive_wins += driver.judge.objective < objective
         self._dive_work += driver.work - before + 5e4
@@ -156,9 +166,10 @@ class Heuristics:
         self._search_work += driver.work - before + 1e6
         if problem is None:
             return
-        work, finished = self._subsolver(
-            driver, problem, max(Settings.neighborhood_work, 0.1 * before)
-        )
+        with driver.phase(f"heuristics/{build.__name__}", sealed=True):
+            work, finished = self._subsolver(
+                driver, problem, max(Settings.neighborhood_work, 0.1 * before)
+            )
         driver.update_cutoff()
         won = driver.judge.objective < objective
         closed = won and (

@@ -11,7 +11,7 @@ from fastilp._engines.mip.domain.pseudocosts import expected_rise, observe, scor
 from fastilp._engines.mip.settings import Settings
 from fastilp._engines.mip.sorting import sort_descending
 from fastilp._engines.mip.tree.bases import store_basis
-from fastilp._engines.mip.tree.nodes import deduce, new_link
+from fastilp._engines.mip.tree.nodes import BRANCHING, STRONG_BRANCHING, deduce, new_link
 from fastilp._engines.mip.tree.relaxation import pass_bounds, solve_relaxation, total_work
 from fastilp._engines.mip.tree.state import Search
 from fastilp._engines.outcome import Outcome
@@ -67,7 +67,7 @@ def _strong_branch(search: Search, j: int) -> int:
         dual_bound = search.child_bound[bound] = _try_child(search, bound, value)
         if dual_bound > search.cutoff or dual_bound == inf:
             search.costs.cutoffs[bound] += 1
-            deduce(search.nodes, bound ^ 1, value - 1 + 2 * side)
+            deduce(search.nodes, bound ^ 1, value - 1 + 2 * side, STRONG_BRANCHING)
             return 0
         observe(search.costs, bound, dual_bound - search.objective, abs(value - x))
     search.probed_at[j], search.probed_below[j] = search.node_count, np.floor(x)
@@ -153,7 +153,7 @@ def branch(search: Search, j: int, below: float) -> None:
     for turn in range(2):
         side = first ^ 1 ^ turn
         bound, value = 2 * j + side, below + 1 - side
-        link, distance = new_link(nodes, nodes.tip, bound, value, 1), abs(value - x[j])
+        link, distance = new_link(nodes, nodes.tip, bound, value, BRANCHING), abs(value - x[j])
         open_child(search, link, basis, estimate + expected_rise(costs, bound, distance))
         if _was_probed(search, j) and below == np.floor(x[j]):
             nodes.dual_bound[link] = max(search.dual_bound, search.child_bound[bound])

@@ -196,3 +196,5 @@ def advance(search: Search) -> int:
             search.own_work += 200.0
         if total_work(search) > search.pause_at:
             return Outcome.PAUSED
+        if search.stepping:
+            return Outcome.RUNNING

@@ -14,6 +14,9 @@ from fastilp._native import Record, kernel, resized
 
 ROOT = 0
 
+# Why a link is there. A child starts with BRANCHING, and may need more bounds of the SAME_BRANCH.
+BRANCHING, SAME_BRANCH, REDUCED_COST, STRONG_BRANCHING = range(4)
+
 
 class Nodes(Record):
     domain: Domain
@@ -27,7 +30,7 @@ class Nodes(Record):
     parent: Int32s
     length: Int32s  # how many links lead here from the root
     references: Int32s
-    branches: Int8s  # whether the link starts a child, as opposed to being a deduction
+    cause: Int8s
 
     dual_bound: Floats  # by link, for open nodes only
     estimate: Floats
@@ -51,7 +54,7 @@ def new_nodes(conflicts: Conflicts) -> Nodes:
     for dtype, names in (
         (np.int32, "bound parent length references heap stack path trail_size"),
         (np.float64, "value dual_bound estimate origin distance"),
-        (np.int8, "branches"),
+        (np.int8, "cause"),
         (np.int64, "basis"),
     ):
         for name in names.split():
@@ -65,7 +68,7 @@ def _grow(nodes: Nodes) -> None:
     nodes.bound, nodes.value = resized(nodes.bound, size), resized(nodes.value, size)
     nodes.parent, nodes.length = resized(nodes.parent, size), resized(nodes.length, size)
     nodes.references = resized(nodes.references, size)
-    nodes.branches, nodes.basis = resized(nodes.branches, size), resized(nodes.basis, size)
+    nodes.cause, nodes.basis = resized(nodes.cause, size), resized(nodes.basis, size)
     nodes.dual_bound = resized(nodes.dual_bound, size)
     nodes.estimate, nodes.origin = resized(nodes.estimate, size), resized(nodes.origin, size)
     nodes.distance, nodes.heap = resized(nodes.distance, size), resized(nodes.heap, size)
@@ -74,7 +77,7 @@ def _grow(nodes: Nodes) -> None:
 
 
 @kernel
-def new_link(nodes: Nodes, parent: int, bound: int, value: float, branches: int) -> int:
+def new_link(nodes: Nodes, parent: int, bound: int, value: float, cause: int) -> int:
     """Return a link below ``parent`` that nothing refers to yet."""
     link = nodes.spare
     if link:
@@ -85,7 +88,7 @@ def new_link(nodes: Nodes, parent: int, bound: int, value: float, branches: int)
         link = nodes.used
         nodes.used += 1
     nodes.live += 1
-    nodes.bound[link], nodes.value[link], nodes.branches[link] = bound, value, branches
+    nodes.bound[link], nodes.value[link], nodes.cause[link] = bound, value, cause
     nodes.parent[link], nodes.length[link] = parent, nodes.length[parent] + 1
     nodes.references[link] = 0
     nodes.references[parent] += 1
@@ -120,7 +123,7 @@ def move_to(nodes: Nodes, target: int) -> int:
         undo(domain, nodes.trail_size[shared + 1])
     for k in range(shared + 1, nodes.length[target] + 1):
         # A sibling will undo to just here, so the parent's consequences must come before.
-        if domain.infeasible or (nodes.branches[path[k]] and not propagate(domain)):
+        if domain.infeasible or (nodes.cause[path[k]] == BRANCHING and not propagate(domain)):
             break
         link = path[k]
         nodes.trail_size[k] = domain.size
@@ -128,7 +131,7 @@ def move_to(nodes: Nodes, target: int) -> int:
     if not propagate(domain):
         learn_from_domain(nodes.conflicts)
         # Step back to the last state that is known to be feasible.
-        while link != ROOT and not nodes.branches[link]:
+        while link != ROOT and nodes.cause[link] != BRANCHING:
             link = nodes.parent[link]
         if link != ROOT:
             undo(domain, nodes.trail_size[nodes.length[link]])
@@ -141,9 +144,9 @@ def move_to(nodes: Nodes, target: int) -> int:
 
 
 @kernel
-def deduce(nodes: Nodes, bound: int, value: float) -> None:
+def deduce(nodes: Nodes, bound: int, value: float, cause: int) -> None:
     """Tighten a bound at the current node and in everything below it, without propagating."""
-    link = new_link(nodes, nodes.tip, bound, value, 0)
+    link = new_link(nodes, nodes.tip, bound, value, cause)
     nodes.references[nodes.tip] -= 1
     nodes.tip, nodes.references[link] = link, 1
     nodes.path[nodes.length[link]], nodes.trail_size[nodes.length[link]] = link, nodes.domain.size

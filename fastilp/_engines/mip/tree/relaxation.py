@@ -18,7 +18,7 @@ from fastilp._engines.mip.domain.conflicts import learn_from_domain, learn_from_
 from fastilp._engines.mip.domain.proofs import proved_bound
 from fastilp._engines.mip.domain.propagation import propagate
 from fastilp._engines.mip.settings import Settings
-from fastilp._engines.mip.tree.nodes import deduce
+from fastilp._engines.mip.tree.nodes import REDUCED_COST, deduce
 from fastilp._engines.mip.tree.state import Search
 from fastilp._engines.outcome import Outcome
 from fastilp._native import kernel
@@ -139,6 +139,6 @@ def fix_by_reduced_cost(search: Search) -> None:
             continue
         steps = np.floor(room / abs(d))
         if d > 0 and lp.status[j] == AT_LOWER:
-            deduce(search.nodes, 2 * j + UPPER, domain.lower[j] + steps)
+            deduce(search.nodes, 2 * j + UPPER, domain.lower[j] + steps, REDUCED_COST)
         elif d < 0 and lp.status[j] == AT_UPPER:
-            deduce(search.nodes, 2 * j + LOWER, domain.upper[j] - steps)
+            deduce(search.nodes, 2 * j + LOWER, domain.upper[j] - steps, REDUCED_COST)

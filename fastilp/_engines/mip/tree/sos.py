@@ -5,7 +5,7 @@ from fastilp._engines.mip.domain.bounds import LOWER, UPPER
 from fastilp._engines.mip.domain.propagation import keep_only
 from fastilp._engines.mip.tree.bases import store_basis
 from fastilp._engines.mip.tree.branching import open_child
-from fastilp._engines.mip.tree.nodes import new_link
+from fastilp._engines.mip.tree.nodes import BRANCHING, SAME_BRANCH, new_link
 from fastilp._engines.mip.tree.state import Search
 from fastilp._native import kernel
 
@@ -54,13 +54,13 @@ def keep_heaviest(search: Search, k: int) -> None:
 def _open_without(search: Search, start: int, end: int, basis: int) -> None:
     """Open the child in which the members at places start to end are zero."""
     nodes, domain = search.nodes, search.domain
-    link = nodes.tip
+    link, cause = nodes.tip, BRANCHING
     for t in range(start, end):
         j = search.model.set_column[t]
         if domain.upper[j] > 0:
-            link = new_link(nodes, link, 2 * j + UPPER, 0.0, int(link == nodes.tip))
+            link, cause = new_link(nodes, link, 2 * j + UPPER, 0.0, cause), SAME_BRANCH
         if domain.lower[j] < 0:
-            link = new_link(nodes, link, 2 * j + LOWER, 0.0, int(link == nodes.tip))
+            link, cause = new_link(nodes, link, 2 * j + LOWER, 0.0, cause), SAME_BRANCH
     open_child(search, link, basis, search.objective)
 
 

@@ -56,6 +56,7 @@ class Search(Record):
     own_work: float  # all but the LP's and the domain's
     lost_bound: float  # the least bound of any node that had to be given up
     random: int
+    stepping: bool  # whether the node loop returns after each step, for a planted optimum
 
     root_x: Floats
     delicate: bool  # whether a big M could mislead the LP, so that its claims must be checked
