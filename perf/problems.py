@@ -55,3 +55,25 @@ def binary_knapsack(n: int, seed: int) -> Problem:
     a = rng.integers(1, 1000, (5, n))
     c = a.sum(axis=0) // 5 + rng.integers(0, 500, n)
     return Problem(c, a, row_upper=a.sum(axis=1) // 2, upper=1, integrality=1, maximize=True)
+
+
+# Pisinger's families: profits from weights w up to r, given a source of uniform integers.
+KNAPSACK_FAMILIES = {
+    "uncorrelated": lambda w, r, draw: (w, draw(1, r + 1, len(w))),
+    "weakly correlated": lambda w, r, draw: (w, np.maximum(w + draw(-r // 10, r // 10, len(w)), 1)),
+    "strongly correlated": lambda w, r, draw: (w, w + r // 10),
+    "inversely correlated": lambda w, r, draw: (w + r // 10, w),
+    "almost strongly correlated": lambda w, r, draw: (
+        w,
+        w + r // 10 + draw(-r // 500, r // 500 + 1, len(w)),
+    ),
+    "subset sum": lambda w, r, draw: (w, w),
+}
+
+
+def knapsack(family: str, n: int, largest: int, seed: int, copies: float = 1) -> Problem:
+    """Return n items with weights up to ``largest``, and room for about half of their total."""
+    draw = np.random.default_rng([n, seed]).integers
+    weights, profits = KNAPSACK_FAMILIES[family](draw(1, largest + 1, n), largest, draw)
+    room = weights.sum() // 2
+    return Problem(profits, [weights], row_upper=room, upper=copies, integrality=1, maximize=True)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache
 from math import inf
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from fastilp._base import clock
 from fastilp._base.types import Floats
@@ -17,6 +17,7 @@ from fastilp._result import Result, Status
 
 if TYPE_CHECKING:
     from fastilp._engines.dense.driver.engine import DenseSearch
+    from fastilp._solving.structure import Relay
 
 # Up to this many entries the dense engine is fast whatever the sparsity. Beyond it, enough of them
 # must be nonzero, and the columns few: it prices every one at each pivot, and flips one bound at a
@@ -31,6 +32,11 @@ FEW_COLUMNS = 2_000
 _TURNS = ((2e8, 0.2), (3e8, 1.0), (4e9, 8.0))
 _FULL = 0.5
 
+# Structure is looked for at once in an integer program with this many columns, in all and for each
+# row. Any other must first outlast this much dense search, so that easy ones pay nothing.
+_WIDE, _WIDE_PER_ROW = 200, 10
+_BRIEF = 1e6
+
 
 def run_engines(
     problem: Problem, options: Options, monitor: Monitor, begun: Floats | None = None
@@ -40,6 +46,10 @@ def run_engines(
         raise ValueError(
             "method='interior' solves linear programs only: use problem.relaxed(), or method='auto'"
         )
+    if options.method == "auto" and begun is None and _is_wide(problem, options):
+        if (result := _structure().solve_wide(problem, options, monitor)) is not None:
+            return result
+        options = options if monitor.x is None else replace(options, start=monitor.x)
     if options.method == "dense":
         if obstacle := _obstacle_to_dense(problem, options):
             raise ValueError(f"method='dense' cannot take {obstacle}: use method='auto'")
@@ -89,6 +99,26 @@ def _dense_engine() -> type["DenseSearch"]:
     return DenseSearch
 
 
+@cache
+def _structure() -> Any:
+    with clock.paused():
+        from fastilp._solving import structure
+    return structure
+
+
+def _is_wide(problem: Problem, options: Options) -> bool:
+    n = len(problem.c)
+    is_wide = n >= _WIDE and n >= _WIDE_PER_ROW * len(problem.row_lower)
+    return is_wide and options.lazy is None and not problem.is_lp
+
+
+def _may_have_structure(problem: Problem) -> bool:
+    """Look for an equation, for one row besides bounds, or for an objective of slacks."""
+    (m, n), has_equation = problem.shape, (problem.row_lower == problem.row_upper).any()
+    is_likely = has_equation or problem._nonzeros < m + n or 2 * (problem.c != 0).sum() < n
+    return bool(is_likely) and not problem.is_lp
+
+
 def _obstacle_to_dense(problem: Problem, options: Options) -> str:
     m, n = problem.shape
     if not fits(m, n):
@@ -118,14 +148,18 @@ def _density(problem: Problem) -> float:
 
 
 def _take_turns(
-    search: "DenseSearch", problem: Problem, options: Options, monitor: Monitor
+    search: "DenseSearch | Relay", problem: Problem, options: Options, monitor: Monitor
 ) -> Result:
     """Run the dense search alone at first, and then in turns with branch and cut.
 
     Either can be thousands of times faster than the other on a small hard problem, and nothing
     cheap tells which. Taking turns loses only a constant factor against the better one.
     """
-    result = search.resume(_TURNS[0][0])
+    result = search.resume(_BRIEF)
+    if result is None:
+        if _may_have_structure(problem):
+            search = _structure().with_specialists(search, problem, options, monitor)
+        result = search.resume(_TURNS[0][0])
     if result is None:
         first, share = _TURNS[search.uses_lattice + (_density(problem) >= _FULL)]
         result = search.resume(inf if problem.is_lp else first - _TURNS[0][0])
@@ -144,7 +178,7 @@ def _take_turns(
 class _DenseRival:
     """The dense search's turns inside branch and cut. It retires if it runs into trouble."""
 
-    search: "DenseSearch"
+    search: "DenseSearch | Relay"
     monitor: Monitor
     share: float
     retired: bool = False

@@ -16,6 +16,7 @@ from fastilp._engines.mip.judge import Judge, Stop, Verdict
 from fastilp._engines.mip.planted import Planted
 from fastilp._engines.mip.recovery import Recovery
 from fastilp._engines.mip.reformulation.decomposition import fix_small_parts
+from fastilp._engines.mip.reformulation.one_row import solve_one_row
 from fastilp._engines.mip.reformulation.symmetry import break_symmetry
 from fastilp._engines.mip.restart import inherit
 from fastilp._engines.mip.settings import Settings
@@ -57,6 +58,8 @@ class BranchAndCut:
                 problem, self.reductions = reduced.problem, (*self.reductions, reduced)
             if len(problem.c) == 0:
                 return self._solve_empty(problem)
+            if self._is_solved_as_knapsack(problem):
+                return Outcome.EXHAUSTED
             driver = self._new_driver(problem)
             if previous is not None and reduced is not None:
                 inherit(driver, previous, reduced)
@@ -122,6 +125,14 @@ class BranchAndCut:
         verdict = self.judge.submit(restore(self.reductions, np.empty(0)))
         decided = verdict in (Verdict.FEASIBLE, Verdict.EXCLUDED)
         return Outcome.EXHAUSTED if decided else Outcome.NUMERICAL_ERROR
+
+    def _is_solved_as_knapsack(self, problem: Problem) -> bool:
+        judge, has_objective = self.judge, self.reports_bound or self._is_heuristic
+        if problem.shape[0] != 1 or Component.KNAPSACK not in judge.components or not has_objective:
+            return False
+        solved, work = solve_one_row(problem, self.reductions, judge, self.target, self.max_work)
+        self.work += work
+        return solved
 
     def _new_driver(self, problem: Problem) -> Driver:
         driver = Driver(problem, self.reductions, self.judge)

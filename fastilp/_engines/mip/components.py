@@ -18,6 +18,7 @@ class Component(IntFlag):
     STRONG_BRANCHING = auto()
     CONFLICTS = auto()
     DECOMPOSITION = auto()
+    KNAPSACK = auto()
     SYMMETRY = auto()
     OBJECTIVE_STEP = auto()
     JUMP = auto()
