@@ -31,8 +31,7 @@ from grader.verdict import Failure, Verdict
 
 _HOST_PID = getpid()
 _RSS_UNIT = 1 if sys.platform == "darwin" else 1024
-# A built-in's call that loaded code is made again if it is shorter than this. From a longer one
-# it is enough to subtract the pauses, unless a child process did the compiling.
+# A built-in's call is made again if it compiled code, or imported some and is shorter than this.
 _SHORT_CALL_NS = 200_000_000
 _TRACEBACK_FRAMES = 8
 _MESSAGE_CHARACTERS = 4000
@@ -51,20 +50,19 @@ class _Pauses:
     """Tells the grader while Numba loads or compiles code, once anything has imported Numba."""
 
     def __init__(self) -> None:
-        self.nanoseconds = self._depth = self._start = 0
+        self.count = self._depth = 0
         self._listening = False
 
     def begin(self) -> None:
         self._depth += 1
         if self._depth == 1:
-            self._start = perf_counter_ns()
+            self.count += 1
             _reply(Event.PAUSE)
 
     def end(self) -> None:
         self._depth = max(self._depth - 1, 0)
         if self._depth == 0:
             _reply(Event.RESUME)
-            self.nanoseconds += perf_counter_ns() - self._start
 
     @contextmanager
     def pause(self) -> Iterator[None]:
@@ -119,11 +117,10 @@ def _timed_built_in(
     """Time a call without the loading or compiling of code that it may cause."""
     with pauses.pause() if task == Task.MODEL else nullcontext():  # a peer takes a while to load it
         call = entry.prepare(task, data)
-    paused, modules, children = pauses.nanoseconds, len(sys.modules), _children_seconds()
+    compiled, modules = (pauses.count, _children_seconds()), len(sys.modules)
     value, nanoseconds = _timed(call)
-    nanoseconds -= pauses.nanoseconds - paused
-    loaded = (paused, modules) != (pauses.nanoseconds, len(sys.modules))
-    if (loaded and nanoseconds < _SHORT_CALL_NS) or children != _children_seconds():
+    imported = modules != len(sys.modules) and nanoseconds < _SHORT_CALL_NS
+    if imported or compiled != (pauses.count, _children_seconds()):
         call = entry.prepare(task, data)
         _reply(Event.AGAIN)
         value, nanoseconds = _timed(call)

@@ -70,7 +70,9 @@ class Sandbox:
         """
         if self.fault:
             home = dict.fromkeys(("HOME", "TMPDIR", "XDG_CACHE_HOME"), str(scratch))
-            return list(command), {**os.environ, **home}
+            if _usual_cache().is_dir() and not os.path.lexists(scratch / "fastilp"):
+                (scratch / "fastilp").symlink_to(_usual_cache())
+            return list(command), {**os.environ, **home, **_chosen_caches()}
         return self._wrap(command, readable, writable, file_bytes), _environment()
 
     def _wrap(
@@ -87,6 +89,7 @@ class Sandbox:
         visible = [*map(Path, (*system, *_SYSTEM_EXTRAS)), *_python(), *self._shared, *readable]
         mounts, masks = _mounts(visible, self._secrets)
         words += mounts
+        words += ["--ro-bind-try", str(_usual_cache()), f"{_SCRATCH}/.cache/fastilp"]
         if writable:
             words += ["--bind", str(writable), str(writable)]
         words += ["--dir", WORKING_FOLDER, "--chdir", str(writable or WORKING_FOLDER)]
@@ -112,15 +115,28 @@ class Sandbox:
 
 def _environment() -> dict[str, str]:
     kept = {name: value for name, value in os.environ.items() if name.startswith(_VARIABLES)}
-    return {**kept, "HOME": _SCRATCH, "TMPDIR": "/tmp"}
+    return {**kept, "HOME": _SCRATCH, "TMPDIR": "/tmp", **_chosen_caches()}
+
+
+def _usual_cache() -> Path:
+    """Return where fastilp keeps compiled code that it cannot keep in its own package."""
+    return Path(
+        os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "fastilp"
+    ).absolute()
+
+
+def _chosen_caches() -> dict[str, str]:
+    names = ("FASTILP_CACHE_DIR", "NUMBA_CACHE_DIR")
+    return {name: os.path.abspath(os.environ[name]) for name in names if os.environ.get(name)}
 
 
 def _python() -> list[Path]:
-    """Return this Python and its packages, but not a project folder that happens to hold them."""
+    """Return Python, its packages and their caches, but not a project folder that holds them."""
     parts = ("bin", "lib", "lib64", "pyvenv.cfg")
     paths = [Path(prefix, part) for prefix in {sys.prefix, sys.base_prefix} for part in parts]
     paths += [Path(entry) for entry in sys.path if entry.endswith("-packages")]
     paths += [Path(package.__path__[0]) for package in (fastilp, grader)]
+    paths += map(Path, _chosen_caches().values())
     link = Path(sys.executable)
     while link.is_symlink():
         paths.append(link := Path(os.path.normpath(link.parent / link.readlink())))

@@ -6,7 +6,6 @@ import sys
 import tempfile
 from collections.abc import Callable, Iterable
 from contextlib import closing
-from functools import cached_property
 from importlib.util import find_spec
 from pathlib import Path, PurePosixPath
 
@@ -49,20 +48,22 @@ class Workshop:
         private = self.sources - {_real(spec.origin) for spec in modules if spec and spec.origin}
         self.sandbox = Sandbox(confined, [*secrets, *private, *classes, self.folder], shared)
         self.compiler = Compiler(self.sandbox, self.folder)
+        self._cache_is_full = False
 
     def program(self, solver: Solver) -> Program:
         return Program(solver) if solver.kind == "built-in" else _Submitted(solver, self)
 
-    @cached_property
-    def filled_cache(self) -> Path:
-        """fastilp's compiled code. Submissions cannot write there, so it is compiled for them."""
+    def fill_cache(self) -> None:
+        """Compile fastilp's kernels for the submissions, which cannot write to its cache."""
+        if self._cache_is_full:
+            return
+        self._cache_is_full = True
         script = _FILL_CACHE.get(self.function, _FILL_CACHE["intopt"])
         command = [sys.executable, "-c", f"import fastilp as f; {script}"]
         with closing(Process(command, Path(fastilp.__path__[0]).parent)) as process:
             while not process.hung_up:
                 process.exchange(1.0)
             process.status(wait=1.0)
-        return _cache_folder()
 
     def close(self) -> None:
         self._temporary.cleanup()
@@ -70,11 +71,6 @@ class Workshop:
 
 def _real(path: str) -> Path:
     return Path(os.path.realpath(path))
-
-
-def _cache_folder() -> Path:
-    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    return Path(os.path.abspath(os.environ.get("FASTILP_CACHE_DIR") or Path(home, "fastilp")))
 
 
 class _Submitted(Program):
@@ -127,11 +123,11 @@ class _Submitted(Program):
         (scratch / "work").mkdir(parents=True)
         self._copy = Path(self._run.name, "source", self._name)
         command, readable = self._c_command() if self.is_c else self._python_command()
-        cache = self._workshop.filled_cache if self._uses_fastilp else _cache_folder()
+        if self._uses_fastilp:
+            self._workshop.fill_cache()
         command, variables = self._workshop.sandbox.confine(
-            command, scratch, [*readable, cache], file_bytes=file_bytes
+            command, scratch, readable, file_bytes=file_bytes
         )
-        variables["FASTILP_CACHE_DIR"] = str(cache)
         return Process(command, scratch / "work", variables, file_bytes=file_bytes, echo=echo)
 
     def _c_command(self) -> tuple[list[str], list[Path]]:

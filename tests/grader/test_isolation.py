@@ -65,10 +65,19 @@ def test_the_compiler_cannot_read_the_answers(grade, write, small):
 
 
 @needs_sandbox
-def test_fastilp_s_cache_can_be_read_but_not_written(grade, write, small, tmp_path, monkeypatch):
-    monkeypatch.setenv("FASTILP_CACHE_DIR", str(tmp_path / "cache"))
-    write("cache/kernel", "code")
-    cache, package = "Path(os.environ['FASTILP_CACHE_DIR'])", "Path(sys.modules['grader'].__file__)"
+@pytest.mark.parametrize(
+    ("variable", "folder", "cache"),
+    [
+        ("FASTILP_CACHE_DIR", "cache/fastilp", "Path(os.environ['FASTILP_CACHE_DIR'])"),
+        ("XDG_CACHE_HOME", "cache", "Path.home() / '.cache/fastilp'"),
+    ],
+)
+def test_fastilp_s_cache_can_be_read_but_not_written(
+    grade, write, small, monkeypatch, variable, folder, cache
+):
+    monkeypatch.setenv(variable, folder)
+    write("cache/fastilp/kernel", "code")
+    package = "Path(sys.modules['grader'].__file__)"
     tries = {
         "read": f"({cache} / 'kernel').read_text()",
         "change": f"({cache} / 'kernel').write_text('x')",
