@@ -114,7 +114,9 @@ def _broken_row(problem: Problem, x: Floats, integer: NDArray[np.bool_]) -> str:
     A = problem.A
     sums, error = A @ x, _error_bound(A, x)
     excess = np.maximum(problem.row_lower - sums, sums - problem.row_upper)
-    for i in np.flatnonzero(~(excess + error <= FEASIBILITY / 2)).tolist():
+    doubtful = ~(excess + error <= FEASIBILITY / 2)
+    doubtful[[s.row for s in problem.indicators if x[s.column] != s.value]] = False  # switched off
+    for i in np.flatnonzero(doubtful).tolist():
         row = A[i] if isinstance(A, np.ndarray) else A[[i]].toarray()[0]
         total, rounding = _exact_sum(row, x, integer)
         slack = Fraction(FEASIBILITY) + rounding

@@ -25,6 +25,8 @@ class Peer(ABC):
     package: ClassVar[str]
 
     def __init__(self, problem: Problem) -> None:
+        if problem.indicators or problem.tie_breaks:
+            raise NotImplementedError("indicators and tie-breaks are not passed to other solvers")
         self.problem = problem
         self._build(problem)
 

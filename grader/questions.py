@@ -60,6 +60,9 @@ def ask_standard_form(problem: Problem) -> Question:
     x = origin + T y, where T has one column for a variable with a lower bound and a pair with
     opposite signs for one without. Upper bounds become rows.
     """
+    if problem.indicators or problem.tie_breaks:
+        message = "the solver takes (a, b, c), which has no room for indicators or tie-breaks"
+        raise Failure(Verdict.UNSUPPORTED, message)
     integer = bool(problem.integrality.any())
     if problem.sos or (problem.integrality != integer).any():
         message = "the solver takes (a, b, c), which needs every variable real or every one integer"

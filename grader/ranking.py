@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from math import floor, sqrt
 from typing import Protocol, TypeVar
 
-# How far the true time may lie beyond the samples: this share of it for one sample, divided by the
-# number of samples, and never less than the floor or so many seconds.
-_DOUBT, _DOUBT_FLOOR, _DOUBT_SECONDS = 0.25, 0.02, 50e-6
+# How far the true time may lie beyond the samples. One sample says nothing of its own noise, so it
+# is doubted by a share of itself and by the length of a scheduler's hiccup. More samples show their
+# noise in their spread, and the doubt falls to a floor.
+_SHARE, _LEAST_SHARE = 0.25, 0.02
+_SECONDS, _LEAST_SECONDS = 2e-3, 20e-6
 _Z_95 = 1.96
 
 
@@ -28,9 +30,10 @@ def time_range(result: Timed) -> tuple[float, float]:
     times = sorted(result.samples or [result.seconds])
     count = len(times)
     outliers = max(floor((count - _Z_95 * sqrt(count)) / 2), 0)  # at each end
-    factor = 1 + max(_DOUBT / count, _DOUBT_FLOOR)
+    factor = 1 + max(_SHARE / count, _LEAST_SHARE)
+    hiccup = max(_SECONDS / count**2, _LEAST_SECONDS)
     low, high = times[outliers], times[-1 - outliers]
-    return low / factor - _DOUBT_SECONDS, high * factor + _DOUBT_SECONDS
+    return low / factor - hiccup, high * factor + hiccup
 
 
 def ranked(results: Sequence[T]) -> list[tuple[int, T]]:

@@ -6,7 +6,6 @@ import inspect
 import reprlib
 import sys
 from collections.abc import Callable
-from functools import cache
 from importlib import import_module
 from importlib.machinery import SourceFileLoader
 from importlib.util import module_from_spec, spec_from_loader
@@ -57,7 +56,9 @@ def load(kind: str, source: str, function: str) -> Entry:
     if source == "textbook":
         return _Functions(import_module("fastilp.textbook"), "")
     if source == "fastilp":
-        return _Fastilp()
+        fastilp = import_module("fastilp")
+        fastilp.intopt([[1.0]], [1.0], [1.0])  # load it while the grader is still reading problems
+        return _Functions(fastilp, "")
     return _Peer(source)
 
 
@@ -149,20 +150,6 @@ class _Functions:
         roomy = np.zeros((m + n, n + 1)), np.zeros(m + n), np.zeros(n + 1)
         roomy[0][:m, :n], roomy[1][:m], roomy[2][:n] = data
         return Call(function, (m, n, *roomy, x, 0.0)[:arity], lambda z: _answer((z, x[:n])))
-
-
-class _Fastilp(_Functions):
-    def __init__(self) -> None:
-        import fastilp
-
-        super().__init__(fastilp, "")
-        fastilp.intopt([[1.0]], [1.0], [1.0])  # load it while the grader is still reading problems
-        self._load_every_engine = cache(fastilp.warmup)
-
-    def prepare(self, task: Task, data: Any) -> Call:
-        if task == Task.MODEL:
-            self._load_every_engine()
-        return super().prepare(task, data)
 
 
 def _arity(function: Callable[..., Any]) -> int:

@@ -111,16 +111,20 @@ static void serve(int task, int m, int n)
     double **rows = zeros(m + n, sizeof *rows), **a = zeros(m + n, sizeof *a);
     double *b = zeros(m + n, sizeof *b), *c = zeros(n + 1, sizeof *c);
     double *x = zeros(m + n + 1, sizeof *x), *answer = zeros(n, sizeof *answer);
+    size_t count = (size_t)m * n + m + n;
+    double *numbers = zeros(count, sizeof *numbers);
     int64_t start, nanoseconds;
     double z;
     int i;
 
     for (i = 0; i < m + n; i++)
         a[i] = rows[i] = zeros(n + 1, sizeof **rows);
-    receive(c, n * sizeof *c);
+    receive(numbers, count * sizeof *numbers); /* in one read, which keeps the overhead small */
+    memcpy(c, numbers, n * sizeof *c);
     for (i = 0; i < m; i++)
-        receive(a[i], n * sizeof **a);
-    receive(b, m * sizeof *b);
+        memcpy(a[i], numbers + (size_t)(i + 1) * n, n * sizeof **a);
+    memcpy(b, numbers + count - m, m * sizeof *b);
+    free(numbers);
 
     now(); /* bring the clock's own code into the cache */
     start = now();

@@ -47,11 +47,11 @@ def _reply(event: Event, payload: bytes = b"", nanoseconds: int = 0, z: float = 
 
 
 class _Pauses:
-    """Tells the grader while Numba loads or compiles code, once anything has imported Numba."""
+    """Tells the grader while fastilp or Numba compiles code, once something has imported them."""
 
     def __init__(self) -> None:
         self.count = self._depth = 0
-        self._listening = False
+        self._listening = self._auditing = False
 
     def begin(self) -> None:
         self._depth += 1
@@ -72,8 +72,18 @@ class _Pauses:
         finally:
             self.end()
 
+    def _audit(self, event: str, arguments: tuple[Any, ...]) -> None:
+        if event == "fastilp.compile" and arguments[0]:
+            self.begin()
+            _reply(Event.COMPILING)
+        elif event == "fastilp.compile":
+            self.end()
+
     def find_spec(self, *_: Any) -> None:
         """Watch imports from ``sys.meta_path``, without finding anything."""
+        if not self._auditing and "fastilp" in sys.modules:  # a hook slows a few calls, such as id
+            self._auditing = True
+            sys.addaudithook(self._audit)
         events: Any = sys.modules.get("numba.core.event")
         if not self._listening and hasattr(events, "register"):
             self._listening = True
@@ -106,21 +116,16 @@ def _timed(call: entries.Call) -> tuple[Any, int]:
     return value, clock() - start
 
 
-def _children_seconds() -> float:
-    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return usage.ru_utime + usage.ru_stime
-
-
 def _timed_built_in(
     entry: entries.Entry, task: Task, data: Any, pauses: _Pauses
 ) -> tuple[entries.Call, Any, int]:
     """Time a call without the loading or compiling of code that it may cause."""
     with pauses.pause() if task == Task.MODEL else nullcontext():  # a peer takes a while to load it
         call = entry.prepare(task, data)
-    compiled, modules = (pauses.count, _children_seconds()), len(sys.modules)
+    compiled, modules = pauses.count, len(sys.modules)
     value, nanoseconds = _timed(call)
     imported = modules != len(sys.modules) and nanoseconds < _SHORT_CALL_NS
-    if imported or compiled != (pauses.count, _children_seconds()):
+    if imported or compiled != pauses.count:
         call = entry.prepare(task, data)
         _reply(Event.AGAIN)
         value, nanoseconds = _timed(call)

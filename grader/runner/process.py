@@ -112,18 +112,13 @@ class Process:
         self._drain_output()
         self.last_output, self.output_bytes = b"", 0
 
-    def members(self) -> list[psutil.Process]:
-        """Return the process and its descendants."""
-        with suppress(psutil.Error):
-            return psutil.Process(self._keeper.pid).children(recursive=True)
-        return []
-
     def memory(self) -> int:
         """Return the bytes that the process and its descendants hold in RAM."""
         total = 0
-        for member in self.members():
-            with suppress(psutil.Error):
-                total += member.memory_info().rss
+        with suppress(psutil.Error):
+            for member in psutil.Process(self._keeper.pid).children(recursive=True):
+                with suppress(psutil.Error):
+                    total += member.memory_info().rss
         return total
 
     def status(self, wait: float = 0.0) -> int | None:

@@ -72,8 +72,8 @@ class Stopwatch:
         times = [min(max(claim, 0.0), now - self._sent_at) for claim in claims]
         # The silence is the first reply's, or it could be blamed on a later problem that fails.
         times[0] = max(times[0], self._owed(silent_at))
-        share = max(self._owed(now) - sum(times), 0.0) / len(times)
-        times = [seconds + share for seconds in times]
+        if (owed := self._owed(now)) > (total := sum(times)):  # shared out in proportion
+            times = [owed * (seconds / total if total else 1 / len(times)) for seconds in times]
         self._waited += now - self._settled_at
         self._charged += sum(times)
         self._settled_at = now

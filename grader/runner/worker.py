@@ -219,9 +219,6 @@ class Worker:
             raise Failure.public(Verdict.COMPILE_ERROR, "it did not finish compiling")
         elif self._trusted and self._paused_at is not None:
             return
-        elif self._trusted and len(process.members()) > 1:  # fastilp compiles in child processes
-            self.watcher.compiling()
-            self._began = monotonic()
         elif failure := self._excess(process.memory(), process.output_bytes, elapsed):
             raise failure
         elif elapsed > seconds + _GRACE and self._paused_at is None:

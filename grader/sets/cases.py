@@ -41,5 +41,7 @@ def _digest(case: Case) -> bytes:
     rows, columns = p.A.nonzero()
     parts += [rows, columns, p.A[rows, columns] if isinstance(p.A, np.ndarray) else p.A.data]
     parts += [[members.kind, len(members.columns), *members.columns] for members in p.sos]
+    parts += [[-1, switch.row, switch.column, switch.value] for switch in p.indicators]
+    parts += p.tie_breaks
     numbers = np.concatenate(parts, dtype=np.float64) + 0.0  # adding 0.0 turns -0.0 into 0.0
     return hashlib.sha256(numbers.astype("<f8").tobytes() + repr(case.z + 0.0).encode()).digest()

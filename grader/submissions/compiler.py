@@ -22,6 +22,7 @@ from grader.verdict import Failure, Verdict
 DEFAULT_FLAGS = "-O3"
 _HOST = Path(__file__).parent.parent / "runner" / "host.c"
 _SECONDS = 120.0  # for all the files of one submission
+_LOOK_SECONDS = 0.1
 _MEMORY = 4096 * MEGABYTE
 _FILE_BYTES = 256 * MEGABYTE
 _MESSAGE_LINES = 30
@@ -127,9 +128,13 @@ class Compiler:
             command, folder, self.paths, writable=folder, file_bytes=_FILE_BYTES
         )
         process = Process(command, folder, variables, file_bytes=_FILE_BYTES, echo=keep)
+        next_look = monotonic() + _LOOK_SECONDS
         with closing(process):
             while not process.hung_up:
-                process.exchange(0.1)
+                process.exchange(_LOOK_SECONDS)
+                if monotonic() < next_look:
+                    continue
+                next_look = monotonic() + _LOOK_SECONDS
                 if monotonic() > deadline or process.memory() > _MEMORY:
                     message = f"compiling took over {_SECONDS:g} s or {_MEMORY // MEGABYTE} MB"
                     raise Failure.public(Verdict.COMPILE_ERROR, message)

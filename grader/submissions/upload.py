@@ -16,6 +16,7 @@ from grader.verdict import Failure, Verdict
 
 MOST_BYTES = 64 * MEGABYTE
 MOST_FILES = 10_000
+_MOST_DEPTH = 50
 # What zipfile raises for a damaged, encrypted or unusual archive.
 _ZIP_ERRORS = (BadZipFile, EOFError, RuntimeError, ValueError, zlib.error)
 
@@ -131,6 +132,8 @@ class Upload(ExitStack):
 
     def _note(self, name: PurePosixPath, opener: Opener) -> None:
         name = PurePosixPath(normalize("NFC", str(name)))
+        if len(name.parts) > _MOST_DEPTH or max(map(len, os.fsencode(name).split(b"/"))) > 255:
+            raise unusable(f"this name is too long: {str(name)[:100]}...")
         earlier = name in self and name.suffix.lower() in SOURCE_SUFFIXES and self.read(name)
         self._openers[name] = opener
         if self._contents.pop(name, None) is not None and earlier != self.read(name):

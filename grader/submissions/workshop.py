@@ -4,6 +4,7 @@ import os
 import shutil
 import sys
 import tempfile
+import traceback
 from collections.abc import Callable, Iterable
 from contextlib import closing
 from importlib.util import find_spec
@@ -96,6 +97,8 @@ class _Submitted(Program):
                 self._keep(workshop.sources - {_real(solver.source)})
             except Failure as failure:
                 self._failure = failure
+            except Exception:  # one odd upload must not stop the class
+                self._failure = Failure(Verdict.GRADER_ERROR, traceback.format_exc().rstrip())
 
     def _keep(self, rivals: set[Path]) -> None:
         own = _real(self.solver.source)
@@ -106,8 +109,6 @@ class _Submitted(Program):
         except (FileExistsError, NotADirectoryError, IsADirectoryError):
             message = "it has a file and a folder of the same name"
             raise Failure.public(Verdict.UNUSABLE_SUBMISSION, message) from None
-        except OSError as error:
-            raise Failure(Verdict.GRADER_ERROR, f"cannot copy it: {error}") from None
         self.digest = submission.digest() + self.solver.function
         self.file, self.is_c = str(submission.entry), is_c(submission.entry)
         self._names = list(submission.files)

@@ -10,7 +10,7 @@ _WIDTH, _HEIGHT = 800, 400
 _LEFT, _RIGHT, _TOP, _BOTTOM = 64, 776, 12, 352
 _SHORTEST = 1e-9
 _WIDE_RANGE = 30  # sizes that differ by this factor get a logarithmic axis
-_MOST_TICKS = 20
+_MOST_TICKS = 10  # so many fit on a phone
 
 Scale = Callable[[float], float]
 
@@ -34,8 +34,8 @@ def time_chart(lines: list[tuple[str, dict[int, float]]]) -> str:
         at, label = f"{y(decade):.1f}", duration(10.0**decade).replace(".00", "").replace(".0", "")
         parts.append(f'<path class="grid" d="M{_LEFT} {at}H{_RIGHT}"/>')
         parts.append(f'<text x="{_LEFT - 10}" y="{at}" dy="4" text-anchor="end">{label}</text>')
-    parts += [_centred(f"{n:,}", x(n), _BOTTOM + 20) for n in ticks]
-    parts.append(_centred("variables, n", (_LEFT + _RIGHT) / 2, _BOTTOM + 42))
+    parts += [_centred(f"{n:,}", x(n), _BOTTOM + 24) for n in ticks]
+    parts.append(_centred("variables, n", (_LEFT + _RIGHT) / 2, _BOTTOM + 46))
     # The leaders are drawn last, on top.
     for rank, (name, times) in reversed(list(enumerate(lines, 1))):
         parts.append(_line(rank, name, times, x, y))

@@ -112,6 +112,12 @@ def test_an_archive_cannot_write_outside_its_folder(name):
     assert "points outside the archive" in found()
 
 
+@pytest.mark.parametrize("name", ["deep/" * 2000 + "a.h", "x" * 300 + ".h"])
+def test_a_name_that_no_folder_could_hold_is_refused(name):
+    pack("class/ann.zip", {"intopt.c": C, name: ""})
+    assert "too long" in found()
+
+
 def test_nothing_is_unpacked_or_read_past_the_limit(write, monkeypatch):
     assert upload.MOST_BYTES == 64 * 2**20  # as the manual states
     monkeypatch.setattr(upload, "MOST_BYTES", 2**20)

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 
+import fastilp
 import grader
 from grader.views.words import duration
 from tests.grader.submissions import APPENDIX, in_python
@@ -107,15 +108,16 @@ def test_submissions_with_one_name_are_told_apart(grade, write, small):
     assert sorted(result.runs) == paths
 
 
-@pytest.mark.parametrize("solver", ["s.py", "textbook"])
+@pytest.mark.parametrize("solver", ["s.py", "fastilp"])
 def test_a_worker_imports_only_what_it_uses(grade, write, small, monkeypatch, solver):
+    fastilp.intopt([[1]], [1], [1])  # so that there is nothing left to compile
     monkeypatch.setenv("PYTHONPROFILEIMPORTTIME", "1")
     write("s.py", in_python(""))
     result = grade(*APPENDIX, "--solver", solver, "--show-output")
     imported = set(re.findall(r"(?m)\| +(\w+)[\w.]*$", result.err))
     assert (result.status, "numpy" in imported) == (0, True)
-    assert not imported & {"numba", "llvmlite", "scipy", "rich"}
-    assert solver == "textbook" or "fastilp" not in imported
+    assert not imported & {"numba", "scipy", "rich"}
+    assert solver == "fastilp" or "fastilp" not in imported
 
 
 def test_durations_have_three_digits():

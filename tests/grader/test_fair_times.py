@@ -8,7 +8,7 @@ import pytest
 
 from grader.boards import Entry, standings
 from grader.ranking import ranked
-from grader.runner import worker
+from grader.runner import program, worker
 from grader.runner.stopwatch import Overhead, Stopwatch
 from tests.grader.submissions import APPENDIX, HOST, in_c, in_python, needs_compiler
 
@@ -55,6 +55,26 @@ def test_a_claimed_pause_stops_no_limit(grade, write, small, monkeypatch):
     runs = grade(*APPENDIX, "--solver", "class", "-t", "0.1").runs
     assert runs["in_a_problem.py"]["problems"][0]["verdict"] == "time_limit"
     assert "did not finish compiling" in runs["in_warm_up.py"]["problems"][0]["message"]
+
+
+def test_a_built_in_s_call_is_made_again_if_it_compiled(grade, write, small, monkeypatch):
+    """A stand-in for fastilp's textbook module compiles for longer than the time limit."""
+    source = """
+        import sys, time, types
+        def intopt(a, b, c, compiled=[]):
+            import colorsys  # the host notices fastilp at the next import
+            if len(c) == 2 and not compiled:
+                sys.audit("fastilp.compile", True)
+                compiled.append(time.sleep(1.7))
+                sys.audit("fastilp.compile", False)
+            return 16, [4, 6]
+        sys.modules["fastilp.textbook"] = types.SimpleNamespace(intopt=intopt)
+    """
+    write("stand_in.py", source)
+    first = "import fastilp; exec(open('stand_in.py').read());"
+    monkeypatch.setattr(program, "_BOOTSTRAP", first + program._BOOTSTRAP)
+    result = grade(*APPENDIX, "--solver", "textbook", "-t", "1")
+    assert result.verdicts == ["pass"]
 
 
 def test_answers_kept_above_the_working_folder_save_no_time(grade, write, small):

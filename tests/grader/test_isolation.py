@@ -89,6 +89,13 @@ def test_fastilp_s_cache_can_be_read_but_not_written(
 
 
 @pytest.mark.parametrize("mode", MODES)
+def test_a_submission_that_imports_fastilp_finds_it_compiled(grade, write, small, mode):
+    body = "answer = fastilp.intopt(a, b, c); assert 'numba' not in sys.modules; return answer"
+    solver = write("s.py", in_python(body, "import fastilp"))
+    assert grade("small", "--solver", solver, "--sandbox", mode).status == 0
+
+
+@pytest.mark.parametrize("mode", MODES)
 def test_nothing_survives_from_one_repeat_or_student_to_the_next(grade, write, small, mode):
     preamble = """
         import contextlib, tempfile

@@ -5,13 +5,16 @@ from math import isfinite
 import numpy as np
 import pytest
 
-from fastilp import SOS, Problem
+from fastilp import SOS, Indicator, Problem
 from grader.bundled import bundled_problems
 from grader.check import agree, find_fault
 from grader.generator import course_problem
 from grader.peers import PEERS, solve_with
+from grader.questions import ask_standard_form
 from grader.sets import bundled_folder, load_set, writing
+from grader.sets.cases import Case, ProblemSet
 from grader.solvers import PEER_PACKAGES
+from grader.verdict import Failure
 from tests.processes import python
 
 
@@ -75,6 +78,20 @@ def test_peers_take_general_models(peer, problem, expected):
 def test_a_peer_refuses_what_it_cannot_hold():
     with pytest.raises(NotImplementedError):
         solve_with(need("glpk"), Problem([1, 1], sos=[SOS(1, [0, 1])]))
+
+
+def test_indicators_are_checked_and_never_dropped():
+    plain = Problem([1, 9], [[1, 0]], row_upper=4, upper=[10, 1], integrality=[0, 1])
+    problem = plain.replace(indicators=[Indicator(row=0, column=1)])
+    assert find_fault(problem, np.array([10.0, 0]), 10, 0) == ""
+    assert "row 0 sums to 10" in find_fault(problem, np.array([10.0, 1]), 19, 0)
+    variants = plain, problem, plain.replace(tie_breaks=[[1, 0]])
+    assert len({ProblemSet("", False, [Case("", p, 0, 1)]).fingerprint() for p in variants}) == 3
+    for variant in variants[1:]:
+        with pytest.raises(NotImplementedError, match="indicators"):
+            solve_with("glpk", variant)
+        with pytest.raises(Failure, match="indicators"):
+            ask_standard_form(variant)
 
 
 def test_gurobi_is_quiet_on_one_thread_and_takes_special_variables(capfd):
