@@ -2,7 +2,7 @@
 
 from math import inf, isfinite, nan
 from random import Random
-from typing import NamedTuple
+from typing import NamedTuple, SupportsFloat
 
 import numpy as np
 from numpy.typing import NDArray
@@ -53,13 +53,19 @@ def answer_of(problem: fastilp.Problem, solver: str) -> Answer:
     if solver != "fastilp":
         return solve_with(solver, problem)
     result = fastilp.solve(problem)
-    if result.status == "optimal" and result.objective is not None:
-        return result.objective, result.x
-    if result.status == "interrupted":
+    z = z_of(result.status, result.objective)
+    return z, result.x if isfinite(z) else None
+
+
+def z_of(status: str, objective: SupportsFloat | None) -> float:
+    """Put the end of a maximisation in the course's terms. RuntimeError if it is no conclusion."""
+    if status == "optimal" and objective is not None:
+        return float(objective)
+    if status == "interrupted":
         raise KeyboardInterrupt
-    if result.status not in ("infeasible", "unbounded"):
-        raise RuntimeError(f"fastilp stopped with status {result.status}")
-    return nan if result.status == "infeasible" else inf, None
+    if status not in ("infeasible", "unbounded"):
+        raise RuntimeError(f"fastilp stopped with status {status}")
+    return nan if status == "infeasible" else inf
 
 
 def _draw(stream: Random, n: int, negative_b: float) -> Arrays:

@@ -12,7 +12,7 @@ from grader.commands import PASSED
 from grader.commands.common import invocation, new_parser, positive_integer, require_empty
 from grader.errors import InputError
 from grader.generator import Arrays, course_problem, lab_problem
-from grader.sets.writing import confirmed_answer, write_problem
+from grader.sets.writing import confirmed_answer, prove_answer, write_problem
 from grader.solvers import PEER_PACKAGES, find_solvers
 from grader.views.progress import ProgressBar
 from grader.views.words import counted
@@ -40,6 +40,7 @@ def parser() -> ArgumentParser:
         choices=list(PEER_PACKAGES),
         help="also have this solver find every answer; may be repeated",
     )
+    add("--prove", action="store_true", help="prove every answer in exact arithmetic")
     add("--bundled", action="store_true", help="rebuild the 20 bundled problems instead")
     return parser
 
@@ -74,7 +75,8 @@ def run(args: Namespace) -> int:
         _write_set(args, problems, count)
     except RuntimeError as error:
         raise InputError(f"no set was written for {recipe}: {error}") from None
-    print(f"Wrote {counted(count, 'problem')} to {args.folder}. This makes the same set again:")
+    print(f"Wrote {counted(count, 'problem')} to {args.folder}.", end=" ")
+    print("Every answer is proved. " * args.prove + "This makes the same set again:")
     print(f"  {invocation()} generate {shlex.quote(str(args.folder))} {recipe}")
     return PASSED
 
@@ -98,6 +100,8 @@ def _write_set(args: Namespace, problems: Named, count: int) -> None:
     ):
         for done, (name, arrays) in enumerate(problems, 1):
             answer = confirmed_answer(arrays, ["fastilp", *args.confirm], integer)
+            if args.prove:
+                prove_answer(arrays, answer[0], integer)
             write_problem(Path(draft, name), arrays, answer, integer)
             bar.graded(done)
             bar.tick()

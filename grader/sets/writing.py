@@ -5,8 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
+import fastilp
 from grader.check import agree, find_fault, spell
-from grader.generator import Arrays, answer_of
+from grader.generator import Arrays, answer_of, z_of
 from grader.peers import Answer
 from grader.rules import Rules
 from grader.sets.course import INPUT, INTEGER_ANSWER, REAL_ANSWER
@@ -25,6 +26,14 @@ def confirmed_answer(arrays: Arrays, solvers: list[str], integer: bool) -> Answe
         if not agree(z, other := answer_of(problem, solver)[0], Rules.tolerance):
             raise RuntimeError(f"{solvers[0]} finds z = {spell(z)}, but {solver} {spell(other)}")
     return z, x
+
+
+def prove_answer(arrays: Arrays, z: float, integer: bool) -> None:
+    """Prove in exact arithmetic that z is the answer. RuntimeError if that fails."""
+    proof = fastilp.prove(arrays.problem(integer))
+    proved = z_of(proof.status, proof.objective)
+    if not agree(proved, z, 0.0 if integer else Rules.tolerance):
+        raise RuntimeError(f"the answer z = {spell(z)} is wrong: {spell(proved)} is proved")
 
 
 def write_problem(folder: Path, arrays: Arrays, answer: Answer, integer: bool) -> None:

@@ -5,6 +5,7 @@ from math import isfinite
 import numpy as np
 import pytest
 
+import fastilp
 from fastilp import SOS, Indicator, Problem
 from grader.bundled import bundled_problems
 from grader.check import agree, find_fault
@@ -46,6 +47,27 @@ def test_the_choice_of_problems_does_not_depend_on_fastilp():
     rebuilt = bundled_problems(solver=need("glpk"))
     for case in load_set(bundled_folder()).cases:
         assert np.array_equal(rebuilt[case.name].a, case.problem.A)
+
+
+def test_the_bundled_answers_are_proved():
+    cases = load_set(bundled_folder()).cases
+    assert len(cases) == 20
+    for case in cases:
+        proof = fastilp.prove(case.problem)
+        status = "optimal" if isfinite(case.z) else "unbounded" if case.z > 0 else "infeasible"
+        assert proof.status == status
+        assert status != "optimal" or proof.objective == case.z
+
+
+@pytest.mark.parametrize("kind", [[], ["--lp"]])
+def test_a_proof_catches_what_a_check_of_x_cannot(command, tmp_path, monkeypatch, kind):
+    words = "--count", "12", "--sizes", "2-5", "--seed", "1", *kind
+    assert "Every answer is proved" in command("generate", "good", *words, "--prove").out
+    monkeypatch.setattr(writing, "answer_of", lambda *_: (np.nan, None))
+    assert command("generate", "unproved", *words).status == 0
+    result = command("generate", "bad", *words, "--prove")
+    assert (result.status, list((tmp_path / "bad").iterdir())) == (2, [])
+    assert "z = nan is wrong" in result.err
 
 
 def test_each_answer_file_holds_a_solution():
