@@ -155,4 +155,6 @@ class _Submitted(Program):
             self._run.cleanup()
 
     def shorten(self, message: str) -> str:
-        return message.replace(f"{self._copy}{os.sep}", "")
+        for folder in (self._copy, self._original):
+            message = message.replace(f"{folder}{os.sep}", "")
+        return message

@@ -1,5 +1,7 @@
 import csv
+import html
 import json
+import re
 import shutil
 import sqlite3
 import subprocess
@@ -188,6 +190,22 @@ def test_a_version_1_report_keeps_every_value():
         return new == old
 
     assert holds(json.loads(read_report(REPORT).to_json()), json.loads(REPORT.read_text()))
+
+
+@pytest.mark.skipif(not shutil.which("chromium"), reason="Chromium is not installed")
+def test_the_page_fits_a_browser_down_to_390_pixels(command, tmp_path):
+    record(BOARD, read_report(REPORT))
+    record(BOARD, report_of("x" * 200, score=8_249_853_460))
+    command("leaderboard", BOARD, "--html", "board.html")
+    page = html.escape(Path("board.html").read_text(encoding="utf-8"))
+    widths = ["390", "740", "1200"]
+    frames = "".join(f'<iframe width={w} height=3000 srcdoc="{page}"></iframe>' for w in widths)
+    script = "document.title = Array.from(frames, f => f.document.documentElement.scrollWidth)"
+    Path("frames.html").write_text(f'<body onload="{script}">{frames}', encoding="utf-8")
+    flags = ["--headless", "--no-sandbox", "--disable-background-networking", "--dump-dom"]
+    words = ["chromium", *flags, f"--user-data-dir={tmp_path}", (tmp_path / "frames.html").as_uri()]
+    shown = subprocess.run(words, capture_output=True, text=True, timeout=300).stdout
+    assert re.search("<title>(.*?)</title>", shown)[1].split(",") == widths
 
 
 def test_a_withdrawn_entry_leaves_no_details_for_the_next():
