@@ -23,7 +23,7 @@ _METHODS = {
     "revised simplex": "auto",
     "simplex": "auto",
 }
-_HINTS = ("tol", "autoscale", "rr", "rr_method")
+_HINTS = ("tol", "autoscale", "rr", "rr_method")  # the options of SciPy's older methods
 
 
 def linprog(
@@ -79,7 +79,8 @@ def linprog(
         upper=upper,
         integrality=_scipy.kinds(integrality),
     )
-    settings = _scipy.settings(options or {}, problem.is_lp, category, _HINTS)
+    hints = () if method.lower().startswith("highs") else _HINTS
+    settings = _scipy.settings(options or {}, problem.is_lp, category, hints)
     settings["method"] = _METHODS[method.lower()]
     maxiter = settings.pop("maxiter", inf)
     result = _solve(_scipy.as_scipy_rounds(problem, settings), settings, maxiter)

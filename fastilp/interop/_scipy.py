@@ -61,6 +61,10 @@ class OptimizeResult(dict[str, Any]):
         return "\n".join(lines)
 
 
+class _NotNumbers(ValueError, TypeError):
+    """SciPy's milp raises the one of these, and its linprog the other."""
+
+
 def scipy_class(name: str, stand_in: type) -> Any:
     """Return a class of scipy.optimize if the caller has loaded it, which is slow to do."""
     return getattr(sys.modules.get("scipy.optimize"), name, stand_in)
@@ -146,14 +150,14 @@ def stack(blocks: list[Any]) -> Any:
 
 
 def floats(value: Any, name: str) -> Any:
-    """Convert as SciPy does: None inside an array becomes NaN, and every failure a ValueError."""
+    """Convert as SciPy does: None inside an array becomes NaN."""
     try:
         array = np.asarray(value)
         if array.dtype.kind == "c":
             raise TypeError("it holds complex ones")
         return array.astype(np.float64, copy=False)
     except (TypeError, ValueError, OverflowError) as error:
-        raise ValueError(f"{name} must be a dense array of real numbers: {error}") from None
+        raise _NotNumbers(f"{name} must be a dense array of real numbers: {error}") from None
 
 
 def kinds(integrality: Any) -> Any:

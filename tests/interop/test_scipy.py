@@ -191,3 +191,24 @@ def test_scipy_optimize_is_never_loaded():
     first, second = pickle.loads(done.stdout)
     assert first.fun == first["fun"] == 2 and second.lower.marginals == [1]
     assert "success: True" in repr(first) and not hasattr(first, "colour")
+
+
+@pytest.mark.parametrize("name", ["time_limit", "node_limit", "mip_rel_gap", "presolve"])
+def test_an_invalid_value_is_ignored_with_a_warning(name):
+    with pytest.warns(UserWarning, match=f"Invalid option value: {name}"):
+        result = fastilp.milp([-1], integrality=1, bounds=(0, 2.5), options={name: -1})
+    assert result.fun == -2
+
+
+@pytest.mark.parametrize(("limit", "x"), [(2.9999999, 3), (2.99999, 2)])
+def test_an_integer_reaches_a_limit_that_is_within_the_tolerance(limit, x):
+    assert fastilp.milp([-1], integrality=1, bounds=(0, limit)).x[0] == x
+    assert fastilp.linprog([-1], [[1]], [limit], integrality=1).x[0] == x
+
+
+def test_the_feasibility_tolerances_are_honoured():
+    for tolerance, status, x in ((1e-9, 2, 2), (1e-3, 0, 3)):
+        options = {"primal_feasibility_tolerance": tolerance}
+        assert fastilp.linprog([1], [[1]], [-1e-8], options=options).status == status
+        options = {"mip_feasibility_tolerance": tolerance}
+        assert fastilp.milp([-1], integrality=1, bounds=(0, 3 - 1e-8), options=options).x[0] == x

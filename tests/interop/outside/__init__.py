@@ -1,0 +1,1 @@
+"""Other projects' own tests, run against fastilp. `tox -e outside` names these files."""
