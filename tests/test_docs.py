@@ -14,7 +14,17 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^( *)```(python|pycon) *\n(.*?)^\1```", re.MULTILINE | re.DOTALL)
 FENCED = re.compile(r"^ *```.*?^ *```|`[^`\n]*`", re.MULTILINE | re.DOTALL)
 LINK = re.compile(r"\]\((?!\w+:)([^)#\s]+)[^)]*\)")
-OPTIONAL = {"dask", "distributed", "highspy", "matplotlib", "pulp", "pyscipopt", "swiglpk"}
+OPTIONAL = {
+    "cvxpy",
+    "pyomo",
+    "dask",
+    "distributed",
+    "highspy",
+    "matplotlib",
+    "pulp",
+    "pyscipopt",
+    "swiglpk",
+}
 
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
