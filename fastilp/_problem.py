@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 
 from fastilp._base.arguments import finite_vector
 from fastilp._base.fields import (
-    checked_costs,
     checked_flag,
     checked_integrality,
     checked_limits,
@@ -198,15 +197,12 @@ class Problem:
         offsets = self.offset, *(level.offset for level in self.levels)
         return tuple(dot(c, point) + offsets[k] for k, c in enumerate((self.c, *self.tie_breaks)))
 
-    def _with_vectors(self, vectors: dict[str, Any]) -> "Problem":
-        """Replace c or some limits, without the time that checking all the rest again takes."""
-        if self.indicators:
+    def _with_vectors(self, vectors: dict[str, Floats]) -> "Problem":
+        """Replace c or some limits by checked, read-only vectors, and check nothing again."""
+        if self.indicators:  # their variables must stay binary
             return self.replace(**vectors)
         copy = object.__new__(Problem)
-        copy.__dict__.update(self.__dict__)
-        for name, value in vectors.items():
-            check = checked_costs if name == "c" else checked_limits
-            copy.__dict__[name] = check(value, name, len(self.__dict__[name]))
+        copy.__dict__.update(self.__dict__, **vectors)
         return copy
 
     def _with_rows_in_force(self, lower: Floats, upper: Floats) -> "Problem":

@@ -90,8 +90,8 @@ def run_fastilp(problem: fastilp.Problem, clock: Any = time.perf_counter, **opti
     return Run(str(result.status), result.objective, seconds, *counts, result.bound, result.method)
 
 
-def run_highs(problem: fastilp.Problem, clock: Any = time.perf_counter, **options: Any) -> Run:
-    """Time HiGHS on one thread with gap 0. ``options`` are its own, such as time_limit."""
+def load_highs(problem: fastilp.Problem, **options: Any) -> Any:
+    """Return a quiet ``highspy.Highs`` that holds the problem, with one thread and gap 0."""
     import highspy
 
     highs = highspy.Highs()
@@ -99,6 +99,14 @@ def run_highs(problem: fastilp.Problem, clock: Any = time.perf_counter, **option
         if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
             raise ValueError(f"HiGHS refuses the option {name}={value!r}")
     highs.passModel(_highs_model(problem))
+    return highs
+
+
+def run_highs(problem: fastilp.Problem, clock: Any = time.perf_counter, **options: Any) -> Run:
+    """Time HiGHS on one thread with gap 0. ``options`` are its own, such as time_limit."""
+    import highspy
+
+    highs = load_highs(problem, **options)
     started = clock()
     highs.run()
     seconds = clock() - started

@@ -24,6 +24,7 @@ from fastilp._result import Basis, Result, Status
 
 _SLICE = 1e7  # work between polls
 _PATIENCE = 1000  # pivots, plus two for each row and column, before the usual solve takes over
+_FAR = 10  # pivots; after more, going back to the last optimal basis is worth a factorisation
 _PRIMAL, _DUAL = 1e-9, 1e-9  # the simplex's tolerances, in the scaled model
 _BROKEN = 0.1 * FEASIBILITY  # the check's, in the user's
 _ZERO_COST, _CANCELLED, _GAP = 1e-7, 1e-10, 1e-8
@@ -47,6 +48,11 @@ class Original(Record):
 class Session:
     """Each problem that it is given must have the matrix that it holds."""
 
+    _costs: Floats  # those that the simplex holds, and their sense
+    _maximize: bool
+    _optimal: Int8s  # the statuses at the last optimum
+    _strayed: bool
+
     def __init__(self, problem: Problem, basis: Basis, monitor: Monitor) -> None:
         self._load(problem, statuses(basis, problem), monitor.options.seed)
 
@@ -54,6 +60,7 @@ class Session:
         """Take the last rows of a longer problem. Their limits arrive with the next solve."""
         free = np.full(rows.shape[0], inf)
         simplex.add_rows(self._lp, len(free), rows.indptr, rows.indices, rows.data, -free, free)
+        self._optimal = np.append(self._optimal, np.full(len(free), Basis.BASIC, np.int8))
         self._copy(problem)
 
     def solve(self, problem: Problem, monitor: Monitor) -> Result:
@@ -62,9 +69,12 @@ class Session:
         if problem.c is not self._costs or problem.maximize != self._maximize:
             self._change_costs(problem, monitor)
         lp, original = self._lp, self._original
+        if self._strayed:  # a proof of infeasibility leads far from any optimum
+            simplex.set_basis(lp, self._optimal)
         _change_limits(lp, original, 0, problem.lower, problem.upper)
         _change_limits(lp, original, lp.n, problem.row_lower, problem.row_upper)
         outcome: int = Outcome.PAUSED
+        self._strayed = False
         patience = _PATIENCE + 2 * (lp.m + lp.n)
         while outcome == Outcome.PAUSED and monitor.iterations < patience:
             if stop := monitor.poll():
@@ -72,6 +82,7 @@ class Session:
             before = lp.iterations
             outcome = simplex.solve(lp, patience, _SLICE, inf)
             monitor.iterations += lp.iterations - before
+        self._strayed = outcome == Outcome.INFEASIBLE and monitor.iterations > _FAR
         if outcome == Outcome.OPTIMAL:
             result = self._optimum(problem, monitor)
         else:
@@ -84,6 +95,7 @@ class Session:
         self._lp = lp = simplex.create(self._original.cost, problem._sparse, *limits, seed=seed)
         lp.careful, lp.primal_tolerance, lp.dual_tolerance = False, _PRIMAL, _DUAL * lp.typical_cost
         simplex.set_basis(lp, status)
+        self._optimal, self._strayed = status, False
         self._costs, self._maximize = problem.c, problem.maximize
         self._scaled_for = self._original.largest_cost
 
@@ -115,7 +127,7 @@ class Session:
             return None
         result = Result(Status.OPTIMAL, z, x, z, 0, monitor.iterations, monitor.seconds, "sparse")
         result.reduced_costs, result.duals = d[:n], d[n:]
-        result.basis = Basis(status[:n], status[n:])
+        result.basis, self._optimal = Basis(status[:n], status[n:]), status.copy()
         return result
 
     def _solve_afresh(self, problem: Problem, monitor: Monitor) -> Result:

@@ -16,8 +16,8 @@ from fastilp._problem import Problem
 from fastilp._result import Progress, Result, Status
 from fastilp._solving.layers.rewriting import Run
 
-# A row that rests exactly on an optimum can be out of reach by rounding alone. It is then eased by
-# each of these shares of the size of its terms in turn.
+# A row that rests exactly on an optimum can be out of reach by rounding alone. All such rows are
+# then eased by each of these shares of the size of their terms in turn.
 _EASINGS = (0.0, 1e-12, 1e-10, 1e-8)
 
 
@@ -40,6 +40,7 @@ class _Stages:
         self.problem, self.options, self.run = problem, options, run
         self.started = clock.now()
         self.stage = problem.replace(tie_breaks=())
+        self.sizes = np.zeros(len(problem.row_lower))  # of the terms of the rows that are added
         self.last = run(self.stage, options)
         self.result = replace(self.last, basis=None)
 
@@ -47,8 +48,10 @@ class _Stages:
         """Optimise the next objective, starting from the last stage's point and basis."""
         if self.options.log:
             print(f"The next objective{level.name and f', {level.name},'} begins.", flush=True)
+        self._hold(level)
         for easing in _EASINGS:
-            stage = self._held(level, easing).replace(c=costs, offset=level.offset)
+            limits = self.stage.row_upper + easing * self.sizes
+            stage = self.stage.replace(c=costs, offset=level.offset, row_upper=limits)
             found = self.run(stage, self._remaining_options())
             self.result.nodes += found.nodes
             self.result.iterations += found.iterations
@@ -58,16 +61,17 @@ class _Stages:
         self.stage, self.last = stage, found
         self._record(found)
 
-    def _held(self, level: Level, easing: float) -> Problem:
-        """Return the last stage with its objective kept near the value that it reached."""
+    def _hold(self, level: Level) -> None:
+        """Add a row that keeps the last stage's objective near the value that it reached."""
         c, x, z = self.stage.c, self.last.x, self.last.objective
         assert x is not None and z is not None
-        loss = max(level.absolute, level.relative * abs(z)) + easing * dot(abs(c), abs(x))
+        loss = max(level.absolute, level.relative * abs(z))
         # A row's tolerance is absolute, so tiny costs are scaled up until it means something.
         factor = ldexp(1.0, min(max(1 - frexp(abs(c).max(initial=0.0) or 1.0)[1], 0), 1000))
         sign = -1.0 if self.stage.maximize else 1.0
         row = SparseMatrix.from_dense(sign * factor * c[np.newaxis])
-        return with_rows(self.stage, row, -inf, factor * (sign * dot(c, x) + loss))
+        self.stage = with_rows(self.stage, row, -inf, factor * (sign * dot(c, x) + loss))
+        self.sizes = np.append(self.sizes, factor * dot(abs(c), abs(x)))
 
     def _remaining_options(self) -> Options:
         options, result = self.options, self.result

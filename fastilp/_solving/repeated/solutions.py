@@ -1,7 +1,7 @@
 """``solutions``: every optimum, or the k best solutions, one at a time."""
 
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain, islice
 from math import inf, prod
 from typing import Any
 
@@ -19,6 +19,8 @@ from fastilp._result import Result, Status
 from fastilp._solving.dispatch import SMALL
 from fastilp._solving.repeated.partition import Partition
 from fastilp._solving.repeated.solver import is_model
+
+_GROUP = 512  # results that are made between two looks at the clock
 
 
 def solutions(
@@ -76,7 +78,7 @@ def solutions(
             "solutions in no one order: use problem.replace(levels=())"
         )
     ranking = _Ranking(problem.replace(levels=()) if problem.levels else problem, options, distance)
-    return islice(ranking.results(most), most)
+    return islice(chain.from_iterable(ranking.groups(most)), most)
 
 
 class _Stopwatch(Monitor):
@@ -93,58 +95,72 @@ class _Ranking:
         self.sign = -1.0 if problem.maximize else 1.0
         self.integers = np.flatnonzero(problem.integrality & INTEGER)
         self.worst: float | None = None  # as minimised; known once the optimum is
-        self.seen: set[bytes] = set()
+        self.listed: set[bytes] = set()
 
-    def results(self, limit: int) -> Iterator[Result]:
-        """Yield the results, each with the work done so far."""
+    def groups(self, limit: int) -> Iterator[list[Result]]:
+        """Yield the results some at a time, with the clock stopped while the caller has them."""
         self.monitor = monitor = _Stopwatch(self.problem, self.options)
-        for result in self._until_interrupted(limit):
-            if result.status is Status.OPTIMAL and result.objective is not None:
-                if self.worst is None:
-                    self.worst = self._worst_near(self.sign * result.objective)
-                if self.sign * result.objective > self.worst:
-                    return
-            result.nodes, result.iterations = monitor.nodes, monitor.iterations
-            result.seconds, left = monitor.seconds, clock.now()
-            yield result
-            monitor.excuse(clock.now() - left)
-
-    def _worst_near(self, best: float) -> float:
-        size = min(np.abs(self.problem.c).max(initial=0.0), 1.0)
-        return best + self.within + ABSOLUTE_GAP * size + RELATIVE_GAP * abs(best)
-
-    def _until_interrupted(self, limit: int) -> Iterator[Result]:
         try:
-            yield from self._candidates(limit)
+            for group in self._searches(limit):
+                left = clock.now()
+                yield group
+                monitor.excuse(clock.now() - left)
         except KeyboardInterrupt:
-            yield Result(Status.INTERRUPTED, None, None, self.monitor.no_bound)
+            yield [monitor.result(Status.INTERRUPTED)]
 
-    def _candidates(self, limit: int) -> Iterator[Result]:
+    def _searches(self, limit: int) -> Iterator[list[Result]]:
         if self._suits_listing():
             with clock.paused():
                 from fastilp._engines.dense.driver.listing import Listing
             listing = Listing(self.problem, self.monitor)
             for points in listing.batches(limit, self.within):
-                yield from self._unseen(points)
+                for first in range(0, len(points), _GROUP):
+                    if self.monitor.remaining <= 0:
+                        yield [self.monitor.result(Status.TIME_LIMIT)]
+                        return
+                    yield self._new_among(points[first : first + _GROUP].copy())
             if listing.finished:
                 return
         yield from self._from_partition()
 
-    def _unseen(self, points: Floats) -> Iterator[Result]:
+    def _new_among(self, points: Floats) -> list[Result]:
         objectives = (points @ self.problem.c + self.problem.offset).tolist()
-        for x, z, integers in zip(points, objectives, points.take(self.integers, 1), strict=True):
-            if (key := integers.tobytes()) not in self.seen:
-                self.seen.add(key)
-                yield Result(Status.OPTIMAL, z, x.copy(), z, method="dense")
+        keys, listed, monitor = self._keys(points), self.listed, self.monitor
+        worst, sign, optimal = self._worst(objectives[0]), self.sign, Status.OPTIMAL
+        work = monitor.nodes, monitor.iterations, monitor.seconds, "dense"
+        results = [
+            Result(optimal, z, points[k], z, *work)
+            for k, z in enumerate(objectives)
+            if keys[k] not in listed and sign * z <= worst
+        ]
+        listed.update(keys)
+        return results
 
-    def _from_partition(self) -> Iterator[Result]:
-        partition = Partition(self.problem, self.monitor)
+    def _from_partition(self) -> Iterator[list[Result]]:
+        partition, monitor = Partition(self.problem, self.monitor), self.monitor
         for result in partition:
-            if result.x is None or (result.x[self.integers] + 0.0).tobytes() not in self.seen:
-                yield result
-            elif result.status is not Status.OPTIMAL:
-                yield Result(result.status, None, None, result.bound)
-            partition.worst = inf if self.worst is None else self.worst
+            result.nodes, result.iterations = monitor.nodes, monitor.iterations
+            result.seconds = monitor.seconds
+            if result.status is Status.OPTIMAL and result.objective is not None:
+                partition.worst = self._worst(result.objective)
+            x = result.x
+            if self.listed and x is not None and self._keys(x[np.newaxis])[0] in self.listed:
+                if result.status is Status.OPTIMAL:
+                    continue
+                result.x = result.objective = None
+            yield [result]
+
+    def _keys(self, points: Floats) -> list[bytes]:
+        integers = points.take(self.integers, axis=1) + 0.0
+        return integers.view(f"V{integers[0].nbytes}").ravel().tolist()
+
+    def _worst(self, objective: float) -> float:
+        """Return the worst value of interest, as minimised. Call it first with the optimum."""
+        if self.worst is None:
+            size = min(np.abs(self.problem.c).max(initial=0.0), 1.0)
+            noise = ABSOLUTE_GAP * size + RELATIVE_GAP * abs(objective - self.problem.offset)
+            self.worst = self.sign * objective + self.within + noise
+        return self.worst
 
     def _suits_listing(self) -> bool:
         problem, options = self.problem, self.options

@@ -9,16 +9,16 @@ from numpy.typing import ArrayLike
 
 from fastilp._base import clock
 from fastilp._base.arguments import finite_vector, real_array, whole_number
-from fastilp._base.fields import checked_matrix
+from fastilp._base.fields import checked_costs, checked_limits, checked_matrix
 from fastilp._base.matrix import SparseMatrix
-from fastilp._base.tolerances import FEASIBILITY
+from fastilp._base.tolerances import FEASIBILITY, INFINITE_BOUND
 from fastilp._base.types import Floats
 from fastilp._engines.monitor import Monitor
 from fastilp._growth import with_columns, with_rows
 from fastilp._options import Options, checked_options
 from fastilp._problem import Problem, checked_problem
 from fastilp._result import Basis, Result, Status
-from fastilp._solving.dispatch import solve_here
+from fastilp._solving.dispatch import run_engines, solve_here
 from fastilp._solving.solve import solve
 
 if TYPE_CHECKING:
@@ -86,11 +86,12 @@ class Solver:
             "row_lower": row_lower,
             "row_upper": row_upper,
         }
-        problem = self._problem
         vectors = {
-            k: _changed(getattr(problem, k), v, k) for k, v in given.items() if v is not None
+            name: _changed(getattr(self._problem, name), change, name)
+            for name, change in given.items()
+            if change is not None
         }
-        self._problem = problem._with_vectors(vectors)
+        self._problem = self._problem._with_vectors(vectors)
 
     def add_rows(self, A: Any, *, row_lower: ArrayLike = -inf, row_upper: ArrayLike = inf) -> None:
         """Append the rows ``row_lower <= A @ x <= row_upper``.
@@ -152,10 +153,9 @@ class Solver:
             if given.get("start") is None:
                 given["start"] = self._start(checked)
             result = solve(self._problem, **given)
-        if result.x is not None and result.status is not Status.UNBOUNDED:
-            self._x = result.x + 0.0
-        if result.basis is not None:
-            self._basis = Basis(result.basis.columns.copy(), result.basis.rows.copy())
+            if result.x is not None and result.status is not Status.UNBOUNDED:
+                self._x = result.x.copy()
+        self._basis = result.basis or self._basis
         return result
 
     def __getstate__(self) -> dict[str, Any]:
@@ -187,6 +187,8 @@ class Solver:
         return sparse and plain and self._basis is not None and problem.is_lp
 
     def _resume(self, problem: Problem, options: Options, monitor: Monitor) -> Result:
+        if problem is not self._problem:  # it has been rewritten, so the session does not fit
+            return run_engines(problem, options, monitor)
         session, self._session = self._session, None  # an exception may leave it half changed
         if session is None:
             with clock.paused():
@@ -203,15 +205,24 @@ def is_model(problem: Any) -> bool:
     return hasattr(problem, "then_minimize")
 
 
-def _changed(old: Floats, change: Any, name: str) -> Any:
-    if not isinstance(change, Mapping):
-        return change
+def _changed(old: Floats, change: Any, name: str) -> Floats:
+    """Return a checked, read-only vector. A dict spares the scan of the whole."""
+    check = checked_costs if name == "c" else checked_limits
+    if type(change) is np.ndarray or not isinstance(change, dict | Mapping):
+        return check(change, name, len(old))
     new = old.copy()
     for index, value in change.items():
-        if whole_number(index, f"an index of {name}", 0) >= len(old):
-            raise ValueError(f"{name} has no index {index}: it has {len(old)} entries")
-        new[index] = value if type(value) is float else real_array(value, name)
+        if not (type(index) is int and 0 <= index < len(old)):
+            _require_index(index, name, len(old))
+        plain = type(value) is float and abs(value) < INFINITE_BOUND
+        new[index] = value if plain else check(value, name, 1)[0]
+    new.setflags(write=False)
     return new
+
+
+def _require_index(index: Any, name: str, size: int) -> None:
+    if whole_number(index, f"an index of {name}", 0) >= size:
+        raise ValueError(f"{name} has no index {index}: it has {size} entries")
 
 
 def _sparse(A: Any, n: int) -> SparseMatrix:

@@ -1,7 +1,7 @@
 """The best solutions of a small problem, by passes that reach ever further from one solved root."""
 
 from collections.abc import Iterator
-from math import inf
+from math import inf, log
 
 import numpy as np
 
@@ -20,6 +20,12 @@ from fastilp._problem import Problem
 _PATIENCE = 1_000_000_000  # ticks for the optimum, and the least for a pass: some 0.2 s
 _FIRST_BATCH = 1024  # a pass keeps only this many of its best points, or four times the last's
 _GROWTH = 1.2  # of the reach; in ten dimensions it gives six times the points
+_MOST_GAIN = 30.0  # a pass aims at no more than this many times the last one's points
+_OVERSHOOT = 1.5  # and at this many times those wanted, so that one more pass is seldom needed
+_ENOUGH = 30  # points, for their count to say something about the region
+_SPARE = 1.25  # with this many times the points wanted, the worst go and the target rises
+_LEAST_GROWTH = 1.02
+_MOST_POWER = 2.5  # each growth is at most this power of the last
 _LAST_GROWTH = 1e3  # beyond this factor, list with no target
 _DEPTH_FACTOR = 8  # a listing may go this many times as deep as the search for the optimum
 
@@ -64,17 +70,17 @@ class Listing:
             reach = min(reach * growth if growth < _LAST_GROWTH else inf, furthest)
             wanted = min(limit, max(_FIRST_BATCH, 4 * listed))
             points = self._best_points(reach, wanted, max(_PATIENCE, wanted * one_solve))
-            if points is None:
+            if points is None or len(points) < listed:
                 return
             yield points[:, :-1]
             self.finished = len(points) == limit or (len(points) < wanted and reach == furthest)
-            growth = growth * growth if len(points) < 2 * listed else _GROWTH
+            growth = _next_growth(growth, listed, len(points), wanted)
             listed = len(points)
 
     def _best_points(self, reach: float, wanted: int, ticks: int) -> Floats | None:
         """Return the best points within reach, with their scaled objectives, or None to give up."""
         begin_listing(self._memory, reach)
-        points, count = np.empty((2 * wanted, len(self._problem.c) + 1)), 0
+        points, count = np.empty((int(_SPARE * wanted) + 1, len(self._problem.c) + 1)), 0
         last = workspace_in(self._memory).ticks + ticks
         while True:
             outcome, count = list_points(self._memory, points, count, Settings.longest_slice)
@@ -100,3 +106,14 @@ class Listing:
         w, monitor = workspace_in(self._memory), self._monitor
         monitor.nodes, monitor.iterations = int(w.nodes), int(w.iterations)
         return bool(w.ticks < last_tick and monitor.remaining > 0)
+
+
+def _next_growth(growth: float, before: int, after: int, wanted: int) -> float:
+    """Return the next factor on the reach, taking the count of points for a power of the reach."""
+    if after >= wanted:
+        return _GROWTH
+    if before >= _ENOUGH and (after / before) ** 2 < growth:
+        return inf  # an unbounded region would give more, so this one is nearly used up
+    gain = min(_OVERSHOOT * wanted / after, _MOST_GAIN)
+    power = log(gain) / log(after / before) if after > before else inf
+    return max(float(growth ** min(power, _MOST_POWER)), _LEAST_GROWTH)
