@@ -77,3 +77,31 @@ def knapsack(family: str, n: int, largest: int, seed: int, copies: float = 1) ->
     weights, profits = KNAPSACK_FAMILIES[family](draw(1, largest + 1, n), largest, draw)
     room = weights.sum() // 2
     return Problem(profits, [weights], row_upper=room, upper=copies, integrality=1, maximize=True)
+
+
+def subset_sum(n: int, bits: int, seed: int, form: str = "equation") -> Problem:
+    """Numbers of that many bits: hit a planted sum, fill half of their total, or split evenly."""
+    rng = np.random.default_rng([n, bits, seed])
+    a = rng.integers(1, 2**bits, n)
+    if form == "fill":
+        return Problem(a, [a], row_upper=a.sum() // 2, upper=1, integrality=1, maximize=True)
+    if form == "equation":
+        b = a @ rng.integers(0, 2, n)
+        return Problem(np.zeros(n), [a], row_lower=b, row_upper=b, upper=1, integrality=1)
+    return Problem(
+        np.append(np.zeros(n), 1),
+        [np.append(2 * a, -1), np.append(2 * a, 1)],
+        row_lower=[-np.inf, a.sum()],
+        row_upper=[a.sum(), np.inf],
+        upper=np.append(np.ones(n), np.inf),
+        integrality=np.arange(n + 1) < n,
+    )
+
+
+def counters(m: int, n: int, seed: int) -> Problem:
+    """Reach m totals with the fewest presses of n buttons, each of which raises some by one."""
+    rng = np.random.default_rng([m, n, seed])
+    a = rng.random((m, n)) < 0.5
+    a[rng.integers(m, size=n), np.arange(n)] = True
+    b = a @ rng.integers(0, 30, n)
+    return Problem(np.ones(n), a.astype(float), row_lower=b, row_upper=b, integrality=1)

@@ -33,9 +33,10 @@ _TURNS = ((2e8, 0.2), (3e8, 1.0), (4e9, 8.0))
 _FULL = 0.5
 
 # Structure is looked for at once in an integer program with this many columns, in all and for each
-# row. Any other must first outlast this much dense search, so that easy ones pay nothing.
+# row. Any other must first outlast this much dense search, with one row and with more, so that
+# easy ones pay nothing.
 _WIDE, _WIDE_PER_ROW = 200, 10
-_BRIEF = 1e6
+_BRIEF = (1e6, 3e6)
 
 
 def run_engines(
@@ -155,7 +156,7 @@ def _take_turns(
     Either can be thousands of times faster than the other on a small hard problem, and nothing
     cheap tells which. Taking turns loses only a constant factor against the better one.
     """
-    result = search.resume(_BRIEF)
+    result = search.resume(_BRIEF[len(problem.row_lower) > 1])
     if result is None:
         if _may_have_structure(problem):
             search = _structure().with_specialists(search, problem, options, monitor)

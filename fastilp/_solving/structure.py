@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from fastilp._base import clock
 from fastilp._base.types import Floats
 from fastilp._engines.monitor import Monitor
-from fastilp._engines.whole.ledger import SLICE, Ledger, Specialist
+from fastilp._engines.whole.ledger import Ledger, Specialist
 from fastilp._engines.whole.model import whole_model
 from fastilp._options import Options
 from fastilp._problem import Problem
@@ -17,7 +17,8 @@ if TYPE_CHECKING:
 
 MOST_ROWS = 64  # no specialist takes more, not counting those that are only bounds
 _MOST_ENTRIES = 2_000_000  # of those rows, as a dense matrix
-_FIRST_TURN, _LONGEST_TURN = 2e6, 2e7  # the dense search's, which double as its slices do
+_SHORTEST_TURN, _LONGEST_TURN = 2e6, 2e7  # the dense search's turns double, as its slices do
+_EASY = 2e7  # the work within which it finishes most problems
 _WIDE_WORK = 2e9  # times their promise: what specialists may do before a wide problem's search
 
 
@@ -31,7 +32,10 @@ def specialists_for(problem: Problem, options: Options, monitor: Monitor) -> lis
         with clock.paused():
             from fastilp._engines.knapsack.engine import knapsack_specialist
         found.append(knapsack_specialist(ledger))
-    return found
+    with clock.paused():
+        from fastilp._engines.enumeration.engine import enumeration_specialist
+    enumeration = enumeration_specialist(ledger)
+    return found if enumeration is None else [*found, enumeration]
 
 
 def solve_wide(problem: Problem, options: Options, monitor: Monitor) -> Result | None:
@@ -52,14 +56,13 @@ def with_specialists(
 
 
 def run_in_turns(specialists: list[Specialist], work: float) -> Result | None:
-    """Give each specialist its promise times that much work, a slice at a time."""
-    ends = [(one, one.work + one.promise * work) for one in specialists]
-    while due := [one for one, end in ends if not one.is_retired and one.work < end]:
-        for one in due:
-            if (result := one.resume(min(SLICE, one.promise * work))) is not None:
-                for other in specialists:
-                    other.close()
-                return result
+    """Let each specialist go on until it has done, in all, that much work times its promise."""
+    while due := [one for one in specialists if one.credit(work) >= _SHORTEST_TURN]:
+        one = min(due, key=lambda one: one.work / one.promise)
+        if (result := one.resume(min(one.credit(work), _SHORTEST_TURN + one.work / 4))) is not None:
+            for other in specialists:
+                other.close()
+            return result
     return None
 
 
@@ -70,7 +73,7 @@ class Relay:
         self, search: "DenseSearch", specialists: list[Specialist], monitor: Monitor
     ) -> None:
         self._search, self._specialists, self._monitor = search, specialists, monitor
-        self._turn = _FIRST_TURN
+        self._work = 0.0  # the dense search's
 
     @property
     def uses_lattice(self) -> bool:
@@ -82,12 +85,14 @@ class Relay:
     def resume(self, work: float = inf) -> Result | None:
         """Go on until the solve ends, or until the dense search has had that much work."""
         while not all(one.is_retired for one in self._specialists):
-            known, turn = self._monitor.x, self._turn
-            if (result := run_in_turns(self._specialists, turn)) is not None:
+            known, turn = self._monitor.x, min(_SHORTEST_TURN + self._work, _LONGEST_TURN)
+            work, self._work = work - turn, self._work + turn
+            # Their promise counts in full only once the search has shown the problem to be hard.
+            earned = self._work * (self._work + _EASY / 2) / (self._work + _EASY)
+            if (result := run_in_turns(self._specialists, earned)) is not None:
                 return result
             if self._monitor.x is not None and self._monitor.x is not known:
                 self.offer(self._monitor.x)
-            work, self._turn = work - turn, min(2 * turn, _LONGEST_TURN)
             if (result := self._search.resume(turn)) is not None or work <= 0:
                 return result
         return self._search.resume(work)

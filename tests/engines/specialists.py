@@ -14,7 +14,7 @@ from tests.checks import assert_feasible
 
 def run_alone(make, problem, **settings):
     """Return the engine's result, which is None if it declines or retires, and its monitor."""
-    options = Options(**settings)
+    options = Options(**{"node_limit": 200_000, **settings})
     monitor, model = Monitor(problem, options), whole_model(problem, 64)
     if options.start is not None:
         monitor.offer(options.start)

@@ -16,7 +16,9 @@ from fastilp._native import Zeros
 
 def knapsack_specialist(ledger: Ledger) -> Specialist:
     """Return the dynamic programme for the ledger's model, which has one row."""
-    return Specialist("knapsack", _steps, ledger, Settings.promise)
+    is_equation = ledger.model.row_lower == ledger.model.row_upper
+    promise = Settings.equation_promise if is_equation else Settings.promise
+    return Specialist("knapsack", _steps, ledger, promise)
 
 
 def _steps(ledger: Ledger) -> Steps:
@@ -30,11 +32,11 @@ def _steps(ledger: Ledger) -> Steps:
     yield sorting
     while True:
         programme.want(items.constant - ledger.most)
-        before, outcome = table.work, expand(table, min(work, ledger.slice))
+        before, outcome = programme.work, expand(table, min(work, ledger.slice))
         if table.is_improved:
             ledger.submit(items.point(programme.best_choice()))
         ledger.prove(programme.least_cost(outcome == Outcome.EXHAUSTED))
-        yield table.work - before
+        yield programme.work - before
         if outcome == Outcome.EXHAUSTED:
             return
         if outcome == Outcome.NEEDS_MEMORY:
@@ -55,7 +57,7 @@ class _Programme:
     """A table, and the conversions between its terms and those of its items."""
 
     def __init__(self, items: Items) -> None:
-        self._items, n = items, len(items.weight)
+        self._items, self._longest, n = items, 0, len(items.weight)
         taken = int(np.count_nonzero(np.cumsum(items.weight) <= items.capacity))
         self._greedy: Bools = np.arange(n) < taken
         self._excess = int(items.weight[:taken].sum()) - items.capacity
@@ -79,6 +81,12 @@ class _Programme:
         t.wanted = 1
         self.want(items.least_profit)
         self.set_prices(Prices(float(t.ratio[taken]) if taken < n else 0.0, 0.0, 0))
+
+    @property
+    def work(self) -> int:
+        """The table's work, and that of the system in providing its memory."""
+        self._longest = max(self._longest, self.table.made)
+        return self.table.work + Settings.memory_work * self._longest
 
     def want(self, profit: float) -> None:
         """Lose interest in choices with less profit."""

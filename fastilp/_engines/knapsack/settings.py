@@ -24,7 +24,9 @@ class Settings:
 
     # The work for each unit that the general search gets, when they take turns.
     promise = 16.0
+    equation_promise = 2.0  # nothing is pruned there until some choice fills the knapsack
     # The work of one step of a merge, of one probe of a binary search, and of preparing one item.
     merge_work = 4
     probe_work = 4
     item_work = 100
+    memory_work = 60  # of touching a state's memory for the first time

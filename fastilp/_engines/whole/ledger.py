@@ -32,6 +32,7 @@ class Ledger:
         self.model, self.options, self.monitor = model, options, monitor
         self.least: float = -inf
         self.most: float = inf
+        self.slice = SLICE  # about how much work an engine should do before it yields
         self._sign = -1 if monitor.problem.maximize else 1
         self._seen: Floats | None = None
         self._is_coarse = model.unit > ABSOLUTE_GAP and (model.cost == model.true_cost).all()
@@ -43,11 +44,6 @@ class Ledger:
     def is_closed(self) -> bool:
         """Whether no point of interest is left."""
         return self.least > self.most or self.least == inf
-
-    @property
-    def slice(self) -> int:
-        """The work that an engine may do before it yields."""
-        return max(min(SLICE, NODE * (self.options.node_limit - self.monitor.nodes)), 1)
 
     def submit(self, y: Floats) -> bool:
         """Offer a point of the model to the monitor. Return whether the problem admits it."""
@@ -112,6 +108,10 @@ class Specialist:
         self.work, self.is_retired = 0.0, False
         self._steps = engine(ledger)
 
+    def credit(self, searched: float) -> float:
+        """Return the work that is still due to it, when the general search has done that much."""
+        return 0.0 if self.is_retired else self.promise * searched - self.work
+
     def resume(self, work: float) -> Result | None:
         """Run until the solve ends, or return None after about that much work or on retiring."""
         ledger, monitor, end = self.ledger, self.ledger.monitor, self.work + work
@@ -122,6 +122,7 @@ class Specialist:
             if (nodes_left := ledger.options.node_limit - monitor.nodes) <= 0:
                 return monitor.result(Status.NODE_LIMIT)
             ledger.catch_up()
+            ledger.slice = ceil(min(SLICE, NODE * nodes_left, end - self.work))
             done = None if ledger.is_closed else next(self._steps, None)
             counted, self.work = ceil(self.work / NODE), self.work + (done or 0)
             monitor.nodes += min(ceil(self.work / NODE) - counted, nodes_left)

@@ -48,7 +48,7 @@ def test_presolve_can_leave_a_knapsack():
 
 
 def test_independent_parts_can_be_knapsacks(monkeypatch):
-    monkeypatch.setattr(branch_and_cut, "_RESTRUCTURE_WORK", 0)
+    monkeypatch.setattr(branch_and_cut.Settings, "restructure_work", 0)
     parts = [knapsack("strongly correlated", 200, 1000, seed) for seed in range(3)]
     problem = Problem(
         np.concatenate([part.c for part in parts]),

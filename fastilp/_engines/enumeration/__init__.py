@@ -1,0 +1,1 @@
+"""Equations over bounded integers, by lattice enumeration with no LP. See docs/structure.md."""
