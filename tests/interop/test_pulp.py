@@ -145,7 +145,6 @@ def test_settings(capsys):
         outcome(example()[0], colour="red")
 
 
-@pytest.mark.skipif(PULP_4, reason="PuLP 4 checks the category itself")
 @pytest.mark.parametrize(("category", "x"), [("continuous", 2.5), ("integer", 2.5), ("Integer", 2)])
 def test_only_pulps_own_word_makes_an_integer(category, x):
     prob = pulp.LpProblem("category", pulp.LpMaximize)
