@@ -140,6 +140,23 @@ def _highs_model(problem: fastilp.Problem) -> Any:
     return lp
 
 
+def run_gurobi(
+    problem: fastilp.Problem, clock: Any = time.perf_counter, time_limit: float = math.inf
+) -> Run:
+    """Time Gurobi on one thread with gap 0. Its free licence takes 2,000 rows and columns."""
+    from grader.peers import Gurobi
+
+    model = Gurobi(problem)._model
+    model.Params.TimeLimit = time_limit
+    started = clock()
+    model.optimize()
+    seconds = clock() - started
+    status = {2: "optimal", 3: "infeasible", 5: "unbounded", 9: "time_limit"}.get(model.Status)
+    objective = model.ObjVal if model.SolCount else None
+    counts = int(model.IterCount), int(model.NodeCount)
+    return Run(status or f"status {model.Status}", objective, seconds, *counts, model.ObjBound)
+
+
 def shifted_geometric_mean(values: Sequence[float], shift: float) -> float:
     """Return the geometric mean of value + shift, minus the shift."""
     return math.exp(sum(math.log(value + shift) for value in values) / len(values)) - shift
