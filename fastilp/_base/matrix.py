@@ -70,7 +70,10 @@ class SparseMatrix:
 
     def with_data(self, data: ArrayLike) -> "SparseMatrix":
         """Return the same pattern with other values."""
-        return SparseMatrix(data, self.indices, self.indptr, self.shape)
+        matrix = SparseMatrix(data, self.indices, self.indptr, self.shape)
+        if "row_of" in self.__dict__:
+            matrix.row_of = self.row_of
+        return matrix
 
     def take_rows(self, rows: Ints) -> "SparseMatrix":
         """Return the given rows, in that order."""

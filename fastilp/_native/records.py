@@ -182,16 +182,16 @@ class Record(ctypes.Structure, metaclass=RecordClass):
 
 def _accessor(name: str, kind: Any) -> property:
     """Return the property through which Python reaches the field that is stored as ``_name``."""
-    slot = f"_{name}"
+    slot, dtype = f"_{name}", kind.dtype if isinstance(kind, Array) else np.dtype("f8")
 
     def view(record: Record, address: int | None, length: int) -> Any:
         memory: Any = _AnyBytes.from_address(address or ctypes.addressof(record))
         memory.owner = record
-        return np.frombuffer(memory, kind.dtype, length)
+        return np.ndarray(length, dtype, memory)
 
     def get_array(record: Record) -> Any:
         if INTERPRETED:
-            return record.__dict__.setdefault(name, np.zeros(0, kind.dtype))
+            return record.__dict__.setdefault(name, np.zeros(0, dtype))
         span = getattr(record, slot)
         return view(record, span.address, span.length)
 
@@ -199,15 +199,15 @@ def _accessor(name: str, kind: Any) -> property:
         blank = isinstance(values, Zeros)
         length = values.length if blank else len(values)
         if INTERPRETED:
-            array = np.zeros(length, kind.dtype) if blank else np.asarray(values, kind.dtype)
+            array = np.zeros(length, dtype) if blank else np.asarray(values, dtype)
             record.__dict__[name] = array
             return
-        if not (address := _calloc(length, kind.dtype.itemsize)):
+        if not (address := _calloc(length, dtype.itemsize)):
             raise MemoryError
         if not blank:
             view(record, address, length)[:] = values  # which may be a view of the old memory
-        old = getattr(record, slot).address
-        setattr(record, slot, (address, length))
+        span = getattr(record, slot)
+        old, span.address, span.length = span.address, address, length
         if old:
             _free(old)
 

@@ -1,26 +1,25 @@
 """Branch and cut from end to end: presolve, the root, the tree, and restarts."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from math import inf
 
 import numpy as np
 
 from fastilp._base.types import Floats
 from fastilp._engines.mip.components import ALL, Component
-from fastilp._engines.mip.cuts.rounds import Cutter
-from fastilp._engines.mip.domain.propagation import adopt_global_bounds
 from fastilp._engines.mip.driver import Driver, Reductions, restore
 from fastilp._engines.mip.heuristics.schedule import Heuristics
 from fastilp._engines.mip.judge import Judge, Stop, Verdict
 from fastilp._engines.mip.planted import Planted
-from fastilp._engines.mip.recovery import Recovery
+from fastilp._engines.mip.reformulation.cliques import merge_cliques
 from fastilp._engines.mip.reformulation.decomposition import fix_small_parts
 from fastilp._engines.mip.reformulation.one_row import solve_one_row
-from fastilp._engines.mip.reformulation.symmetry import break_symmetry
-from fastilp._engines.mip.restart import inherit
+from fastilp._engines.mip.reformulation.restart import inherit
 from fastilp._engines.mip.settings import Settings
-from fastilp._engines.mip.tree.loop import advance, least_bound
+from fastilp._engines.mip.stages import Stages
 from fastilp._engines.monitor import Monitor
 from fastilp._engines.outcome import Outcome
 from fastilp._engines.presolve import Reduced, Rule, presolve
@@ -43,7 +42,7 @@ class BranchAndCut:
     target: float = inf
     work: float = 0.0
     restarts: int = 0
-    has_broken_symmetry: bool = False
+    pace: Callable[[float], None] | None = None  # see Driver
     planted: Planted | None = None
 
     def solve(self, problem: Problem) -> Outcome:
@@ -60,21 +59,18 @@ class BranchAndCut:
                 return self._solve_empty(problem)
             if self._is_solved_as_knapsack(problem):
                 return Outcome.EXHAUSTED
-            driver = self._new_driver(problem)
+            driver = self._new_driver(self._with_merged_cliques(problem))
             if previous is not None and reduced is not None:
-                inherit(driver, previous, reduced)
-            outcome = self._search(driver)
+                inherit(driver, previous, reduced.columns)
+            stages = self._new_stages(driver)
+            outcome = stages.run()
             self.work += driver.work
             if outcome is Outcome.EXHAUSTED and self.planted is not None:
                 self.planted.check_closed(driver.search)
             if outcome is not Outcome.RESTART:
                 return outcome
-            domain = driver.search.domain
-            problem, previous = driver.restricted(domain.global_lower, domain.global_upper), driver
+            problem, previous = stages.rest, driver
             self.restarts += 1
-            self._note(
-                f"restart: {driver.unfixed} of {driver.integer.sum()} integers are still open"
-            )
 
     @property
     def _is_heuristic(self) -> bool:
@@ -119,6 +115,19 @@ class BranchAndCut:
             raise Stop(reduced.status)
         return reduced
 
+    def _with_merged_cliques(self, problem: Problem) -> Problem:
+        if (
+            Component.CLIQUE_MERGING not in self.judge.components
+            or self.restarts
+            or self._is_heuristic
+        ):
+            return problem
+        with self.judge.monitor.phase("merging cliques"):
+            merged = merge_cliques(problem)
+        if merged is not problem:
+            self._note(f"merging cliques leaves {merged.shape[0]} rows")
+        return merged
+
     def _solve_empty(self, problem: Problem) -> Outcome:
         if (problem.row_lower > 0).any() or (problem.row_upper < 0).any():
             return Outcome.EXHAUSTED
@@ -149,38 +158,19 @@ class BranchAndCut:
         search.node_limit -= monitor.nodes
         if search.node_limit <= 0:
             raise Stop(Status.NODE_LIMIT)
+        driver.pace = self.pace
+        if self.planted is not None:
+            self.planted.problem = problem
         driver.update_cutoff()
         return driver
 
-    def _restart_at(self, driver: Driver, share: float) -> int:
-        """Return how few open integers call for a restart, or -1 if none should happen."""
-        wanted = Component.RESTARTS | Component.PRESOLVE
-        allowed = wanted in self.judge.components and not self._takes_lazy_rows
-        if not allowed or self.restarts >= (1 if self._is_heuristic else Settings.max_restarts):
-            return -1
-        return min(int(share * driver.integer.sum()), int(driver.integer.sum()) - 5)
-
-    def _restructure(self, driver: Driver) -> Problem | None:
-        """Return an easier problem with the same optimum, if parts or symmetry give one."""
-        use, domain = self.judge.components, driver.search.domain
-        if self._is_heuristic or self._restart_at(driver, 1) < 0 or driver.problem.sos:
-            return None
-        if Component.DECOMPOSITION in use:
-            whole = driver.restricted(domain.global_lower, domain.global_upper)
-            if (problem := fix_small_parts(whole, self._solve_part)) is not whole:
-                self._note("independent parts were solved on their own")
-                return problem
-        if Component.SYMMETRY not in use or self.has_broken_symmetry:
-            return None
-        # The search's own fixings need not be symmetric, so they go in at the restart.
-        costs, rows = driver.search.costs, driver.problem.shape[0]
-        merit = (costs.gain * np.sqrt(costs.samples)).reshape(-1, 2).prod(axis=1)
-        problem = break_symmetry(driver.problem, merit, self.judge.poll)
-        self.has_broken_symmetry = True
-        if problem is driver.problem:
-            return None
-        self._note(f"symmetry: {problem.shape[0] - rows} rows break it")
-        return problem
+    def _new_stages(self, driver: Driver) -> Stages:
+        wanted, most = Component.RESTARTS | Component.PRESOLVE, Settings.max_restarts
+        may_restart = wanted in self.judge.components and not self._takes_lazy_rows
+        may_restart &= self.restarts < (1 if self._is_heuristic else most)
+        heuristics = Heuristics(driver, None if self._is_heuristic else _search_neighborhood)
+        split = partial(fix_small_parts, optimum=self._solve_part)
+        return Stages(driver, heuristics, split, self.max_work - self.work, may_restart)
 
     def _solve_part(self, part: Problem) -> Floats | None:
         """Return the optimum of a problem of its own, if a modest search proves one."""
@@ -196,105 +186,6 @@ class BranchAndCut:
             self.judge.monitor.iterations += judge.monitor.iterations
         return judge.x if outcome is Outcome.EXHAUSTED else None
 
-    def _search(self, driver: Driver) -> Outcome:
-        cutter = Cutter(driver)
-        heuristics = Heuristics(driver, None if self._is_heuristic else _search_neighborhood)
-        with driver.phase("root"):
-            status = self._solve_root(driver, cutter, heuristics)
-        if status == Outcome.OPTIMAL and driver.unfixed <= self._restart_at(
-            driver, Settings.root_restart
-        ):
-            return Outcome.RESTART
-        driver.search.node_count += 1
-        if status in (Outcome.INFEASIBLE, Outcome.UNBOUNDED):
-            driver.poll()
-            return Outcome.EXHAUSTED if status == Outcome.INFEASIBLE else Outcome.UNBOUNDED
-        with driver.phase("tree"):
-            return self._solve_tree(driver, cutter, heuristics)
-
-    def _solve_root(self, driver: Driver, cutter: Cutter, heuristics: Heuristics) -> int:
-        """Return the status of the root LP, after cuts and heuristics."""
-        search = driver.search
-        if not adopt_global_bounds(search.domain):
-            return Outcome.INFEASIBLE
-        if not self._is_heuristic and not self.restarts:
-            heuristics.before_lp()
-        if (status := driver.settle_root()) != Outcome.OPTIMAL:
-            return status
-        search.patience = 2000.0 + 3 * (search.lp.m + search.lp.iterations)
-        driver.remember_root()
-        driver.poll()
-        heuristics.before_cuts()
-        if (status := driver.settle_root()) != Outcome.OPTIMAL:
-            return status
-        first, enough = search.objective, self._restart_at(driver, Settings.root_restart)
-        rounds = Settings.heuristic_root_rounds if self._is_heuristic else Settings.root_rounds
-        with driver.phase("cuts/resolving at the root"):
-            status = cutter.cut_root(rounds, self._restart_at(driver, Settings.cuts_restart))
-        if status != Outcome.OPTIMAL:
-            return status
-        driver.remember_root()
-        closed = search.objective - first
-        self._note(f"root: {search.lp.m - search.model.m} cuts move the bound by {closed:.6g}")
-        if driver.unfixed > enough:
-            heuristics.at_root()
-        return driver.settle_root()
-
-    def _solve_tree(self, driver: Driver, cutter: Cutter, heuristics: Heuristics) -> Outcome:
-        search, recovery = driver.search, Recovery(driver)
-        enough, root_work, cutoff = (
-            self._restart_at(driver, Settings.tree_restart),
-            driver.work,
-            search.cutoff,
-        )
-        restructure_at, rival_at = root_work + Settings.restructure_work, root_work
-        step = advance if self.planted is None else self.planted.advance
-        while (event := step(search)) != Outcome.EXHAUSTED:
-            if event == Outcome.FOUND:
-                driver.submit_found()
-            elif event == Outcome.INTEGRAL:
-                recovery.settle_integral_node()
-            elif event == Outcome.NUMERICAL_ERROR:
-                recovery.rescue_node()
-            elif event == Outcome.CHECKPOINT:
-                heuristics.in_tree()
-                driver.load_lazy_rows()
-                if not self._is_heuristic and search.plunge == 0:
-                    cutter.cut_node()
-                search.idle_at = driver.work + Settings.idle_work
-            driver.poll()
-            if driver.work > rival_at + Settings.rival_work and self.reports_bound:
-                self.judge.let_rival_run(driver.work - rival_at)
-                driver.update_cutoff()
-                driver.poll()
-                rival_at = driver.work
-            if event == Outcome.NODE_LIMIT:
-                raise Stop(Status.NODE_LIMIT)
-            if self.work + driver.work > self.max_work:
-                return Outcome.PAUSED
-            if search.cutoff < cutoff:
-                cutoff = search.cutoff
-                young = (
-                    driver.work < Settings.young_tree * root_work and least_bound(search) < cutoff
-                )
-                if young and driver.unfixed <= enough:
-                    return Outcome.RESTART
-            if driver.work > restructure_at:
-                restructure_at = inf
-                with self.judge.monitor.phase("parts and symmetry"):
-                    problem = self._restructure(driver)
-                if problem is not None:
-                    if self.planted is not None:
-                        domain = search.domain
-                        driver.problem = problem
-                        rest = driver.restricted(domain.global_lower, domain.global_upper)
-                        self.planted.follow(rest, "parts or symmetry")
-                    driver.problem = problem
-                    return Outcome.RESTART
-        driver.poll()
-        lost = search.lost_bound <= search.cutoff and search.lost_bound < inf
-        return Outcome.NUMERICAL_ERROR if lost else Outcome.EXHAUSTED
-
 
 def _search_neighborhood(driver: Driver, problem: Problem, max_work: float) -> tuple[float, bool]:
     judge = driver.judge
@@ -306,7 +197,7 @@ def _search_neighborhood(driver: Driver, problem: Problem, max_work: float) -> t
             target,
             judge.objective - Settings.least_improvement * (judge.objective - driver.bound()),
         )
-    heuristic = BranchAndCut(judge, driver.reductions, False, max_work, target)
+    heuristic = BranchAndCut(judge, driver.reductions, False, max_work, target, pace=driver.pace)
     outcome = heuristic.solve(problem)
     return heuristic.work, outcome is Outcome.EXHAUSTED
 

@@ -17,6 +17,7 @@ class Component(IntFlag):
     TREE_CUTS = auto()
     STRONG_BRANCHING = auto()
     CONFLICTS = auto()
+    CLIQUE_MERGING = auto()
     DECOMPOSITION = auto()
     KNAPSACK = auto()
     SYMMETRY = auto()

@@ -1,6 +1,6 @@
 """One search of one presolved problem: the Python side of its kernels."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from math import ceil, floor, inf
 from typing import Any, NamedTuple
@@ -69,6 +69,11 @@ class Driver:
         self._incumbent_objective = inf
         self._lazy_rows = 0
         self._counted = 0, 0
+        # With threads: the others' least bound, their share of the node limit, and whom to tell
+        # of the work done here.
+        self.helpers_bound, self.reserved_nodes = inf, 0
+        self.pace: Callable[[float], None] | None = None
+        self._paced = 0.0
 
     @property
     def work(self) -> float:
@@ -90,23 +95,31 @@ class Driver:
         if self.planted is not None:
             self.planted.check(self.search, name)
 
-    def poll(self) -> None:
-        """Publish the counts and the bound, obey the limits, and start a new slice of work."""
+    def count(self) -> None:
+        """Add the pivots and nodes since the last call to the solve's."""
         search, monitor = self.search, self.judge.monitor
         monitor.iterations += search.lp.iterations - self._counted[0]
         if self.counts_nodes:
             monitor.nodes += search.node_count - self._counted[1]
-        if self.reports_bound:
-            self.judge.report_bound(self.bound())
         self._counted = search.lp.iterations, search.node_count
-        search.pause_at = self.work + Settings.slice_work
-        self.judge.poll()
+
+    def poll(self) -> None:
+        """Publish the counts and the bound, obey the limits, and start a new slice of work."""
+        search, judge, work = self.search, self.judge, self.work
+        self.count()
+        if self.pace is not None:
+            self.pace(work - self._paced)
+        if self.reports_bound:
+            judge.report_bound(self.bound())
+        search.pause_at, self._paced = work + Settings.slice_work, work
+        judge.poll()
         if self.counts_nodes:
-            search.node_limit = search.node_count + self.judge.options.node_limit - monitor.nodes
+            left = judge.options.node_limit - judge.monitor.nodes - self.reserved_nodes
+            search.node_limit = search.node_count + left
 
     def bound(self) -> float:
         """Return the least objective, offset included, of anything that is still open."""
-        bound = least_bound(self.search)
+        bound = min(least_bound(self.search), self.helpers_bound)
         if self.step and abs(bound) < inf:
             bound = self.step * ceil(
                 bound / self.step - _STEP_MARGIN - 1e-9 * abs(bound / self.step)

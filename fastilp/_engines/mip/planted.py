@@ -4,6 +4,7 @@ The search is the same with or without it. docs/extending-branch-and-cut.md show
 """
 
 from collections.abc import Callable
+from heapq import heappop, heappush
 from math import inf
 
 import numpy as np
@@ -22,6 +23,7 @@ from fastilp._engines.presolve import Reduced, Rule
 from fastilp._engines.verify import is_feasible
 from fastilp._problem import Problem
 
+_MAX_IMAGES = 50_000
 _SLACK = 1e-5  # the planted point is itself feasible only within a tolerance
 _CAUSES = {links.REDUCED_COST: "reduced-cost fixing", links.STRONG_BRANCHING: "strong branching"}
 
@@ -35,11 +37,12 @@ class LostOptimum(AssertionError):
 
 
 class Planted:
-    """``x`` is in the columns of the problem that is being searched."""
+    """``x`` is a point of ``problem``, the one that is being searched."""
 
     def __init__(self, judge: Judge, x: Floats, find: Finder) -> None:
         self.judge, self.x, self._find = judge, x, find
         self.objective = dot(judge.problem.c, x) + judge.problem.offset
+        self.problem = judge.problem
         self._holder = -1  # the open node that holds x, or -1 for the current node
         self._changes: Changes = []
 
@@ -134,7 +137,46 @@ class Planted:
                     )
                 self._holder, self._changes = child, changes
                 return
-        raise self._explained(search)
+        if not self._trade_for_image(search):
+            raise self._explained(search)
+        self._locate(search)
+
+    def _trade_for_image(self, search: Search) -> bool:
+        """If x breaks the decisions of the newest nodes, swap it for an image that meets some."""
+        nodes, symmetry = search.nodes, search.symmetry
+        is_branched = search.has_children and not search.active
+        newest = nodes.stack[: nodes.stack_size][-2:].tolist() if is_branched else [nodes.tip]
+        decisions = [[c for c in _changes(search, k) if c[2] <= links.SAME_BRANCH] for k in newest]
+
+        def broken(x: Floats) -> int:
+            return min(sum(_excludes(b, value, x) for b, value, _ in node) for node in decisions)
+
+        if not broken(self.x):
+            return False
+        queue, seen = [(0, 0, self.x)], {self.x.tobytes()}
+        while queue and len(seen) < _MAX_IMAGES:
+            x = heappop(queue)[2]
+            for p in range(symmetry.count):
+                moves, image = slice(symmetry.start[p], symmetry.start[p + 1]), x.copy()
+                image[symmetry.source[moves]] = x[symmetry.target[moves]]
+                if image.tobytes() in seen:
+                    continue
+                if not (count := broken(image)):
+                    return self._complete(search, image)
+                seen.add(image.tobytes())
+                heappush(queue, (count, len(seen), image))
+        return False
+
+    def _complete(self, search: Search, image: Floats) -> bool:
+        """The tables of symmetries move only the integers, so find real values to go with them."""
+        problem, integer = self.problem, search.model.integer != 0
+        lower, upper = (np.where(integer, image, b) for b in (problem.lower, problem.upper))
+        holder, found = (
+            self._holder,
+            self._move_into(problem.replace(lower=lower, upper=upper), image),
+        )
+        self._holder = holder
+        return found
 
     def _explained(self, search: Search) -> LostOptimum:
         """Find the first bound change that x breaks. This spoils the search."""

@@ -10,7 +10,7 @@ class Settings:
 
     # The whole solve.
     slice_work = 2e7  # between two looks at the clock, the callback and Ctrl-C
-    rival_work = 5e7  # of the tree, between two turns of a rival engine
+    rival_work = 5e7  # of the tree, between two turns of a rival engine, at most
     setup_work = 4e6  # is charged for presolving and laying out a problem,
     setup_work_per_entry = 500.0  # and this for each of its nonzeros
 
@@ -20,8 +20,18 @@ class Settings:
     cuts_restart = 0.5  # its rounds of cuts end early at this share
     tree_restart = 0.6  # and a young tree restarts at this one
     young_tree = 20  # a tree is young until it has taken this many times the root's work
-    restructure_work = 1e8  # a tree that ends sooner is not worth a look for parts or symmetry
+    restructure_work = 1e8  # a tree that ends sooner is not worth a look for parts
     part_nodes = 20_000  # for solving an independent part on its own
+    merging_work = 2e7  # for merging cliques
+    merged_literals = 100  # the most that one clique gains
+
+    # Symmetry.
+    symmetry_work = 1e7  # for finding it at the root, on top of the work so far
+    late_symmetry_work = 2e8  # for finding more, once the tree has taken ``restructure_work``
+    symmetry_failures = 3  # columns of one colour that may prove not to be symmetric
+    max_moves = 2_000_000  # the columns that all stored permutations move, in total
+    symmetry_restart = 0.9  # the root restarts if its fixings leave only this share open
+    orbit_fixing_work = 2e7  # for the fixings at the root that lose no optimum
 
     # Propagation and learning.
     min_shrink = 0.05  # of its range is the least step of a real or wide integer column's bound
@@ -81,6 +91,12 @@ class Settings:
     neighborhood_work = 3e7  # the least that one of them is allowed
     fixed_share = 0.7  # of the integers are fixed in the first one; later ones adapt
     least_improvement = 0.01  # the share of the gap by which it must beat the incumbent
+
+    # Threads.
+    max_threads = 64
+    helper_work = 2e7  # of the tree before a second thread joins in, and half that for each more
+    least_round_work = 3e6  # between two meetings; it grows with the search, up to ``slice_work``
+    handed_nodes = 4  # the most that one thread gives another at a meeting
 
     # Recovering from a failed LP.
     blind_branchings = 2000  # made without an LP solution, before nodes are given up

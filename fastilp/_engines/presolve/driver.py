@@ -21,7 +21,20 @@ from fastilp._engines.presolve.reductions.integrality import mark_implied_intege
 from fastilp._engines.presolve.reductions.probing import new_trail, probe
 from fastilp._engines.presolve.reductions.strengthen import strengthen
 from fastilp._engines.presolve.reductions.sweep import sweep
-from fastilp._engines.presolve.rules import Rule
+from fastilp._engines.presolve.rules import (
+    AGGREGATE,
+    BOUNDS,
+    COEFFICIENTS,
+    DOMINATED_COLUMN,
+    DOMINATED_ROW,
+    DUAL_BOUNDS,
+    DUPLICATE_COLUMN,
+    DUPLICATE_ROW,
+    GCD,
+    IMPLIED_INTEGER,
+    PROBING,
+    Rule,
+)
 from fastilp._engines.presolve.settings import Settings
 from fastilp._engines.presolve.transfer import is_representable, link_rows, load
 from fastilp._native import resized
@@ -81,9 +94,9 @@ class _Schedule:
     ) -> None:
         self.matrix = problem._sparse
         self.model, self.is_lp = load(problem, self.matrix, keep), problem.is_lp
-        self.state = self.model.state
+        self.state, self.rows, self.columns = self.model.state, self.model.rows, self.model.columns
         self.state.rules, self.state.pause_at = rules, Settings.slice_work
-        self.rules, self.effort, self.monitor = rules, effort, monitor
+        self.rules, self.effort, self.monitor = int(rules), effort, monitor
         self.size = sum(problem.shape)
         self.most_work = inf
 
@@ -126,10 +139,11 @@ class _Schedule:
             status = None if self.monitor is None else self.monitor.poll()
             if status is not None or state.work > self.most_work:
                 raise _Stop(status)
-        # One reduction stores each entry of the pool at most once.
-        if state.terms >= len(model.terms) - len(model.entries):
-            model.terms = resized(model.terms, 2 * len(model.terms))
-        state.term_limit = len(model.terms) - len(model.entries)
+        if state.terms >= state.term_limit:
+            # One reduction stores each entry of the pool at most once.
+            if state.terms >= len(model.terms) - len(model.entries):
+                model.terms = resized(model.terms, 2 * len(model.terms))
+            state.term_limit = len(model.terms) - len(model.entries)
 
     def repeat(self, one_round: Callable[[], None], most: int = Settings.max_rounds) -> None:
         """Run rounds for as long as they pay."""
@@ -140,18 +154,18 @@ class _Schedule:
                 break
 
     def linear_round(self) -> None:
-        rows, columns = self.model.rows, self.model.columns
-        if self.rules & (Rule.DUPLICATE_ROW | Rule.DUPLICATE_COLUMN):
+        rows, columns = self.rows, self.columns
+        if self.rules & (DUPLICATE_ROW | DUPLICATE_COLUMN):
             self._run(fingerprint, sums := np.zeros((2, len(rows) + len(columns))))
             self.apply(merge_duplicates, *candidates(self.model, sums))
-        if self.rules & Rule.AGGREGATE:
+        if self.rules & AGGREGATE:
             self.apply(aggregate, np.argsort(columns["length"], kind="stable"))
-        if self.rules & Rule.DUAL_BOUNDS:
+        if self.rules & DUAL_BOUNDS:
             self.apply(fix_by_dual_bounds, dual_signs(self.model), np.zeros(len(columns), bool))
 
     def integer_phase(self) -> None:
         self._settle()
-        if self.rules & ~Rule.QUICK:
+        if self.rules & (DOMINATED_ROW | DOMINATED_COLUMN | PROBING):
             self.repeat(self._costly_round, Settings.max_costly_rounds)
 
     def _settle(self) -> None:
@@ -162,18 +176,18 @@ class _Schedule:
             self.repeat(self.linear_round)
 
     def _quick_round(self) -> None:
-        if self.rules & (Rule.BOUNDS | Rule.COEFFICIENTS | Rule.GCD):
+        if self.rules & (BOUNDS | COEFFICIENTS | GCD):
             self.apply(strengthen)
-        if self.rules & Rule.IMPLIED_INTEGER:
+        if self.rules & IMPLIED_INTEGER:
             self.apply(mark_implied_integers)
 
     def _costly_round(self) -> None:
-        before, columns = self.state.changes, self.model.columns
-        if self._allow(Rule.DOMINATED_ROW):
+        before, columns = self.state.changes, self.columns
+        if self._allow(DOMINATED_ROW):
             self.apply(drop_dominated_rows)
-        if self._allow(Rule.DOMINATED_COLUMN):
+        if self._allow(DOMINATED_COLUMN):
             self.apply(fix_dominated_columns)
-        if self._allow(Rule.PROBING):
+        if self._allow(PROBING):
             order = np.flatnonzero(columns["integer"] & ~columns["kept"])
             order = order[np.argsort(-columns["length"][order], kind="stable")]
             self.apply(probe, order, new_trail(self.model))
@@ -181,10 +195,10 @@ class _Schedule:
             self.repeat(self.linear_round)
             self._settle()
 
-    def _allow(self, rule: Rule) -> bool:
+    def _allow(self, rule: int) -> bool:
         """Return whether a costly rule is on, and set the work at which its pass gives up."""
         share = Settings.costly_work + Settings.costly_work_per_entry * self.state.nonzeros
         self.state.give_up_at = self.state.work + int(
             self.effort * min(share, Settings.max_costly_work)
         )
-        return rule in self.rules
+        return bool(self.rules & rule)

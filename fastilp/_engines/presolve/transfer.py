@@ -71,14 +71,25 @@ def link_rows(model: Model, starts: Int32s, indices: Int32s, values: Floats) -> 
     return True
 
 
+@kernel
 def is_representable(model: Model) -> bool:
     """Whether no number has overflowed, or grown to the size that stands for infinity."""
-    rows, columns = model.rows[model.rows["alive"]], model.columns[model.columns["alive"]]
-    lower = np.append(rows["lower"], columns["lower"])
-    upper = np.append(rows["upper"], columns["upper"])
-    limits = np.append(lower[lower != -inf], upper[upper != inf])
-    sums = columns["cost"], rows["least"], rows["most"], [model.state.offset]
-    return bool((np.abs(limits) < INFINITE_BOUND).all() and np.isfinite(np.concatenate(sums)).all())
+    is_fine = abs(model.state.offset) < inf
+    for i in range(len(model.rows)):
+        row = model.rows[i]
+        sums = abs(row.least) < inf and abs(row.most) < inf
+        is_fine &= not row.alive or (sums and _are_limits(row.lower, row.upper))
+    for j in range(len(model.columns)):
+        column = model.columns[j]
+        cost = abs(column.cost) < inf
+        is_fine &= not column.alive or (cost and _are_limits(column.lower, column.upper))
+    return is_fine
+
+
+@kernel(inline=True)
+def _are_limits(lower: float, upper: float) -> bool:
+    is_floor = lower == -inf or abs(lower) < INFINITE_BOUND
+    return is_floor and (upper == inf or abs(upper) < INFINITE_BOUND)
 
 
 def unload(model: Model, problem: Problem, rows: Ints, columns: Ints) -> Problem:

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from fastilp import Problem
-from fastilp._engines.mip import branch_and_cut as solver_module
+from fastilp._engines.mip import stages
 from fastilp._engines.mip.components import Component
 from fastilp._engines.mip.engine import solve_mip
 from fastilp._engines.mip.reformulation.semi import expand
@@ -207,8 +207,8 @@ def test_bad_lazy_rows(returned, error, message):
 @pytest.mark.parametrize("allowance", [0, 10_000])
 def test_a_failed_lp_never_prunes(monkeypatch, allowance):
     """Report the root's LP as failed twice: it is branched on blindly, or the solve says so."""
-    events, advance = [Outcome.NUMERICAL_ERROR, Outcome.NUMERICAL_ERROR], solver_module.advance
-    monkeypatch.setattr(solver_module, "advance", lambda s: events.pop() if events else advance(s))
+    events, advance = [Outcome.NUMERICAL_ERROR, Outcome.NUMERICAL_ERROR], stages.advance
+    monkeypatch.setattr(stages, "advance", lambda s: events.pop() if events else advance(s))
     monkeypatch.setattr(Settings, "blind_branchings", allowance)
     problem = knapsacks(np.random.default_rng(0))
     result = branch_and_cut(problem, Component(0))

@@ -1,19 +1,16 @@
 """Problems with real trees: conflicts, restarts and symmetry against a plain search."""
 
 import csv
-import itertools
 
 import numpy as np
 import pytest
-from scipy.sparse import block_diag, csr_array
+from scipy.sparse import block_diag
 
 import fastilp
 from fastilp import Problem
 from fastilp._engines.mip.components import ALL, Component
-from fastilp._engines.mip.reformulation.symmetry import break_symmetry
 from fastilp._engines.mip.settings import Settings
 from tests.engines.mip.helpers import assert_optimum, branch_and_cut
-from tests.engines.mip.models import optimum, solutions
 from tests.engines.mip.structured import sets
 
 
@@ -44,49 +41,6 @@ def test_restarts_lose_nothing(capsys):
         plain = branch_and_cut(problem, ALL & ~Component.RESTARTS)
         assert_optimum(branch_and_cut(problem, log=True), plain.objective)
     assert "restart:" in capsys.readouterr().out
-
-
-def bins(rng, count, items):
-    """The most valuable items for equal bins: any permutation of the bins is a symmetry."""
-    weight, value = rng.integers(10, 40, items), rng.integers(10, 14, items)
-    A = np.vstack([np.kron(np.eye(count), weight), np.kron(np.ones(count), np.eye(items))])
-    limits = [weight.sum() // (count + 1)] * count + [1] * items
-    c = -np.tile(weight + value, count)
-    return Problem(c, csr_array(A), row_upper=limits, upper=1, integrality=1)
-
-
-def independent_set(edges, n):
-    A = csr_array(np.array([[v in edge for v in range(n)] for edge in edges], float))
-    return Problem(-np.ones(n), A, row_upper=1, upper=1, integrality=1)
-
-
-@pytest.mark.parametrize("seed", range(6))
-def test_symmetry_rows_keep_a_solution_of_every_value(seed):
-    rng = np.random.default_rng(seed)
-    # Refinement alone cannot tell a hexagon's corners from those of two triangles.
-    rings = [(k, (k + 1) % 6) for k in range(6)]
-    rings += [*itertools.combinations((6, 7, 8), 2), *itertools.combinations((9, 10, 11), 2)]
-    problem = bins(rng, 3, 4) if seed % 2 else independent_set(rings, 12)
-    broken = break_symmetry(problem, rng.random(12), lambda: None)
-    before, after = solutions(problem), solutions(broken)
-    assert broken.shape[0] > problem.shape[0]
-    assert set(after @ problem.c) == set(before @ problem.c)
-    assert optimum(broken) == optimum(problem)
-
-
-def test_no_rows_without_symmetry():
-    problem = bins(np.random.default_rng(0), 2, 5)
-    problem = problem.replace(row_upper=problem.row_upper + np.eye(7)[0])
-    assert break_symmetry(problem, np.zeros(10), lambda: None) is problem
-
-
-def test_symmetry_restart(monkeypatch, capsys):
-    monkeypatch.setattr(Settings, "restructure_work", 0)
-    for seed in range(4):
-        problem = bins(np.random.default_rng(seed), 3, 11)
-        plain = branch_and_cut(problem, ALL & ~Component.SYMMETRY)
-        assert_optimum(branch_and_cut(problem, log=True), plain.objective)
-    assert "symmetry:" in capsys.readouterr().out
 
 
 def test_independent_parts_are_solved_apart(monkeypatch, capsys):

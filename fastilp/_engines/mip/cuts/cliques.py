@@ -7,7 +7,7 @@ from fastilp._base.types import Floats, Int8s, Int32s
 from fastilp._engines.mip.cuts.separator import Separator, add_term, clear, submit
 from fastilp._engines.mip.settings import Settings
 from fastilp._engines.mip.sorting import sort_descending
-from fastilp._native import Record, kernel, resized
+from fastilp._native import Record, Zeros, kernel, resized
 
 
 class Graph(Record):
@@ -27,13 +27,13 @@ class Graph(Record):
 def new_graph(n: int) -> Graph:
     """Return work arrays for a model with n columns."""
     return Graph(
-        literal=np.zeros(2 * n, np.int32),
-        weight=np.zeros(2 * n),
+        literal=Zeros(2 * n),
+        weight=Zeros(2 * n),
         vertex=np.full(2 * n, -1, np.int32),
-        votes=np.zeros(2 * n, np.int32),
-        covered=np.zeros(2 * n, np.int8),
-        clique=np.zeros(2 * n, np.int32),
-        candidates=np.zeros(2 * n, np.int32),
+        votes=Zeros(2 * n),
+        covered=Zeros(2 * n),
+        clique=Zeros(2 * n),
+        candidates=Zeros(2 * n),
     )
 
 

@@ -12,7 +12,7 @@ from fastilp._engines.mip.domain.implications import Implications
 from fastilp._engines.mip.domain.model import Model
 from fastilp._engines.mip.domain.pool import Pool, add_cut
 from fastilp._engines.mip.settings import Settings
-from fastilp._native import Record, kernel
+from fastilp._native import Record, Zeros, kernel, resized
 
 # Guards against cuts that rounding error could make invalid, or that would upset the LP.
 _MAX_RANGE = 1e6  # between a cut's largest and smallest coefficient
@@ -98,31 +98,34 @@ def new_separator(pool: Pool, implications: Implications) -> Separator:
         pool=pool,
         implications=implications,
         max_length=min(100 + model.n // 7, 1000),
-        gap=np.zeros(2 * model.n),
-        nearest=np.zeros(2 * model.n, np.int32),
+        gap=Zeros(2 * model.n),
+        nearest=Zeros(2 * model.n),
     )
 
 
+@kernel
+def _resize(vector: Sum, size: int) -> None:
+    vector.index, vector.value = resized(vector.index, size), resized(vector.value, size)
+    vector.size, vector.listed = resized(vector.size, size), resized(vector.listed, size)
+
+
+@kernel
 def make_room(separator: Separator) -> None:
     """Size the work arrays for the LP as it is now."""
     if separator.lp.n + separator.lp.m < len(separator.x):
         return
-    size = separator.lp.n + 2 * separator.lp.m + 200
-    for name in ("equation", "base", "cut"):
-        index, listed = np.zeros(size, np.int32), np.zeros(size, np.int8)
-        empty = Sum(index=index, value=np.zeros(size), size=np.zeros(size), listed=listed)
-        setattr(separator, name, empty)
-    separator.knapsack = knapsack = Knapsack()
-    for owner, dtype, names in (
-        (separator, np.float64, "x lower upper key value"),
-        (separator, np.int32, "item index"),
-        (separator, np.int8, "integer used"),
-        (knapsack, np.float64, "a point width rounded trial key"),
-        (knapsack, np.int32, "bound via order"),
-        (knapsack, np.int8, "integer"),
-    ):
-        for name in names.split():
-            setattr(owner, name, np.zeros(size, dtype))
+    s, k, size = separator, separator.knapsack, separator.lp.n + 2 * separator.lp.m + 200
+    _resize(s.equation, size)
+    _resize(s.base, size)
+    _resize(s.cut, size)
+    s.x, s.lower, s.upper = resized(s.x, size), resized(s.lower, size), resized(s.upper, size)
+    s.key, s.value, s.item = resized(s.key, size), resized(s.value, size), resized(s.item, size)
+    s.index, s.used = resized(s.index, size), resized(s.used, size)
+    s.integer, k.integer = resized(s.integer, size), resized(k.integer, size)
+    k.a, k.point, k.width = resized(k.a, size), resized(k.point, size), resized(k.width, size)
+    k.rounded, k.trial = resized(k.rounded, size), resized(k.trial, size)
+    k.key, k.order = resized(k.key, size), resized(k.order, size)
+    k.bound, k.via = resized(k.bound, size), resized(k.via, size)
 
 
 @kernel

@@ -11,7 +11,7 @@ from fastilp._base.tolerances import FEASIBILITY
 from fastilp._base.types import Floats, Int8s, Int32s
 from fastilp._engines.mip.domain.clauses import Clauses, new_clauses
 from fastilp._engines.mip.domain.model import Model
-from fastilp._native import Record, kernel, resized
+from fastilp._native import Record, Zeros, kernel, resized
 
 LOWER, UPPER = 0, 1
 
@@ -61,24 +61,24 @@ class Domain(Record):
 
 def new_domain(model: Model) -> Domain:
     """Return the model's own bounds, not yet propagated."""
-    sides, n = 2 * (model.m + 1), model.n
+    sides, n, lower, upper = 2 * (model.m + 1), model.n, model.lower, model.upper
     domain = Domain(
         model=model,
         clauses=new_clauses(n),
         latest=np.full(2 * n, -1, np.int32),
         reason=DECISION,
-        lower=model.lower.copy(),
-        upper=model.upper.copy(),
-        global_lower=model.lower.copy(),
-        global_upper=model.upper.copy(),
-        activity=np.zeros(sides),
-        infinite=np.zeros(sides, np.int32),
-        limit=np.column_stack((model.rows.upper, -model.rows.lower)).ravel(),
-        reach=np.zeros(sides // 2),
-        queue=np.zeros(sides, np.int32),
-        queued=np.zeros(sides, np.int8),
-        stale=np.zeros(n, np.int32),
-        is_stale=np.zeros(n, np.int8),
+        lower=lower,
+        upper=upper,
+        global_lower=lower,
+        global_upper=upper,
+        activity=Zeros(sides),
+        infinite=Zeros(sides),
+        limit=np.array((model.rows.upper, -model.rows.lower)).T.ravel(),
+        reach=Zeros(sides // 2),
+        queue=Zeros(sides),
+        queued=Zeros(sides),
+        stale=Zeros(n),
+        is_stale=Zeros(n),
     )
     commit(domain)
     return domain

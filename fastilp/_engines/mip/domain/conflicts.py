@@ -16,7 +16,7 @@ from fastilp._engines.mip.domain.pool import Pool
 from fastilp._engines.mip.domain.proofs import Proof, new_proof, sum_rows
 from fastilp._engines.mip.domain.pseudocosts import Pseudocosts, blame
 from fastilp._engines.mip.sorting import sort_descending
-from fastilp._native import Record, kernel, resized
+from fastilp._native import Record, Zeros, kernel, resized
 
 _MAX_BLAMED = 4 * MAX_LENGTH  # an analysis that grows beyond this is given up
 
@@ -42,8 +42,8 @@ def new_conflicts(domain: Domain, pool: Pool, costs: Pseudocosts) -> Conflicts:
         domain=domain,
         costs=costs,
         credit=100.0,
-        key=np.zeros(n),
-        entry=np.zeros(n + MAX_LENGTH, np.int32),
+        key=Zeros(n),
+        entry=Zeros(n + MAX_LENGTH),
         proof=new_proof(domain, pool),
         columns=np.arange(n, dtype=np.int32),
     )

@@ -10,7 +10,7 @@ from fastilp._base.types import Floats, Int8s, Int32s
 from fastilp._engines.mip.domain.bounds import LOWER, UPPER, Domain, commit, tighten, undo
 from fastilp._engines.mip.domain.propagation import propagate
 from fastilp._engines.mip.settings import Settings
-from fastilp._native import Record, kernel, resized
+from fastilp._native import Record, Zeros, kernel, resized
 
 
 class Implications(Record):
@@ -38,9 +38,9 @@ def new_implications(domain: Domain) -> Implications:
     n = domain.model.n
     return Implications(
         domain=domain,
-        probed=np.zeros(n, np.int8),
-        start=np.zeros(2 * n, np.int32),
-        end=np.zeros(2 * n, np.int32),
+        probed=Zeros(n),
+        start=Zeros(2 * n),
+        end=Zeros(2 * n),
         slot=np.full(2 * n, -1, np.int32),
     )
 

@@ -4,11 +4,10 @@ from math import inf
 
 import numpy as np
 
-from fastilp._base.matrix import SparseMatrix
 from fastilp._base.tolerances import FEASIBILITY
-from fastilp._base.types import Bools, Floats, Int8s, Int32s
-from fastilp._native import Record
-from fastilp._problem import Problem
+from fastilp._base.types import Floats, Int8s, Int32s
+from fastilp._native import Record, Zeros, kernel
+from fastilp._problem import SOS, Problem
 
 
 class Rows(Record):
@@ -55,67 +54,89 @@ class Model(Record):
 
 def build_model(problem: Problem) -> Model:
     """Lay out a minimisation problem that has no semi-variables."""
-    m, n = problem.shape
-    A = problem._sparse
-    integer = problem.integrality != 0
-    row_lower, row_upper, integral = _round_limits(A, problem, integer)
-    costly = np.flatnonzero(problem.c)
-    start = np.append(A.indptr, A.nnz + len(costly))
-    index, value = np.append(A.indices, costly), np.append(A.data, problem.c[costly])
-    by_column = SparseMatrix(value, index, start, (m + 1, n)).T
-
-    floored, capped = (row_lower > -inf)[A.row_of], (row_upper < inf)[A.row_of]
-    members = np.array([j for sos in problem.sos for j in sos.columns], np.int32)
-    sizes = np.array([len(sos.columns) for sos in problem.sos], np.int32)
-    branchable = integer.copy()
-    branchable[members] = True
-    return Model(
+    (m, n), A, integer = problem.shape, problem._sparse, problem.integrality != 0
+    costly, integers, join = problem.c.nonzero()[0], integer.nonzero()[0], np.concatenate
+    rows = Rows(
+        start=A.indptr,
+        end=join((A.indptr[1:], [A.nnz + len(costly)])),
+        index=join((A.indices, costly)),
+        value=join((A.data, problem.c[costly])),
+        lower=join((problem.row_lower, [-inf])),
+        upper=join((problem.row_upper, [inf])),
+        integral=Zeros(m + 1),
+    )
+    model = Model(
         m=m,
         n=n,
-        rows=Rows(
-            start=start[:-1],
-            end=start[1:].copy(),
-            index=index,
-            value=value,
-            lower=np.append(row_lower, -inf),
-            upper=np.append(row_upper, inf),
-            integral=np.append(integral, False),
-        ),
-        column_start=by_column.indptr,
-        column_index=by_column.indices,
-        column_value=by_column.data,
+        rows=rows,
+        column_start=Zeros(n + 2),
+        column_index=Zeros(A.nnz + len(costly)),
+        column_value=Zeros(A.nnz + len(costly)),
         cost=problem.c,
-        lower=np.where(integer, np.ceil(problem.lower - FEASIBILITY), problem.lower),
-        upper=np.where(integer, np.floor(problem.upper + FEASIBILITY), problem.upper),
+        lower=problem.lower,
+        upper=problem.upper,
         integer=integer,
-        integers=np.flatnonzero(integer),
-        integer_count=np.count_nonzero(integer),
-        branchable=branchable,
-        down_locks=np.bincount(A.indices[np.where(A.data > 0, floored, capped)], minlength=n),
-        up_locks=np.bincount(A.indices[np.where(A.data > 0, capped, floored)], minlength=n),
-        set_count=len(problem.sos),
-        set_start=np.append(0, sizes.cumsum()),
-        set_column=members,
-        set_of=np.repeat(np.arange(len(sizes)), sizes),
-        place_start=np.append(0, np.bincount(members, minlength=n).cumsum()),
-        place=np.argsort(members),
-        set_kind=np.array([sos.kind for sos in problem.sos]),
+        integers=integers,
+        integer_count=len(integers),
+        branchable=integer,
+        down_locks=Zeros(n),
+        up_locks=Zeros(n),
+        place_start=Zeros(n + 1),
     )
+    _round_limits(model)
+    _fill_columns(model)
+    if problem.sos:
+        _add_sets(model, problem.sos)
+    return model
 
 
-def _round_limits(
-    A: SparseMatrix, problem: Problem, integer: Bools
-) -> tuple[Floats, Floats, Bools]:
-    """Move the limits of each all-integer row in to multiples of its coefficients' gcd."""
-    whole = integer[A.indices] & (A.data == np.rint(A.data)) & (np.abs(A.data) < 2**53)
-    filled = np.flatnonzero(np.diff(A.indptr))
-    divisor = np.zeros(A.shape[0])
-    if len(filled):
-        starts = A.indptr[filled]
-        divisors = np.gcd.reduceat(np.where(whole, np.abs(A.data), 0).astype(np.int64), starts)
-        divisor[filled] = divisors * np.logical_and.reduceat(whole, starts)
-    integral = divisor > 0
-    lower, upper, step = problem.row_lower.copy(), problem.row_upper.copy(), divisor[integral]
-    lower[integral] = np.ceil((lower[integral] - FEASIBILITY) / step) * step
-    upper[integral] = np.floor((upper[integral] + FEASIBILITY) / step) * step
-    return lower, upper, integral
+def _add_sets(model: Model, sets: tuple[SOS, ...]) -> None:
+    members = np.array([j for sos in sets for j in sos.columns], np.int32)
+    sizes = np.array([len(sos.columns) for sos in sets], np.int32)
+    model.branchable[members] = 1
+    model.set_count, model.set_start = len(sets), np.append(0, sizes.cumsum())
+    model.set_column, model.set_of = members, np.repeat(np.arange(len(sizes)), sizes)
+    model.place_start = np.append(0, np.bincount(members, minlength=model.n).cumsum())
+    model.place, model.set_kind = np.argsort(members), np.array([sos.kind for sos in sets])
+
+
+@kernel
+def _round_limits(model: Model) -> None:
+    """Round the integers' bounds, and each all-integer row's limits to multiples of its gcd."""
+    rows = model.rows
+    for t in range(model.integer_count):
+        j = model.integers[t]
+        model.lower[j] = np.ceil(model.lower[j] - FEASIBILITY)
+        model.upper[j] = np.floor(model.upper[j] + FEASIBILITY)
+    for i in range(model.m):
+        divisor = 0
+        for t in range(rows.start[i], rows.end[i]):
+            size = abs(rows.value[t])
+            if not (model.integer[rows.index[t]] and size == np.floor(size) and size < 2.0**53):
+                divisor = 0
+                break
+            rest = int(size)
+            while rest and divisor != 1:
+                divisor, rest = rest, divisor % rest
+        if divisor:
+            rows.integral[i] = 1
+            rows.lower[i] = np.ceil((rows.lower[i] - FEASIBILITY) / divisor) * divisor
+            rows.upper[i] = np.floor((rows.upper[i] + FEASIBILITY) / divisor) * divisor
+
+
+@kernel
+def _fill_columns(model: Model) -> None:
+    """Store the rows by column too, and count each column's locks."""
+    rows, place = model.rows, model.column_start
+    for t in range(rows.end[model.m]):
+        place[rows.index[t] + 2] += 1
+    for j in range(model.n):
+        place[j + 2] += place[j + 1]
+    for i in range(model.m + 1):
+        floored, capped = rows.lower[i] > -inf, rows.upper[i] < inf
+        for t in range(rows.start[i], rows.end[i]):
+            j, a = rows.index[t], rows.value[t]
+            model.column_index[place[j + 1]], model.column_value[place[j + 1]] = i, a
+            place[j + 1] += 1
+            model.down_locks[j] += floored if a > 0 else capped
+            model.up_locks[j] += capped if a > 0 else floored

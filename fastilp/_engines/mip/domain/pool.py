@@ -14,7 +14,7 @@ from fastilp._engines.lp.simplex import BASIC, Simplex, add_rows, delete_rows
 from fastilp._engines.mip.domain.model import Model
 from fastilp._engines.mip.settings import Settings
 from fastilp._engines.mip.sorting import sort_descending
-from fastilp._native import Record, kernel, resized
+from fastilp._native import Record, Zeros, kernel, resized
 
 FREE, WAITING, IN_LP = 0, 1, 2
 NEVER_AGES = -(2**30)
@@ -46,30 +46,23 @@ class Pool(Record):
 
 def new_pool(model: Model, lp: Simplex) -> Pool:
     """Return an empty pool for an LP that holds just the model's rows."""
-    size, entries = model.m + 1, len(model.rows.index)
-    return Pool(
+    size = model.m + 1
+    pool = Pool(
         model=model,
         lp=lp,
-        row_of=np.arange(size, dtype=np.int32),
+        row_of=np.arange(size),
         state=np.full(size, IN_LP, np.int8),
-        age=np.zeros(size, np.int32),
-        norm=np.zeros(size),
-        live=np.zeros(size, np.int32),
-        spare=np.zeros(size, np.int32),
-        entries=entries,
-        chosen=np.zeros(size, np.int32),
-        score=np.zeros(size),
-        marked=np.zeros(size, np.int8),
-        dense=np.zeros(model.n),
-        batch_start=np.zeros(size, np.int32),
-        batch_lower=np.zeros(size),
+        entries=len(model.rows.index),
+        dense=Zeros(model.n),
     )
+    _grow(pool)
+    return pool
 
 
 @kernel
 def _grow(pool: Pool) -> None:
     rows = pool.model.rows
-    size = 2 * len(pool.state) + 100
+    size = len(pool.state) + pool.count + 100
     rows.start, rows.end = resized(rows.start, size), resized(rows.end, size)
     rows.lower, rows.upper = resized(rows.lower, size), resized(rows.upper, size)
     rows.integral, pool.row_of = resized(rows.integral, size), resized(pool.row_of, size)

@@ -2,13 +2,11 @@
 
 from math import inf
 
-import numpy as np
-
 from fastilp._base.types import Floats, Int32s
 from fastilp._engines.lp.simplex import BASIC, farkas_row, reduced_cost_of
 from fastilp._engines.mip.domain.bounds import Domain
 from fastilp._engines.mip.domain.pool import Pool
-from fastilp._native import Record, kernel, resized
+from fastilp._native import Record, Zeros, kernel, resized
 
 _CANCELLED = 1e-9  # a coefficient this much smaller than its terms is zero against a missing bound
 
@@ -29,7 +27,7 @@ class Proof(Record):
 def new_proof(domain: Domain, pool: Pool) -> Proof:
     """Return room for a proof."""
     n = domain.model.n
-    return Proof(pool=pool, domain=domain, coefficients=np.zeros(n), sizes=np.zeros(n))
+    return Proof(pool=pool, domain=domain, coefficients=Zeros(n), sizes=Zeros(n))
 
 
 @kernel

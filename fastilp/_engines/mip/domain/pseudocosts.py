@@ -1,10 +1,8 @@
 """What branching on each column has done so far. Arrays are by bound: 2 j up, 2 j + 1 down."""
 
-import numpy as np
-
 from fastilp._base.types import Floats
 from fastilp._engines.mip.settings import Settings
-from fastilp._native import Record, kernel
+from fastilp._native import Record, Zeros, kernel
 
 HISTORY = ("gain", "samples", "cutoffs")
 
@@ -22,8 +20,8 @@ class Pseudocosts(Record):
 
 def new_pseudocosts(n: int) -> Pseudocosts:
     """Return a table with no history."""
-    history = {name: np.zeros(2 * n) for name in HISTORY}
-    return Pseudocosts(conflicts=np.zeros(2 * n), conflict_weight=1.0, **history)
+    history = {name: Zeros(2 * n) for name in HISTORY}
+    return Pseudocosts(conflicts=Zeros(2 * n), conflict_weight=1.0, **history)
 
 
 @kernel
@@ -34,6 +32,17 @@ def observe(costs: Pseudocosts, bound: int, rise: float, distance: float) -> Non
     costs.gain[bound] += (gain - costs.gain[bound]) / costs.samples[bound]
     costs.total_samples += 1
     costs.mean_gain += (gain - costs.mean_gain) / costs.total_samples
+
+
+@kernel
+def pool_history(costs: Pseudocosts, other: Pseudocosts) -> None:
+    """Give both tables, for each bound, the history of the one that has seen more of it."""
+    for k in range(len(costs.gain)):
+        if costs.samples[k] + costs.cutoffs[k] < other.samples[k] + other.cutoffs[k]:
+            costs.gain[k], costs.samples[k] = other.gain[k], other.samples[k]
+            costs.cutoffs[k] = other.cutoffs[k]
+        other.gain[k], other.samples[k] = costs.gain[k], costs.samples[k]
+        other.cutoffs[k] = costs.cutoffs[k]
 
 
 @kernel

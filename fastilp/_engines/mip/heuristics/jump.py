@@ -14,7 +14,7 @@ from fastilp._engines.mip.settings import Settings
 from fastilp._engines.mip.sorting import sort_descending
 from fastilp._engines.mip.tree.relaxation import next_random, total_work
 from fastilp._engines.mip.tree.state import Search
-from fastilp._native import Record, kernel
+from fastilp._native import Record, Zeros, kernel
 
 
 class Jump(Record):
@@ -42,8 +42,8 @@ def new_jump(search: Search, x: Floats, activity: Floats) -> Jump:
         violated=np.argsort(~bad, kind="stable").astype(np.int32),
         place=np.where(bad, np.cumsum(bad) - 1, -1).astype(np.int32),
         violated_count=np.count_nonzero(bad),
-        key=np.zeros(2 * m),
-        item=np.zeros(2 * m, np.int32),
+        key=Zeros(2 * m),
+        item=Zeros(2 * m),
     )
 
 

@@ -20,7 +20,7 @@ class Expansion:
     switched: Ints  # the user's column that each new binary, when 1, sets to zero
 
     def expand(self, x: Floats) -> Floats:
-        return np.append(x, x[self.switched] == 0)
+        return np.concatenate((x, x[self.switched] == 0))
 
     def contract(self, x: Floats) -> Floats:
         n = len(x) - len(self.switched)
@@ -33,6 +33,11 @@ def expand(problem: Problem) -> Expansion:
     """With w binary, x in {0} or [l, u] becomes l <= x + l w and x + u w <= u."""
     sign, n = (-1.0 if problem.maximize else 1.0), len(problem.c)
     semi = problem.integrality >= SEMI_CONTINUOUS
+    if not semi.any():
+        names = "row_lower", "row_upper", "lower", "upper", "integrality", "sos"
+        same = {name: getattr(problem, name) for name in names}
+        plain = Problem(sign * problem.c, problem._sparse, offset=sign * problem.offset, **same)
+        return Expansion(plain, np.empty(0, np.int64))
     empty = (problem.lower > problem.upper) | (problem.lower == np.inf) | (problem.upper == -np.inf)
     switched = np.flatnonzero(semi & ~empty & ((problem.lower > 0) | (problem.upper < 0)))
     lower = np.where(semi, np.where(empty, 0, np.minimum(problem.lower, 0)), problem.lower)

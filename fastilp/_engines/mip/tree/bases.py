@@ -11,6 +11,7 @@ from fastilp._native import Record, kernel, resized
 
 _MAX_WORDS = 2**26
 _PER_WORD = 15
+NO_BASIS = -2 * _MAX_WORDS  # an address whose record is always gone
 
 
 class Bases(Record):

@@ -10,8 +10,15 @@ from fastilp._engines.mip.domain.bounds import LOWER, UPPER, tighten, undo
 from fastilp._engines.mip.domain.pseudocosts import expected_rise, observe, score
 from fastilp._engines.mip.settings import Settings
 from fastilp._engines.mip.sorting import sort_descending
+from fastilp._engines.mip.symmetry.orbits import find_orbit
 from fastilp._engines.mip.tree.bases import store_basis
-from fastilp._engines.mip.tree.nodes import BRANCHING, STRONG_BRANCHING, deduce, new_link
+from fastilp._engines.mip.tree.nodes import (
+    BRANCHING,
+    SAME_BRANCH,
+    STRONG_BRANCHING,
+    deduce,
+    new_link,
+)
 from fastilp._engines.mip.tree.relaxation import pass_bounds, solve_relaxation, total_work
 from fastilp._engines.mip.tree.state import Search
 from fastilp._engines.outcome import Outcome
@@ -35,10 +42,12 @@ def _keep_if_integral(search: Search) -> None:
 
 
 @kernel
-def _try_child(search: Search, bound: int, value: float) -> float:
+def _try_child(search: Search, bound: int, value: float, orbit_size: int) -> float:
     """Return a dual bound for one child, from a few pivots. The LP must have been saved."""
     domain, lp, size = search.domain, search.lp, search.domain.size
     tighten(domain, bound, value)
+    for t in range(1, orbit_size if bound & 1 else 0):
+        tighten(domain, 2 * search.symmetry.orbit[t] + UPPER, value)
     before, typical = lp.iterations, search.node_iterations // (search.node_count + 1)
     limit = (
         Settings.child_pivots
@@ -59,15 +68,42 @@ def _try_child(search: Search, bound: int, value: float) -> float:
 
 
 @kernel
+def _keep_to(search: Search, bound: int, value: float, orbit_size: int) -> None:
+    """Turn the current node into the only child that is left."""
+    if bound & 1 or orbit_size == 1:
+        for t in range(orbit_size):
+            deduce(
+                search.nodes, 2 * search.symmetry.orbit[t] + (bound & 1), value, STRONG_BRANCHING
+            )
+        return
+    # Any column of the orbit could be the one to rise, so this is a decision, and changes orbits.
+    deduce(search.nodes, bound, value, SAME_BRANCH)
+    for j in range(search.model.n):
+        search.probed_at[j] = -1
+
+
+@kernel
+def _lower_orbit(search: Search, j: int, below: float) -> int:
+    """Return the link below the tip at which the rest of j's orbit is at most ``below``."""
+    nodes, link = search.nodes, search.nodes.tip
+    for t in range(1, find_orbit(search.symmetry, nodes, j)):
+        k = search.symmetry.orbit[t]
+        if search.domain.upper[k] > below:
+            cause = BRANCHING if link == nodes.tip else SAME_BRANCH
+            link = new_link(nodes, link, 2 * k + UPPER, below, cause)
+    return link
+
+
+@kernel
 def _strong_branch(search: Search, j: int) -> int:
     """Try both children of column j. If one is hopeless, keep to the other and return 0."""
-    x = search.x[j]
+    x, orbit_size = search.x[j], find_orbit(search.symmetry, search.nodes, j)
     for side in range(2):
         bound, value = 2 * j + side, np.floor(x) + 1 - side
-        dual_bound = search.child_bound[bound] = _try_child(search, bound, value)
+        dual_bound = search.child_bound[bound] = _try_child(search, bound, value, orbit_size)
         if dual_bound > search.cutoff or dual_bound == inf:
             search.costs.cutoffs[bound] += 1
-            deduce(search.nodes, bound ^ 1, value - 1 + 2 * side, STRONG_BRANCHING)
+            _keep_to(search, bound ^ 1, value - 1 + 2 * side, orbit_size)
             return 0
         observe(search.costs, bound, dual_bound - search.objective, abs(value - x))
     search.probed_at[j], search.probed_below[j] = search.node_count, np.floor(x)
@@ -138,7 +174,7 @@ def open_child(search: Search, link: int, basis: int, estimate: float) -> None:
 
 @kernel
 def branch(search: Search, j: int, below: float) -> None:
-    """Split the current node into x_j <= below and x_j >= below + 1."""
+    """Split the current node into x_j >= below + 1, and x_k <= below for j's whole orbit."""
     nodes, costs, x = search.nodes, search.costs, search.x
     estimate = search.objective
     for t in range(search.fractional_count):
@@ -153,7 +189,9 @@ def branch(search: Search, j: int, below: float) -> None:
     for turn in range(2):
         side = first ^ 1 ^ turn
         bound, value = 2 * j + side, below + 1 - side
-        link, distance = new_link(nodes, nodes.tip, bound, value, BRANCHING), abs(value - x[j])
+        parent = _lower_orbit(search, j, below) if side == UPPER else nodes.tip
+        cause = BRANCHING if parent == nodes.tip else SAME_BRANCH
+        link, distance = new_link(nodes, parent, bound, value, cause), abs(value - x[j])
         open_child(search, link, basis, estimate + expected_rise(costs, bound, distance))
         if _was_probed(search, j) and below == np.floor(x[j]):
             nodes.dual_bound[link] = max(search.dual_bound, search.child_bound[bound])

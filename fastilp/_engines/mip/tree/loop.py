@@ -11,7 +11,7 @@ from fastilp._engines.mip.heuristics.rounding import round_by_locks
 from fastilp._engines.mip.settings import Settings
 from fastilp._engines.mip.tree.bases import load_basis
 from fastilp._engines.mip.tree.branching import AGAIN, branch, choose_column
-from fastilp._engines.mip.tree.nodes import ROOT, move_to, pop, push, release
+from fastilp._engines.mip.tree.nodes import ROOT, move_to, pop, release
 from fastilp._engines.mip.tree.relaxation import (
     NO_LIMIT,
     fix_by_reduced_cost,
@@ -22,6 +22,7 @@ from fastilp._engines.mip.tree.relaxation import (
 )
 from fastilp._engines.mip.tree.sos import branch_on_set, most_violated_set
 from fastilp._engines.mip.tree.state import Search
+from fastilp._engines.mip.tree.transfer import end_plunge
 from fastilp._engines.outcome import Outcome
 from fastilp._native import kernel
 
@@ -75,9 +76,7 @@ def _select(search: Search) -> int:
         search.plunge += 1
         nodes.stack_size -= 1
         return nodes.stack[nodes.stack_size]
-    for t in range(nodes.stack_size):
-        push(nodes, nodes.stack[t])
-    nodes.stack_size = search.plunge = search.has_children = 0
+    end_plunge(search)
     if nodes.heap_size == 0 or nodes.dual_bound[nodes.heap[0]] > search.cutoff:
         nodes.heap_size = 0
         return -1

@@ -4,8 +4,6 @@ A link is one bound change and points to the link before it. A node is its last 
 are the changes from there back to link 0, the root. Links are counted references and are reused.
 """
 
-import numpy as np
-
 from fastilp._base.types import Floats, Int8s, Int32s, Ints
 from fastilp._engines.mip.domain.bounds import Domain, tighten, undo
 from fastilp._engines.mip.domain.conflicts import Conflicts, learn_from_domain
@@ -15,6 +13,7 @@ from fastilp._native import Record, kernel, resized
 ROOT = 0
 
 # Why a link is there. A child starts with BRANCHING, and may need more bounds of the SAME_BRANCH.
+# Those two are decisions. The others follow from the decisions, for every solution that is wanted.
 BRANCHING, SAME_BRANCH, REDUCED_COST, STRONG_BRANCHING = range(4)
 
 
@@ -51,14 +50,7 @@ class Nodes(Record):
 def new_nodes(conflicts: Conflicts) -> Nodes:
     """Return a tree that is only its root."""
     nodes = Nodes(domain=conflicts.domain, conflicts=conflicts, used=1)
-    for dtype, names in (
-        (np.int32, "bound parent length references heap stack path trail_size"),
-        (np.float64, "value dual_bound estimate origin distance"),
-        (np.int8, "cause"),
-        (np.int64, "basis"),
-    ):
-        for name in names.split():
-            setattr(nodes, name, np.zeros(1, dtype))
+    _grow(nodes)
     return nodes
 
 

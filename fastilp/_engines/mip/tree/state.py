@@ -11,9 +11,10 @@ from fastilp._engines.mip.domain.conflicts import Conflicts, new_conflicts
 from fastilp._engines.mip.domain.model import Model, build_model
 from fastilp._engines.mip.domain.pool import Pool, new_pool
 from fastilp._engines.mip.domain.pseudocosts import Pseudocosts, new_pseudocosts
+from fastilp._engines.mip.symmetry.orbits import Symmetry
 from fastilp._engines.mip.tree.bases import Bases
 from fastilp._engines.mip.tree.nodes import Nodes, new_nodes
-from fastilp._native import Record
+from fastilp._native import Record, Zeros, kernel
 from fastilp._problem import Problem
 
 _UNIT_COST_ERROR = 1e-5  # the most that the LP may overlook per unit of an integer column
@@ -31,6 +32,7 @@ class Search(Record):
     bases: Bases
     costs: Pseudocosts
     conflicts: Conflicts
+    symmetry: Symmetry
 
     cutoff: float  # only points with a lower objective are wanted
     has_incumbent: int
@@ -91,23 +93,24 @@ def new_search(problem: Problem, seed: int) -> Search:
         bases=Bases(pool=pool),
         costs=costs,
         conflicts=conflicts,
+        symmetry=Symmetry(orbit=Zeros(1)),
         delicate=lp.careful or _widest_row(model) >= _DELICATE_RANGE,
         cutoff=inf,
-        incumbent=np.zeros(n),
-        candidate=np.zeros(n),
+        incumbent=Zeros(n),
+        candidate=Zeros(n),
         active=1,
         dual_bound=-inf,
-        x=np.zeros(n),
-        fractional=np.zeros(n, np.int32),
+        x=Zeros(n),
+        fractional=Zeros(n),
         lost_bound=inf,
         patience=inf,
         random=seed % 2**31,
-        root_x=np.zeros(n),
+        root_x=Zeros(n),
         probed_at=np.full(n, -1, np.int64),
-        probed_below=np.zeros(n),
-        child_bound=np.zeros(2 * n),
-        key=np.zeros(n),
-        order=np.zeros(n, np.int32),
+        probed_below=Zeros(n),
+        child_bound=Zeros(2 * n),
+        key=Zeros(n),
+        order=Zeros(n),
     )
 
 
@@ -122,11 +125,13 @@ def _set_precision(lp: Simplex, model: Model) -> None:
     lp.careful = bool(smallest < _DELICATE_SCALE)
 
 
+@kernel
 def _widest_row(model: Model) -> float:
     """Return the largest ratio between two coefficients of one row."""
-    start, end = model.rows.start[: model.m], model.rows.end[: model.m]
-    if not (filled := end > start).any():
-        return 1.0
-    sizes, first = np.abs(model.rows.value[: end[-1]]), start[filled]
-    with np.errstate(all="ignore"):
-        return float((np.maximum.reduceat(sizes, first) / np.minimum.reduceat(sizes, first)).max())
+    widest = 1.0
+    for i in range(model.m):
+        least, most = inf, 0.0
+        for t in range(model.rows.start[i], model.rows.end[i]):
+            least, most = min(least, abs(model.rows.value[t])), max(most, abs(model.rows.value[t]))
+        widest = max(widest, most / least)
+    return widest

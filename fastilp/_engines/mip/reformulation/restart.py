@@ -1,26 +1,25 @@
 """What a search hands on to the next when it restarts on a smaller problem."""
 
-from typing import Any
-
 import numpy as np
 
+from fastilp._base.types import Ints
 from fastilp._engines.mip.domain.pool import add_cut, load_chosen
 from fastilp._engines.mip.domain.pseudocosts import HISTORY
 from fastilp._engines.mip.driver import Driver
 
 
-def inherit(driver: Driver, previous: Driver, reduced: Any) -> None:
+def inherit(driver: Driver, previous: Driver, kept_columns: Ints) -> None:
     """Carry over the branching history and the LP's cuts. Kept columns must keep their meaning."""
     old, new = previous.search.costs, driver.search.costs
     for name in HISTORY:
-        getattr(new, name)[:] = getattr(old, name).reshape(-1, 2)[reduced.columns].ravel()
+        getattr(new, name)[:] = getattr(old, name).reshape(-1, 2)[kept_columns].ravel()
     new.mean_gain, new.total_samples = old.mean_gain, old.total_samples
 
     search, pool = previous.search, driver.search.pool
     rows, lower, upper = search.model.rows, search.domain.global_lower, search.domain.global_upper
     start, end, index, value = rows.start, rows.end, rows.index, rows.value
     place = np.full(search.model.n, -1, np.int32)
-    place[reduced.columns] = np.arange(len(reduced.columns))
+    place[kept_columns] = np.arange(len(kept_columns))
     cuts = []
     for cut in search.pool.row_of[search.model.m : search.lp.m]:
         columns, a = index[start[cut] : end[cut]], value[start[cut] : end[cut]]

@@ -14,6 +14,7 @@ from fastilp._engines.mip.driver import Driver
 from fastilp._engines.mip.judge import Verdict
 from fastilp._engines.mip.settings import Settings
 from fastilp._engines.mip.tree.branching import branch
+from fastilp._engines.outcome import Outcome
 
 _TIGHT_TOLERANCE = 1e-9
 _NOISE = 1e-11  # a column this near a whole number gives nothing to branch on
@@ -26,7 +27,16 @@ class Recovery:
         self._retried_at = -1
         self._blind_branchings = 0
 
-    def settle_integral_node(self) -> None:
+    def handle(self, event: int) -> None:
+        """Do what the node loop has returned for, if that is a point or a failed LP."""
+        if event == Outcome.FOUND:
+            self._driver.submit_found()
+        elif event == Outcome.INTEGRAL:
+            self._settle_integral_node()
+        elif event == Outcome.NUMERICAL_ERROR:
+            self._rescue_node()
+
+    def _settle_integral_node(self) -> None:
         """Have the judge look at the node's LP solution, and act on the verdict."""
         driver, search = self._driver, self._search
         verdict = driver.submit(search.x)
@@ -54,7 +64,7 @@ class Recovery:
         error = _OBJECTIVE_ERROR * (1 + abs(best)) + _NOISE * abs(offset)
         return best <= self._search.objective + offset + error
 
-    def rescue_node(self) -> None:
+    def _rescue_node(self) -> None:
         """Try a failed LP again from a fresh basis and without cuts; then branch without it."""
         search, lp = self._search, self._search.lp
         if self._retried_at == search.node_count:
