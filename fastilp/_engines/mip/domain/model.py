@@ -97,7 +97,10 @@ def _add_sets(model: Model, sets: tuple[SOS, ...]) -> None:
     model.set_count, model.set_start = len(sets), np.append(0, sizes.cumsum())
     model.set_column, model.set_of = members, np.repeat(np.arange(len(sizes)), sizes)
     model.place_start = np.append(0, np.bincount(members, minlength=model.n).cumsum())
-    model.place, model.set_kind = np.argsort(members), np.array([sos.kind for sos in sets])
+    model.place, model.set_kind = (
+        np.argsort(members).astype(np.int32),
+        np.array([sos.kind for sos in sets]),
+    )
 
 
 @kernel
