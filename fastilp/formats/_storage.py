@@ -20,7 +20,7 @@ _FOREIGN = {
     b"%PDF-": "a PDF document",
     b"{\\rtf": "a rich text document",
 }
-_BLOCK = 2**17  # bytes; small enough for the words of one block to stay in the cache
+_BLOCK = 2**18  # bytes; small enough for the words of one block to stay in the cache
 # Content beyond this size is measured before any more is used, so refusing it takes little memory.
 _UNMEASURED_BYTES = 2**27
 _MAX_LAYERS = 3  # browsers and mail gateways compress what is compressed already

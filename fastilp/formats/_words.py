@@ -50,7 +50,7 @@ class Words:
 
     @property
     def initials(self) -> Any:
-        return self.codes[self.starts]
+        return self.codes.take(self.starts)
 
     def item(self, *index: int) -> str:
         return str(self.codes[self.starts[index] : self.ends[index]], "utf-8")
@@ -60,7 +60,8 @@ class Words:
         sizes = self.lengths + 1
         breaks = np.cumsum(sizes) - 1
         places = np.repeat(self.ends - breaks, sizes)
-        data = self.codes[places + np.arange(len(places))]
+        places += np.arange(len(places))
+        data = self.codes.take(places)
         data[breaks] = NEWLINE
         return bytes(data)
 
@@ -71,7 +72,7 @@ class Words:
         """Return bytes 8k to 8k + 7 of each word as a little-endian integer, padded with 0."""
         eights = np.ndarray(len(self.codes) - 7, "<u8", self.codes, strides=(1,))
         starts = np.minimum(self.starts + 8 * k, self.ends) if k else self.starts
-        return eights[starts] & _MASKS[np.minimum(self.ends - starts, 8)]
+        return eights[starts] & _MASKS.take(self.ends - starts, mode="clip")
 
     def equals(self, other: "Words") -> Any:
         """Compare word by word. ``other`` may also be a single word."""

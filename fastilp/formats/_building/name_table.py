@@ -7,6 +7,7 @@ much of the memory to its objects. This is a hash table with linear probing, hel
 import os
 from array import array
 from collections.abc import Iterator
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -31,12 +32,12 @@ class NameTable:
         return len(self._hashes)
 
     def __iter__(self) -> Iterator[str]:
-        return _names_in(self._pool)
+        return chain.from_iterable(_names_in(self._pool))
 
     def close(self) -> Iterator[str]:
         """Return the names, and free the rest of the table."""
         del self._offsets, self._hashes, self._slots
-        return _names_in(self._pool)
+        return iter(self)
 
     def __contains__(self, name: object) -> bool:
         return isinstance(name, str) and self.get(name) is not None
@@ -145,10 +146,10 @@ class NameTable:
             waiting, places = waiting[has_lost], (places[has_lost] + 1) % len(slots)
 
 
-def _names_in(pool: bytearray) -> Iterator[str]:
+def _names_in(pool: bytearray) -> Iterator[list[str]]:
     start = 0
     while (end := pool.find(b"\n", min(start + 2**16, len(pool) - len(PADDING) - 1))) >= start:
-        yield from pool[start:end].decode().split("\n")
+        yield pool[start:end].decode().split("\n")
         start = end + 1
 
 

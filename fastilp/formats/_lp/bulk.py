@@ -63,13 +63,13 @@ class Stretch:
         self.letters = self.kinds.tobytes().decode()
 
     def _classify(self, words: Words, ends_line: Any, dialect: Dialect) -> None:
-        initials, finals = words.initials, words.codes[words.ends - 1]
+        initials, finals = words.initials, words.codes.take(words.ends - 1)
         is_signed, is_label = (initials == ord("+")) | (initials == ord("-")), finals == ord(":")
         has_semicolon = (finals == ord(";")) & dialect.has_semicolons
         stems = Words(
             words.codes, words.starts + is_signed, words.ends - (is_label | has_semicolon)
         )
-        self.stems, self.kinds = stems, (kinds := _LETTERS[stems.initials])
+        self.stems, self.kinds = stems, (kinds := _LETTERS.take(stems.initials))
         self.values = np.where(initials == ord("-"), -1.0, 1.0)
         self.columns = np.full(len(kinds), -1)
         kinds[is_label], kinds[stems.lengths == 0] = ord("l"), ord("s")
@@ -116,7 +116,7 @@ class Stretch:
     def _places(self, span: slice, letters: str) -> Any:
         is_chosen = np.zeros(256, bool)
         is_chosen[list(letters.encode())] = True
-        return span.start + np.flatnonzero(is_chosen[self.kinds[span]])
+        return span.start + np.flatnonzero(is_chosen.take(self.kinds[span]))
 
     def variables(self, span: slice) -> tuple[Any, Any]:
         """Return the place and the column of each variable, and add those that are new."""

@@ -14,7 +14,7 @@ from fastilp.formats._text import Source, quote
 _SENSE = re.compile(rf"\s*+(?i:{SENSE}){BOUNDARY}[ \t]*+:?(?i:([ \t]*+multi-objectives))?")
 _SETTING = r"(?i)[ \t]*+(priority|weight|abstol|reltol)[ \t]*+="
 _SETTING_FIELDS = {"abstol": "absolute", "reltol": "relative"}
-_TITLE = re.compile(r"^\\ *(?:Problem name *:|Model(?= )) *(.*)", re.M)
+_TITLE = re.compile(r"^\\ *(?:Problem name *:|Model(?= .*\n\\ LP format)) *(.*)", re.M)
 _OTHER_COMMENTS = r"(?m)^[ \t]*+(?://.*|/\*(?s:(?!/\*).)*?\*/)"  # as in C, where a line begins
 _CURVE_TERM = r"(?<!\S)(?<!- )__pwl\((\S+)\)(?!\S)"
 # After a keyword, these show that it is the name of a row or a variable.
@@ -24,6 +24,7 @@ _COLON = re.compile(r"[ \t]*+:")
 _LINE_END = re.compile(r"[ \t]*+(?:\n|\Z)")
 _ROWS_AT_THE_MARGIN = re.compile(r"\n(?:Subject [Tt]o|st|s\.t\.)\n")
 _INDENTED_LINE = re.compile(r"\n[ \t]++\S")
+_NOTHING_MORE = re.compile(r"\s*+\Z")
 _SET = re.compile(r"\s*+(?:([^\s:]++)[ \t]*+:\s*+)?[Ss]([0-9]++)\s*+::")
 
 
@@ -110,7 +111,7 @@ class Reader(Scanner):
         word = heading[0].lstrip()
         if not self._has_margin or self.text[heading.end() - len(word) - 1] == "\n":
             return False
-        if heading["end"] and not self.text[heading.end() :].strip():
+        if heading["end"] and _NOTHING_MORE.match(self.text, heading.end()):
             return False
         is_in_use = word in self.draft.columns or _COLON.match(self.text, heading.end())
         begins_a_sum = self.section == "rows" and _SIGN.match(self.text, heading.end())
@@ -122,7 +123,7 @@ class Reader(Scanner):
         if self.section not in ("general", "binary", "semi") or word not in self.draft.columns:
             return False
         if heading["end"]:
-            return bool(self.text[heading.end() :].strip())
+            return not _NOTHING_MORE.match(self.text, heading.end())
         if self.text[self.position - 1] == "\n":
             if _INDENTED_LINE.match(self.text, heading.end()):  # so its own list follows
                 return False

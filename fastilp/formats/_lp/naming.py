@@ -8,6 +8,7 @@ is in doubt gets a warning.
 
 import re
 from collections import Counter
+from itertools import filterfalse
 
 from fastilp._errors import FormatError
 from fastilp.formats._building.draft import Draft
@@ -90,8 +91,7 @@ def _likely_name(text: str) -> str | None:
 def _read_whole(source: Source, writer: str) -> Draft:
     by_gurobi = writer == "Gurobi"  # the others' own readers would split a word
     draft = Reader(source, whole_words=True, has_constants=not by_gurobi).read()
-    is_usual = re.compile(NAME).fullmatch
-    odd = [name for name in draft.columns if not is_usual(name)]
+    odd = list(filterfalse(re.compile(NAME).fullmatch, draft.columns))
     # Where people type, these are far more likely to be slips or products than names.
     barred = r"^[^[]*[<>]=" if writer else r"[+<>=*^\\]|[0-9],[0-9]|^[^A-Za-z]*+$"
     is_stray = not writer and source.has_warned("unused")

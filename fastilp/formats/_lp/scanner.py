@@ -21,7 +21,7 @@ INFINITY = ("inf", "infinity")
 
 # Reading in bulk (see bulk.py) pays only for a file and a run of plain words of these sizes.
 _BULK_FILE, _BULK_WORDS = 20_000, 48  # characters, words
-_LONGEST_STRETCH = 2**18  # characters; a file may be one long line
+_LONGEST_STRETCH = 2**19  # characters; a file may be one long line
 
 _RELATION = re.compile(r"\s*+(<=?|>=?|=[<>=]?)")
 _WORD = r"\S{1,61}"
