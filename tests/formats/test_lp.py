@@ -193,6 +193,7 @@ def test_a_negative_upper_bound_leaves_the_lower_bound(text):
         ("min\n x + [ x ^ 2 ] / 2\nend", "line 2: quadratic"),
         (cplex("q: [ x * y ] <= 1"), "line 4: quadratic"),
         (cplex("q: x * y <= 1"), "line 4: quadratic"),
+        (cplex("1.5.x + y <= 4"), "line 4: expected"),
         (cplex("2x + y <= 4\nBounds\n 2x <= 3"), "line 6: expected"),
         (lpsolve("x + y <= 4\nbin x;"), "line 3: a ';' is missing before 'bin'"),
         (lpsolve("x + y <= 4 free x;"), "line 2: a ';' is missing before 'free'"),

@@ -105,6 +105,8 @@ def _read_whole(source: Source, writer: str) -> Draft:
     if odd and writer not in _SPACED:
         after_a_number = set(re.findall(r"[0-9.][ \t]++(?=([0-9]\S++))", source.sample))
         if doubtful := [name for name in odd if name not in after_a_number]:
+            if not writer and sum(chunk.count(doubtful[0]) for chunk in source.chunks()) < 2:
+                raise source.error(f"{quote(doubtful[0])} is a slip", source.line_of(doubtful[0]))
             _warn_of_whole(source, doubtful[0])
     return draft
 
