@@ -105,3 +105,23 @@ def counters(m: int, n: int, seed: int) -> Problem:
     a[rng.integers(m, size=n), np.arange(n)] = True
     b = a @ rng.integers(0, 30, n)
     return Problem(np.ones(n), a.astype(float), row_lower=b, row_upper=b, integrality=1)
+
+
+def wide(kind: str, m: int, n: int, seed: int) -> Problem:
+    """A few rows and many columns: packing, covering, or a line-up with exact counts."""
+    rng = np.random.default_rng([m, n, seed])
+    a = rng.integers(1, 1000, (m, n))
+    c = a.sum(axis=0) // m + rng.integers(0, 500, n)
+    if kind == "packing":
+        c = rng.integers(1, 1000, n)
+        return Problem(c, a, row_upper=a.sum(axis=1) // 20, upper=1, integrality=1, maximize=True)
+    if kind == "correlated":
+        return Problem(c, a, row_upper=10_000, upper=1, integrality=1, maximize=True)
+    if kind == "covering":
+        return Problem(c, a, row_lower=rng.integers(20_000, 30_000, m), integrality=1)
+    counts = rng.integers(1, 5, m - 1)
+    a[1:] = rng.integers(m - 1, size=n) == np.arange(m - 1)[:, None]
+    limits = {"row_lower": [0, *counts], "row_upper": [400 * counts.sum(), *counts]}
+    return Problem(
+        a[0] + rng.integers(0, 200, n), a, **limits, upper=1, integrality=1, maximize=True
+    )

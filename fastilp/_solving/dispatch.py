@@ -6,6 +6,8 @@ from functools import cache
 from math import inf
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from fastilp._base import clock
 from fastilp._base.types import Floats
 from fastilp._engines.dense.settings import Settings, fits
@@ -20,8 +22,8 @@ if TYPE_CHECKING:
     from fastilp._solving.structure import Relay
 
 # Up to this many entries the dense engine is fast whatever the sparsity. Beyond it, enough of them
-# must be nonzero, and the columns few: it prices every one at each pivot, and flips one bound at a
-# time. docs/performance.md has the measurements.
+# must be nonzero. The columns must always be few: it prices every one at each pivot, and flips one
+# bound at a time. docs/performance.md has the measurements.
 SMALL = 20_000
 DENSE_ENOUGH = 0.25
 FEW_COLUMNS = 2_000
@@ -35,7 +37,7 @@ _FULL = 0.5
 # Structure is looked for at once in an integer program with this many columns, in all and for each
 # row. Any other must first outlast this much dense search, with one row and with more, so that
 # easy ones pay nothing.
-_WIDE, _WIDE_PER_ROW = 200, 10
+_WIDE, _WIDE_PER_ROW, _FEW_ROWS = 200, 10, 64
 _BRIEF = (1e6, 3e6)
 
 
@@ -47,10 +49,16 @@ def run_engines(
         raise ValueError(
             "method='interior' solves linear programs only: use problem.relaxed(), or method='auto'"
         )
-    if options.method == "auto" and begun is None and _is_wide(problem, options):
-        if (result := _structure().solve_wide(problem, options, monitor)) is not None:
+    if options.method == "auto" and _is_wide(problem, options):
+        if (result := _structure().solve_wide(problem, options, monitor, _search)) is not None:
             return result
         options = options if monitor.x is None else replace(options, start=monitor.x)
+    return _search(problem, options, monitor, begun)
+
+
+def _search(
+    problem: Problem, options: Options, monitor: Monitor, begun: Floats | None = None
+) -> Result:
     if options.method == "dense":
         if obstacle := _obstacle_to_dense(problem, options):
             raise ValueError(f"method='dense' cannot take {obstacle}: use method='auto'")
@@ -108,16 +116,27 @@ def _structure() -> Any:
 
 
 def _is_wide(problem: Problem, options: Options) -> bool:
-    n = len(problem.c)
-    is_wide = n >= _WIDE and n >= _WIDE_PER_ROW * len(problem.row_lower)
+    n, m = len(problem.c), len(problem.row_lower)
+    is_wide = n >= _WIDE and n >= _WIDE_PER_ROW * m and 0 < m <= _FEW_ROWS
     return is_wide and options.lazy is None and not problem.is_lp
 
 
 def _may_have_structure(problem: Problem) -> bool:
-    """Look for an equation, for one row besides bounds, or for an objective of slacks."""
-    (m, n), has_equation = problem.shape, (problem.row_lower == problem.row_upper).any()
-    is_likely = has_equation or problem._nonzeros < m + n or 2 * (problem.c != 0).sum() < n
-    return bool(is_likely) and not problem.is_lp
+    """Look for an equation, for one row besides bounds, or for an objective that is a few slacks
+    or a sum of rows.
+    """
+    (m, n), c = problem.shape, problem.c
+    if problem.is_lp or m == 0:
+        return False
+    has_equation = (problem.row_lower == problem.row_upper).any()
+    if has_equation or problem._nonzeros < m + n or 2 * np.count_nonzero(c) < n:
+        return True
+    if 2 * m >= n or m > _FEW_ROWS:
+        return False
+    with np.errstate(all="ignore"):
+        a = problem._sparse.toarray()
+        a /= np.maximum(np.abs(a).max(axis=1, keepdims=True), 1.0)
+        return bool(np.abs(np.linalg.lstsq(a.T, c, None)[0] @ a - c).max() < 1e-9 * np.abs(c).max())
 
 
 def _obstacle_to_dense(problem: Problem, options: Options) -> str:
@@ -140,7 +159,7 @@ def _suits_dense(problem: Problem, options: Options) -> bool:
     if _obstacle_to_dense(problem, options):
         return False
     m, n = problem.shape
-    return m * n <= SMALL or (n <= FEW_COLUMNS and _density(problem) >= DENSE_ENOUGH)
+    return n <= FEW_COLUMNS and (m * n <= SMALL or _density(problem) >= DENSE_ENOUGH)
 
 
 def _density(problem: Problem) -> float:

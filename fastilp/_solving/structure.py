@@ -11,6 +11,7 @@ from fastilp._engines.whole.model import whole_model
 from fastilp._options import Options
 from fastilp._problem import Problem
 from fastilp._result import Result
+from fastilp._solving.cores import Cores, Search
 
 if TYPE_CHECKING:
     from fastilp._engines.dense.driver.engine import DenseSearch
@@ -19,7 +20,7 @@ MOST_ROWS = 64  # no specialist takes more, not counting those that are only bou
 _MOST_ENTRIES = 2_000_000  # of those rows, as a dense matrix
 _SHORTEST_TURN, _LONGEST_TURN = 2e6, 2e7  # the dense search's turns double, as its slices do
 _EASY = 2e7  # the work within which it finishes most problems
-_WIDE_WORK = 2e9  # times their promise: what specialists may do before a wide problem's search
+_WIDE_WORK = 1e9  # times their promise: what specialists may do before a wide problem's search
 
 
 def specialists_for(problem: Problem, options: Options, monitor: Monitor) -> list[Specialist]:
@@ -38,13 +39,25 @@ def specialists_for(problem: Problem, options: Options, monitor: Monitor) -> lis
     return found if enumeration is None else [*found, enumeration]
 
 
-def solve_wide(problem: Problem, options: Options, monitor: Monitor) -> Result | None:
-    """Try what suits a problem with few rows and many columns. None leaves it to the search."""
-    specialists = specialists_for(problem, options, monitor)
-    result = run_in_turns(specialists, _WIDE_WORK)
-    for one in specialists:
-        one.close()
-    return result
+def solve_wide(
+    problem: Problem, options: Options, monitor: Monitor, search: Search
+) -> Result | None:
+    """Try what suits a problem with few rows and many columns. None leaves it to the search.
+
+    Specialists get a single row, and problems in which the LP prefers few columns to the others.
+    """
+    cores, is_one_row = Cores(problem, options, monitor, search), len(problem.row_lower) == 1
+    prices = None if is_one_row else cores.prices()
+    if prices is None:
+        specialists = [
+            one for one in specialists_for(problem, options, monitor) if one.promise >= 1
+        ]
+        if (result := run_in_turns(specialists, _WIDE_WORK)) is not None:
+            return result
+        for one in specialists:
+            one.close()
+        prices = cores.prices() if is_one_row else None
+    return cores.stopped() if prices is None else cores.solve(prices)
 
 
 def with_specialists(

@@ -19,7 +19,7 @@ PATIENCE = 400  # seconds; enough to compile on a busy machine
 
 def market_split(path):
     """Feasible points are easy to find here, and a proof of optimality is out of reach."""
-    A = np.random.default_rng(0).integers(0, 100, (7, 60))
+    A = np.random.default_rng(0).integers(0, 100, (11, 100))
     b = A.sum(axis=1) // 2
     problem = fastilp.Problem(A.sum(axis=0), A, row_upper=b, upper=1, integrality=1, maximize=True)
     fastilp.write(problem, path)
@@ -67,4 +67,4 @@ def test_sigterm_saves_the_best_solution(tmp_path):
         process.terminate()  # as `timeout` does
         out = process.communicate(timeout=PATIENCE)[0]
     assert process.returncode == 143 and out.startswith("status      interrupted\nobjective   ")
-    assert len((tmp_path / "best.sol").read_text().splitlines()) == 3 + 60
+    assert len((tmp_path / "best.sol").read_text().splitlines()) == 3 + 100

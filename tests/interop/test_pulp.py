@@ -104,7 +104,7 @@ def test_special_ordered_set():
 
 
 def test_time_limit_keeps_the_best_solution():
-    prob, x = market_split(8, 70)
+    prob, x = market_split(11, 100)
     for item in x:
         item.setInitialValue(0)
     status = outcome(prob, timeLimit=0.3, warmStart=True)

@@ -1,5 +1,6 @@
 """A model's rows with its objective as one more, and the box that a window of cost leaves."""
 
+from fractions import Fraction
 from math import inf
 
 import numpy as np
@@ -8,8 +9,10 @@ from fastilp._base.types import Floats
 from fastilp._engines.enumeration.box import Box, narrowed
 from fastilp._engines.enumeration.settings import Settings
 from fastilp._engines.whole.model import WholeModel, exact_dot
+from fastilp._engines.whole.rows import primitive
 
 _EXACT = 2.0**52
+_LARGEST_WEIGHT = 1000
 
 
 class System:
@@ -30,6 +33,7 @@ class System:
         for i in np.flatnonzero(self._sign).tolist():
             twins.setdefault((self._sign[i] * main[i] + 0.0).tobytes(), []).append(i)
         self._twins = [rows for rows in twins.values() if len(rows) > 1]
+        self._identity = _identity(self._matrix)
 
     def cost_range(self) -> tuple[float, float]:
         """Return limits on the cost of all points. They cross if there is none."""
@@ -61,8 +65,11 @@ class System:
         high[-1] = _limit(most // self._coarseness, inf) if most < inf else inf
         lower, upper = np.zeros(len(self._model.width)), self._model.width
         for _ in range(Settings.propagation_rounds):
-            for rows in self._twins:
-                self._share_limits(rows, low, high, lower, upper)
+            for twins in self._twins:
+                self._share_limits(twins, low, high, lower, upper)
+            if (rows := np.flatnonzero(self._identity)).size:
+                for side in (self._identity[None, rows], -self._identity[None, rows]):
+                    low[rows], high[rows] = _tightened(side, np.zeros(1), low[rows], high[rows])
             rising = _tightened(self._matrix, high, lower, upper)
             tighter = _tightened(-self._matrix, -low, *rising)
             if (tighter[0] > tighter[1]).any() or (low > high).any():
@@ -89,6 +96,22 @@ class System:
             limits[rows] = np.where(
                 np.abs(own) < _EXACT / 2, tighter(limits[rows], own), limits[rows]
             )
+
+
+def _identity(matrix: Floats) -> Floats:
+    """Return whole weights with which the rows add up to zero, the last among them, or zeros.
+
+    They exist if the objective is a sum of rows, as it is once its slacks have been eliminated.
+    """
+    shares = np.linalg.lstsq(matrix[:-1].T, -matrix[-1], None)[0]
+    ratios = [Fraction(share).limit_denominator(_LARGEST_WEIGHT) for share in shares.tolist()]
+    weights = primitive([*ratios, Fraction(1)])[0]
+    is_exact = max(map(abs, weights)) * int(np.abs(matrix).sum(axis=0).max()) < _EXACT
+    if is_exact and matrix[-1].any():
+        found = np.array(weights, np.float64)
+        if not np.einsum("i,ij", found, matrix).any():
+            return found
+    return np.zeros(len(matrix))
 
 
 def _limit(value: float, none: float) -> float:

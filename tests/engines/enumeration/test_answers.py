@@ -92,6 +92,18 @@ def test_slacks_as_people_write_them(form, seeds):
         assert_answer(problem, result, "optimal", unit * measure(all_sums(a) - b).min())
 
 
+@pytest.mark.parametrize("seeds", seeds(8, 200))
+def test_an_objective_that_is_a_sum_of_rows(seeds):
+    for seed in seeds:
+        rng = np.random.default_rng(seed)
+        a, weights = rng.integers(0, 100, (3, 14)), rng.integers(1, 4, 3)
+        limits = {"row_upper": a.sum(axis=1) // 2, "upper": 1}
+        problem = Problem(weights @ a, a * 2 ** (seed % 2), **limits, integrality=1, maximize=True)
+        problem = problem.replace(row_upper=problem.row_upper * 2 ** (seed % 2))
+        result, _ = run_alone(enumeration_specialist, problem)
+        assert_answer(problem, result, "optimal", brute_force(problem))
+
+
 @pytest.mark.parametrize("seeds", seeds(2, 40))
 @pytest.mark.parametrize("threads", [1, 3])
 def test_the_whole_tree_holds_every_point_once(threads, seeds, monkeypatch):

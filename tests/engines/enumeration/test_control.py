@@ -24,6 +24,12 @@ def test_auto_chooses_it_and_repeats_itself(threads):
     assert (first.nodes, first.x.tolist()) == (second.nodes, second.x.tolist())
 
 
+def test_auto_sees_through_eliminated_slacks():
+    split = market_split(6, 0)
+    result = solve(split.replace(c=split.A.sum(axis=0), row_lower=-np.inf, maximize=True))
+    assert (result.method, result.objective) == ("enumeration", split.row_upper.sum())
+
+
 def test_it_takes_over_a_row_that_is_too_large_for_a_table():
     problem = subset_sum(300, 40, 0, "fill")
     result = solve(problem)
