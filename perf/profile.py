@@ -38,7 +38,8 @@ SMALL = (
 
 def is_apart(symbol: str) -> bool:
     """Whether a function inside a kernel's object deserves its own line."""
-    return symbol.startswith("_ZN7fastilp") and not any(f"{len(p)}{p}" in symbol for p in SMALL)
+    names = set(kernel_name(symbol).split("."))
+    return symbol.startswith("_ZN7fastilp") and names.isdisjoint(SMALL)
 
 
 def keep_kernels_apart() -> None:

@@ -19,6 +19,6 @@ def is_integral(t: Tableau, tolerance: float) -> bool:
     Nonbasic integer variables sit on integral bounds, so the rows are all there is to check.
     """
     worst = splat(0.0)
-    for i in range(0, t.height, LANES):
+    for i in range(0, t.used, LANES):
         worst = larger(fractionality(t, i), worst)
     return largest(worst) <= tolerance

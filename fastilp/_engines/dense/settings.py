@@ -55,11 +55,15 @@ class Settings:
     # Passes. The reach is how far below the root's bound a pass looks for solutions.
     first_reach = 0.6  # times the cost of rounding the root's fractional variables
     growth = 1.45  # of the reach, after a pass that finds nothing
+    lattice_growth = 5.0  # with the lattice it is 1 + this / the integers, as trees grow faster
     last_growth = 300.0  # once the growth has itself grown to this, search with no target
     stagnant = 1.25  # a pass with less than this times the last one's nodes speeds up the growth
     long_pass = 200  # nodes; if such a pass is stagnant, the next one has no target
     first_depth = 64  # plus depth_per_integer for each: deeper nodes wait for a later pass
     depth_per_integer = 8
+
+    # Rows that cannot bind within reach are looked for only if there are at least this many.
+    rows_for_idling = 16
 
     # When to branch on the lattice.
     max_lattice = 160  # variables; its set-up grows with the cube of n or faster
@@ -72,17 +76,32 @@ class Settings:
 
     # The ellipsoid. On random dense problems, the best first pass is one whose ellipsoid has about
     # this log volume per integer variable. It then holds an integer point about half of the time.
-    log_volume = -1.24
+    log_volume = -1.5
+    log_volume_shift = -2.0  # added to the total
     objective_weight = 5.0  # pulls the centre towards the optimum, where the search spends its time
-    integer_margin = 0.3  # how far the side of an integer-valued variable moves out, in steps
+    integer_margin = 0.15  # how far the side of an integer-valued variable moves out, in steps
     real_margin = 1e-3
     equality_thinning = 1e-3  # an equality is thinner than any other direction, however thin
     newton_steps = 14
-    centred = 0.3  # the squared Newton decrement at which the ellipsoid is good enough
+    centred = 1.0  # the squared Newton decrement at which the ellipsoid is good enough
 
     # The reduction.
     lovasz = 0.99  # the nearer to 1, the shorter the basis and the longer LLL takes
     largest_multiplier = 2.0**26  # with a larger entry in U, y = Ux is too inaccurate to branch on
+
+    # Branching on the lattice.
+    lattice_thinness = 5.0  # of a lattice coordinate, in the choice of a leaving row
+    crowding = 0.3  # a column's move is taken to end at its room near the optimum, divided by this
+
+    # Reductions inside the tree. A node's size is live + reach_weight * log(its share of reach).
+    reach_weight = 3.0
+    splits_per_reduction = 80.0
+    large_node_step = 2.0  # how far a reduction raises the size that the next one needs
+    least_large_node = 8.0
+    reduction_interval = 2  # branchings on one path between two reductions, at least
+    ridge = 1e-9  # the squared width of a direction that dropped columns have fixed
+    largest_local_multiplier = 1e3  # each one multiplies the rounding errors of the rows
+    early_rebuild = 0.5  # the share of wear_limit at which such a node is rebuilt
 
     # Scouts. Many small slices of the region find better solutions than a few large ones.
     first_scout = 1000  # nodes

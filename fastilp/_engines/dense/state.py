@@ -3,13 +3,14 @@
     | shape | Workspace | Lattice | Tableau 0 (the root) | Tableau 1 | Tableau 2 | ...
 
 Variables are numbered: the n columns of A, then the m row activities Ax, then the lattice
-coordinates y = Ux if there are any. The engine always maximises.
+coordinates y = Ux if there are any. Each tableau is then followed by room for a U of its own. The
+engine always maximises.
 """
 
 from fastilp._base.types import FloatMatrix, Floats, Ints
 from fastilp._engines.dense.settings import Settings
-from fastilp._native import CACHE_LINE, Record, kernel, shaped
-from fastilp._native.packs import LANES, load, store
+from fastilp._native import CACHE_LINE, Record, as_matrix, copy, kernel, shaped
+from fastilp._native.packs import LANES
 
 SHAPE = CACHE_LINE  # entries before the Workspace: its height, width and spare, then OUTCOME
 OUTCOME = 3  # where a solve in one call leaves its outcome
@@ -26,7 +27,8 @@ class Tableau(Record, dimensions=("height", "width", "places")):
         objective value  = objective - sum_j cost[j] t_j
 
     The tableau is stored by columns. Rows take the places 0 .. height - 1, and column j takes
-    place height + j. Padding rows are zero and free; padding columns have infinite cost.
+    place height + j. Padding rows are zero and free. The columns that fill up the last live pack
+    are zero, and have infinite cost.
     """
 
     height: int
@@ -35,8 +37,12 @@ class Tableau(Record, dimensions=("height", "width", "places")):
 
     objective: float
     live: int  # columns still in use; those of fixed variables are moved behind them
+    used: int  # rows that are kept up to date, in whole packs; the others cannot bind
     depth: int  # branchings since the root
+    reduced_at: int  # the depth at which its lattice basis was reduced
+    basis_below: int  # how many levels further down the stack that basis is stored
     wear: float  # rounding error gathered since the last rebuild, in units of one good pivot
+    determinant: float  # of the basis, up to its sign; only the careful path keeps it
     doubt: float  # the largest error to expect in a value
     trusted: bool  # whether the fast path may work on this tableau
     strict: bool  # whether a candidate from this node has failed its check
@@ -46,6 +52,7 @@ class Tableau(Record, dimensions=("height", "width", "places")):
     value: Floats = shaped("places")
     lower: Floats = shaped("places")
     upper: Floats = shaped("places")
+    thinness: Floats = shaped("places")
     branchable: Floats = shaped("height")  # 1 or 0
     cost: Floats = shaped("width")
     sign: Floats = shaped("width")  # +1 at the lower bound, -1 at the upper
@@ -108,6 +115,7 @@ class Workspace(Record, dimensions=("height", "width", "places", "spare")):
     checkpoint: int  # the node count at which the search reconsiders its strategy
     lattice_at: int  # the node count at which to try lattice branching
     lattice_reach: float  # the reach that the lattice basis was reduced for
+    large_node: float  # a node of this size or more gets a lattice basis of its own
     scout_at: int
     scout_base: int  # the tableau on which a running scout stands, or 0
     scouts: int  # how many there have been
@@ -128,6 +136,9 @@ class Workspace(Record, dimensions=("height", "width", "places", "spare")):
     scale: Floats = shaped("places")  # user's value = scale * scaled value
     step: Floats = shaped("places")  # the variable is a multiple of this; 0 if real
     branchable: Floats = shaped("places")
+    thinness: Floats = shaped("places")  # 1 / the variable's room near the optimum; 1 if unknown
+    binds_below: Floats = shaped("places")  # its bounds cut off no point with a better objective
+    point: Floats = shaped("places")
     node_lower: Floats = shaped("places")  # a node, saved while its tableau is rebuilt
     node_upper: Floats = shaped("places")
     node_value: Floats = shaped("places")
@@ -152,12 +163,13 @@ class Lattice(Record, dimensions=("order", "height")):
     log_volume: float
     position: Ints = shaped("order")  # each integer variable's number among the integer variables
     cost: Floats = shaped("order")  # the root's reduced costs
-    weighted: Floats = shaped("height")
     centre: Floats = shaped("order")
     below: Floats = shaped("order")  # the box around the centre: -below < t < above
     above: Floats = shaped("order")
     direction: Floats = shaped("order")
     norms: Floats = shaped("order")  # squared lengths of the Gram-Schmidt vectors
+    inverse_diagonal: Floats = shaped("order")
+    weighted: FloatMatrix = shaped("height", "order")
     hessian: FloatMatrix = shaped("order", "order")
     vectors: FloatMatrix = shaped("order", "order")
     mu: FloatMatrix = shaped("order", "order")
@@ -182,7 +194,7 @@ def memory_needed(memory: Floats, m: int, n: int, tableaus: int) -> int:
         padded(min(n, Settings.max_lattice)),
     )
     fixed = Workspace(memory, 0, height, width, height + width, 0).size
-    each = Tableau(memory, 0, height, width, height + width).size
+    each = Tableau(memory, 0, height, width, height + width).size + order * width
     return SHAPE + fixed + Lattice(memory, 0, order, height).size + tableaus * each
 
 
@@ -217,7 +229,7 @@ def lattice_of(w: Workspace) -> Lattice:
 def set_rows(w: Workspace, rows: int) -> None:
     """Size the tableaus for that many rows. Their contents become meaningless."""
     w.rows, w.tableau_height = rows, padded(rows)
-    w.tableau_size = tableau_at(w, 0).size
+    w.tableau_size = tableau_at(w, 0).size + (rows - w.m) * w.width
     w.capacity = (w.spare - w.first_tableau) // w.tableau_size
 
 
@@ -233,7 +245,13 @@ def copy_tableau(w: Workspace, source: int, target: int) -> None:
     """Copy the tableau at one level to another, without its dropped columns."""
     t = tableau_at(w, source)
     start = w.first_tableau + source * w.tableau_size
-    shift = (target - source) * w.tableau_size
-    stack = w.stack
-    for k in range(start, start + t.size - (t.width - t.live) * t.height, LANES):
-        store(stack, k + shift, load(stack, k))
+    length = t.size - (t.width - padded(t.live)) * t.height
+    copy(w.stack[start + (target - source) * w.tableau_size :], w.stack[start:], length)
+    tableau_at(w, target).basis_below = t.basis_below + target - source
+
+
+@kernel(inline=True)
+def basis_at(w: Workspace, level: int) -> FloatMatrix:
+    """Open the U that is stored at one level of the stack: integers x width, by rows."""
+    count, end = w.rows - w.m, w.first_tableau + (level + 1) * w.tableau_size
+    return as_matrix(w.stack[end - count * w.width :], count, w.width)

@@ -1,6 +1,6 @@
 """Packed loops over the first ``length`` entries of vectors; ``length`` is rounded up to packs."""
 
-from fastilp._base.types import Floats
+from fastilp._base.types import FloatMatrix, Floats
 from fastilp._engines.dense.settings import Settings
 from fastilp._native import kernel
 from fastilp._native.packs import LANES, Pack, larger, largest, load, splat, store, total, where
@@ -20,6 +20,16 @@ def add_multiple_cleanly(y: Floats, factor: float, x: Floats, length: int) -> No
         old = load(y, i)
         new = old + factor * load(x, i)
         store(y, i, where(abs(new) < Settings.cancellation * abs(old), 0.0, new))
+
+
+@kernel(inline=True)
+def subtract_outer(ys: FloatMatrix, first: int, factors: Pack, x: Floats, length: int) -> None:
+    """ys[first + lane] -= factors[lane] * x, for each lane."""
+    for i in range(0, length, LANES):
+        shared = load(x, i)
+        for lane in range(LANES):
+            y = ys[first + lane]
+            store(y, i, load(y, i) - factors[lane] * shared)
 
 
 @kernel(inline=True)

@@ -6,21 +6,22 @@ from fastilp._base.types import FloatMatrix, Floats, Int8s
 from fastilp._engines.dense.state import MIN_TABLEAUS, Workspace, create_workspace, memory_needed
 from fastilp._engines.outcome import Outcome
 from fastilp._native import kernel
+from fastilp._native.packs import LANES, load, splat, total
 
 
 @kernel(inline=True)
 def _load_coefficients(w: Workspace, a: FloatMatrix, c: Floats) -> float:
     """Copy A and c. Return 0 if they are finite, else NaN."""
-    check = 0.0
+    check = splat(0.0)
     for j in range(w.n):
-        cost = w.user_costs[j] = c[j]
-        check += 0.0 * cost
-        column = w.matrix[j]
+        column, w.user_costs[j] = w.matrix[j], c[j]
         for i in range(w.m):
             column[i] = a[i][j]
-            if not abs(column[i]) < inf:
-                check = 0.0 * column[i]
-    return check
+    for j in range(w.n):
+        for i in range(0, w.m, LANES):
+            check += 0.0 * load(w.matrix[j], i)
+        check += 0.0 * c[j]
+    return total(check)
 
 
 @kernel

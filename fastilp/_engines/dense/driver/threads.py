@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from fastilp._base.types import Floats
+from fastilp._base.types import Floats, Ints
 from fastilp._engines.dense.driver.memory import allocate, resized, workspace_in
 from fastilp._engines.dense.settings import Settings
 from fastilp._engines.dense.state import Tableau, Workspace
@@ -21,6 +21,21 @@ def _nodes_of(w: Workspace) -> Floats:
     """Return the stack as a matrix with one tableau in each row."""
     end = w.first_tableau + w.capacity * w.tableau_size
     return w.stack[w.first_tableau : end].reshape(w.capacity, w.tableau_size)
+
+
+def _field(nodes: Floats, name: str) -> Ints:
+    """Return a view of one integer field of each tableau."""
+    return nodes.view(np.int64)[:, Tableau.fields[name][1] // 8]
+
+
+def _open_nodes(w: Workspace) -> Floats:
+    """Return copies of the open nodes that can stand anywhere, as each holds its own U."""
+    stack = _nodes_of(w)
+    nodes, basis = stack[1 : w.top + 1].copy(), w.tableau_size - (w.rows - w.m) * w.width
+    below = _field(nodes, "basis_below")
+    nodes[:, basis:] = stack[np.arange(1, w.top + 1) - below, basis:]
+    below[:] = 0
+    return nodes
 
 
 class Team:
@@ -66,8 +81,8 @@ class Team:
         self._copies = [copy for copy in self._copies if len(copy) == len(memory)]
         self._copies += [allocate(len(memory)) for _ in range(workers - 1 - len(self._copies))]
         w = workspace_in(memory)
-        fixed = len(memory) - w.spare
-        nodes = _nodes_of(w)[1 : w.top + 1].copy()
+        fixed = len(memory) - w.spare + w.first_tableau + w.tableau_size  # with the root
+        nodes = _open_nodes(w)
         for k, copy in enumerate([memory, *self._copies[: workers - 1]]):
             copy[:fixed] = memory[:fixed]
             worker, share = workspace_in(copy), nodes[k::workers]
@@ -86,8 +101,7 @@ def _gather(w: Workspace, helpers: list[Workspace], counts: tuple[int, int]) -> 
         if helper.best > w.best:
             w.best, w.wanted, w.cutoff = helper.best, helper.wanted, helper.cutoff
             w.incumbent[:] = helper.incumbent
-    nodes = np.concatenate([_nodes_of(worker)[1 : worker.top + 1] for worker in (w, *helpers)])
-    _, offset = Tableau.fields["depth"]
-    depths = nodes.view(np.int64)[:, offset // 8]
+    nodes = np.concatenate([_open_nodes(worker) for worker in (w, *helpers)])
+    depths = _field(nodes, "depth")
     w.top = len(nodes)
     _nodes_of(w)[1 : len(nodes) + 1] = nodes[np.argsort(depths, kind="stable")]

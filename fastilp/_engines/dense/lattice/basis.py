@@ -11,7 +11,9 @@ from fastilp._engines.dense.lattice.centre import (
     advance,
     describe_region,
     first_guess,
+    measure_thinness,
     newton_direction,
+    read_direction,
     solve_transposed,
 )
 from fastilp._engines.dense.lattice.lll import log_length_product, orthogonalise, reduce_basis
@@ -21,6 +23,7 @@ from fastilp._engines.dense.state import (
     Lattice,
     Tableau,
     Workspace,
+    basis_at,
     lattice_of,
     set_rows,
     tableau_at,
@@ -37,14 +40,8 @@ def _integer_directions(w: Workspace, t: Tableau, lattice: Lattice) -> bool:
             continue
         v = t.variable[place]
         if v < w.n and w.step[v] > 0.0:
-            vector = lattice.vectors[lattice.position[v]]
-            fill(vector, 0.0, lattice.order)
-            if place < t.height:
-                for j in range(w.n):
-                    vector[j] = t.entry[j][place]
-            else:
-                vector[place - t.height] = t.sign[place - t.height]
-            solve_transposed(lattice, vector, w.n)
+            read_direction(t, place, lattice.vectors[lattice.position[v]], lattice.order)
+    solve_transposed(lattice, lattice.vectors, w.integers, w.n)
     return orthogonalise(lattice, w.integers)
 
 
@@ -65,8 +62,10 @@ def fit_ellipsoid(w: Workspace, t: Tableau, lattice: Lattice, reach: float, free
     margin = Settings.integer_margin * w.cost_step
     first_guess(w, t, lattice, reach + margin)
     to_lattice = inf  # log volume in the integer variables - log volume in t
-    wanted = Settings.log_volume * w.integers
-    for j in range(w.n):
+    if free and w.integers == w.n and 0.0 < abs(t.determinant) < inf:
+        to_lattice = -np.log(abs(t.determinant))
+    wanted = Settings.log_volume * w.integers + Settings.log_volume_shift
+    for j in range(t.live):
         if t.lower[t.height + j] == t.upper[t.height + j] and t.step[j] > 0.0:
             wanted += np.log(Settings.equality_thinning)
     for _ in range(Settings.newton_steps):
@@ -85,24 +84,40 @@ def fit_ellipsoid(w: Workspace, t: Tableau, lattice: Lattice, reach: float, free
         advance(w, t, lattice, reach + margin, 1.2)
         shrink = min((factor * reach + margin) / (reach + margin), 1.0)
         set_multiple(lattice.centre, shrink, lattice.centre, lattice.order)
-        set_multiple(w.row_scratch, shrink, w.row_scratch, t.height)
+        set_multiple(w.row_scratch, shrink, w.row_scratch, t.used)
         reach *= factor
     return reach
+
+
+@kernel(internal=True)
+def load_basis(w: Workspace, level: int) -> None:
+    """Make the U that is stored at one level of the stack the last rows of w.matrix."""
+    for i in range(w.rows - w.m):
+        row = basis_at(w, level)[i]
+        for j in range(w.n):
+            w.matrix[j][w.m + i] = row[j]
 
 
 @kernel(inline=True)
 def _add_rows(w: Workspace, lattice: Lattice) -> None:
     """Make y = Ux the last rows of the problem and of the saved root, and branch on them alone."""
+    set_rows(w, w.m + w.integers)
+    basis, root = basis_at(w, 0), tableau_at(w, 0)
+    root.reduced_at = root.basis_below = 0
+    for i in range(w.integers):
+        fill(basis[i], 0.0, w.width)
     for j in range(w.n):
         w.branchable[j] = 0.0
         if w.step[j] > 0.0:
             for i in range(w.integers):
-                w.matrix[j][w.m + i] = lattice.transform[i][lattice.position[j]]
+                basis[i][j] = lattice.transform[i][lattice.position[j]]
+    load_basis(w, 0)
     for v in range(w.n + w.m, w.n + w.m + w.integers):
         w.lower[v] = w.node_lower[v] = -inf
         w.upper[v] = w.node_upper[v] = inf
         w.step[v], w.branchable[v], w.node_basic[v], w.node_value[v] = 1.0, 1.0, 1, 0.0
-    set_rows(w, w.m + w.integers)
+        w.thinness[v] = Settings.lattice_thinness
+    w.large_node = w.n + Settings.large_node_step
 
 
 @kernel
@@ -133,6 +148,7 @@ def adopt_lattice(w: Workspace, free_reach: bool, forced: bool) -> bool:
         return False
     # Otherwise the reach must never shrink, or the same pass could repeat for ever.
     w.reach = w.lattice_reach = reach if free_reach else w.reach
+    measure_thinness(w, t, lattice)
     save_node(w, t)
     _add_rows(w, lattice)
     return True
@@ -145,4 +161,5 @@ def remove_lattice(w: Workspace) -> None:
         w.branchable[j] = w.step[j]
         for i in range(w.m, w.rows):
             w.matrix[j][i] = 0.0
+    fill(w.thinness, 1.0, w.places)
     set_rows(w, w.m)

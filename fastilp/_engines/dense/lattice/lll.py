@@ -12,16 +12,18 @@ from fastilp._engines.dense.settings import Settings
 from fastilp._engines.dense.state import Lattice
 from fastilp._engines.dense.vectors import add_multiple, dot, fill, largest_size, swap
 from fastilp._native import kernel
+from fastilp._native.packs import LANES, Pack, larger, largest, load, splat, store
 
 _EXACT = 2.0**51
 
 
 @kernel(internal=True)
-def orthogonalise(lattice: Lattice, count: int) -> bool:
+def orthogonalise(lattice: Lattice, count: int, frozen: int = 0, ridge: float = 0.0) -> bool:
     """Gram-Schmidt on the first ``count`` vectors, shortest first, which spares LLL many swaps.
 
     Sets mu and norms, and transform to the order chosen; overwrites vectors. Returns False if
-    the vectors are dependent or not finite.
+    the vectors are dependent or not finite. The first ``frozen`` keep their places. A ``ridge``
+    is added to each squared length, so that dependent vectors can be reduced too.
     """
     vectors, mu, norms, order = lattice.vectors, lattice.mu, lattice.norms, lattice.order
     for i in range(count):
@@ -31,13 +33,13 @@ def orthogonalise(lattice: Lattice, count: int) -> bool:
         norms[i] = dot(vectors[i], vectors[i], order)
     for i in range(count):
         shortest = i
-        for k in range(i + 1, count):
+        for k in range(i + 1, count if i >= frozen else 0):
             shortest = k if norms[k] < norms[shortest] else shortest
         swap(vectors[i], vectors[shortest], order)
-        swap(mu[i], mu[shortest], i)
+        swap(mu[i], mu[shortest], count)
         swap(lattice.transform[i], lattice.transform[shortest], count)
         norms[shortest] = norms[i]
-        norm = norms[i] = dot(vectors[i], vectors[i], order)
+        norm = norms[i] = dot(vectors[i], vectors[i], order) + ridge
         if not 0.0 < norm < inf:
             return False
         mu[i][i] = 1.0
@@ -49,15 +51,16 @@ def orthogonalise(lattice: Lattice, count: int) -> bool:
 
 
 @kernel(inline=True)
-def _size_reduce(lattice: Lattice, k: int, j: int, count: int) -> bool:
-    """Subtract from vector k the nearest multiple of vector j. Return False on overflow."""
-    if abs(lattice.mu[k][j]) <= 0.51:
-        return True
-    multiple = np.rint(lattice.mu[k][j])
-    add_multiple(lattice.mu[k], -multiple, lattice.mu[j], j + 1)
-    add_multiple(lattice.transform[k], -multiple, lattice.transform[j], count)
-    # A product too large to be exact would leave a result above this limit.
-    return abs(multiple) <= _EXACT and largest_size(lattice.transform[k], count) <= _EXACT
+def _size_reduce(lattice: Lattice, k: int, j: int, count: int, peak: Pack) -> Pack:
+    """Subtract from vector k the nearest multiple of vector j. Return the peak of U's entries."""
+    if abs(lattice.mu[k][j]) > 0.51:
+        multiple, row = np.rint(lattice.mu[k][j]), lattice.transform[k]
+        add_multiple(lattice.mu[k], -multiple, lattice.mu[j], count)
+        for i in range(0, count, LANES):
+            entries = load(row, i) - multiple * load(lattice.transform[j], i)
+            store(row, i, entries)
+            peak = larger(abs(entries), peak)
+    return peak
 
 
 @kernel(inline=True)
@@ -69,7 +72,7 @@ def _swap_neighbours(lattice: Lattice, k: int, count: int) -> None:
     new = old * norms[k - 1] / norm
     norms[k - 1], norms[k] = norm, norms[k] * norms[k - 1] / norm
     swap(lattice.transform[k - 1], lattice.transform[k], count)
-    swap(mu[k - 1], mu[k], k - 1)
+    swap(mu[k - 1], mu[k], count)
     mu[k - 1][k - 1], mu[k - 1][k], mu[k][k - 1], mu[k][k] = 1.0, 0.0, new, 1.0
     for i in range(k + 1, count):
         second = mu[i][k - 1] - old * mu[i][k]
@@ -77,25 +80,27 @@ def _swap_neighbours(lattice: Lattice, k: int, count: int) -> None:
 
 
 @kernel(internal=True)
-def reduce_basis(lattice: Lattice, count: int) -> int:
+def reduce_basis(lattice: Lattice, count: int, frozen: int = 0) -> int:
     """LLL-reduce an orthogonalised basis, in mu, norms and transform (count x count).
 
+    The first ``frozen`` vectors stay as they are.
     Returns the number of steps taken, or -1 if the transformation has grown too large.
     """
     mu, norms = lattice.mu, lattice.norms
-    k, steps = 1, 0
+    first = max(frozen, 1)
+    k, steps, peak = first, 0, splat(0.0)
     while k < count and steps < 4000 + 400 * count:
         steps += 1
-        if not _size_reduce(lattice, k, k - 1, count):
-            return -1
-        if norms[k] < (Settings.lovasz - mu[k][k - 1] * mu[k][k - 1]) * norms[k - 1]:
+        peak = _size_reduce(lattice, k, k - 1, count, peak)
+        if k > frozen and norms[k] < (Settings.lovasz - mu[k][k - 1] * mu[k][k - 1]) * norms[k - 1]:
             _swap_neighbours(lattice, k, count)
-            k = max(k - 1, 1)
+            k = max(k - 1, first)
             continue
         for j in range(k - 2, -1, -1):
-            if not _size_reduce(lattice, k, j, count):
-                return -1
+            peak = _size_reduce(lattice, k, j, count, peak)
         k += 1
+    if largest(peak) > _EXACT:  # a product too large to be exact leaves a result above this
+        return -1
     for k in range(count):
         if largest_size(lattice.transform[k], count) > Settings.largest_multiplier:
             return -1

@@ -1,34 +1,51 @@
 """The dual simplex method, which re-solves a node after its bounds have changed."""
 
-from fastilp._engines.dense.pivot import drop_column, exchange, pivot
+from math import inf
+
+import numpy as np
+
+from fastilp._engines.dense.pivot import exchange, pivot
 from fastilp._engines.dense.ratio_test import ratio_test
 from fastilp._engines.dense.settings import Settings
 from fastilp._engines.dense.state import Tableau, Workspace
 from fastilp._engines.dense.vectors import winner
 from fastilp._engines.outcome import Outcome
 from fastilp._native import kernel
-from fastilp._native.packs import LANES, first_lane, lane_numbers, larger, load, splat, where
+from fastilp._native.packs import (
+    LANES,
+    lane_numbers,
+    larger,
+    load,
+    splat,
+    store,
+    total,
+    where,
+)
 
 
 @kernel(inline=True)
-def fix_by_reduced_cost(t: Tableau, slack: float) -> None:
-    """Drop each column whose smallest move, cost * step, loses more than ``slack``."""
-    j = 0
-    while j < t.live:
-        lane = first_lane(load(t.cost, j) * load(t.step, j) > slack)
-        if lane < LANES:
-            drop_column(t, j + lane)
-        else:
-            j += LANES
+def fix_by_reduced_cost(t: Tableau, slack: float) -> float:
+    """Give an infinite cost to each column whose smallest move, cost * step, loses over ``slack``.
+
+    It can then never enter the basis. Return the number of columns that still can.
+    """
+    remaining = splat(0.0)
+    for j in range(0, t.live, LANES):
+        cost = load(t.cost, j)
+        cost = where(cost * load(t.step, j) > slack, inf, cost)
+        store(t.cost, j, cost)
+        remaining += where(cost < inf, 1.0, 0.0)
+    return total(remaining)
 
 
 @kernel(inline=True)
 def leaving_row(t: Tableau) -> int:
-    """Return the row that is furthest outside its bounds, or -1 if none is beyond tolerance."""
-    worst, worst_row, row = splat(Settings.violation), splat(-1.0), lane_numbers()
-    for i in range(0, t.height, LANES):
+    """Return the row that is furthest outside its bounds for its thinness, or -1 if none is."""
+    worst, worst_row, row = splat(0.0), splat(-1.0), lane_numbers()
+    for i in range(0, t.used, LANES):
         value = load(t.value, i)
-        violation = larger(load(t.lower, i) - value, value - load(t.upper, i))
+        excess = larger(load(t.lower, i) - value, value - load(t.upper, i)) - Settings.violation
+        violation = excess * load(t.thinness, i)
         worst_row = where(violation > worst, row, worst_row)
         worst = larger(violation, worst)
         row += float(LANES)
@@ -46,9 +63,9 @@ def dual_simplex(w: Workspace, t: Tableau) -> int:
         r = leaving_row(t)
         if r < 0:
             return Outcome.OPTIMAL
-        below = t.value[r] < t.lower[r]
-        side, bound = (1.0, t.lower[r]) if below else (-1.0, t.upper[r])
-        violation = side * (bound - t.value[r])
+        bound = min(max(t.value[r], t.lower[r]), t.upper[r])
+        side, violation = np.copysign(1.0, bound - t.value[r]), abs(bound - t.value[r])
+        fix_by_reduced_cost(t, max(t.objective - w.cutoff, 0.0))
         k = ratio_test(t, r, side)
         if k < 0:
             return Outcome.CUT_OFF if violation > t.doubt else Outcome.IN_DOUBT
@@ -57,11 +74,10 @@ def dual_simplex(w: Workspace, t: Tableau) -> int:
             return Outcome.CUT_OFF
         if size < Settings.small_pivot:
             return Outcome.IN_DOUBT
+        is_fixed = t.lower[r] == t.upper[r]
         pivot(t, r, k, bound, side, False)
         exchange(w, t, r, k)
         w.iterations += 1
         t.wear += 1.0 + Settings.wear_rate * (size + (1.0 + Settings.wear_rate * violation) / size)
-        if t.lower[t.height + k] == t.upper[t.height + k]:
-            drop_column(t, k)
-        fix_by_reduced_cost(t, max(t.objective - w.cutoff, 0.0))
+        t.cost[k] = inf if is_fixed else t.cost[k]
     return Outcome.IN_DOUBT

@@ -159,6 +159,7 @@ def prepare(w: Workspace) -> bool:
     w.bound = inf
     set_rows(w, w.m)
     fill(w.scale, 1.0, w.places)
+    fill(w.thinness, 1.0, w.places)
     for j in range(w.n):
         w.branchable[j] = w.step[j]
         w.integers += w.step[j] > 0.0
@@ -174,6 +175,7 @@ def prepare(w: Workspace) -> bool:
 
     root = tableau_at(w, 0)
     root.depth, root.wear, root.stalled, root.strict = 0, 0.0, 0, False
+    root.reduced_at = root.basis_below = 0
     for v in range(w.n + w.m):
         if not (w.lower[v] <= w.upper[v] and w.lower[v] < inf and w.upper[v] > -inf):
             return False

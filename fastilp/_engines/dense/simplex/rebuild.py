@@ -30,21 +30,25 @@ def undo_widening(w: Workspace) -> None:
 
 @kernel(inline=True)
 def _load_slack_basis(w: Workspace, t: Tableau) -> None:
-    t.live = w.n
+    t.live, t.used, t.determinant = w.n, t.height, 1.0
     fill(t.value, 0.0, t.places)
     fill(t.lower, -inf, t.places)
     fill(t.upper, inf, t.places)
+    fill(t.thinness, 1.0, t.places)
     fill(t.branchable, 0.0, t.height)
     fill(t.cost, inf, t.width)
     fill(t.step, 0.0, t.width)
     for v in range(w.n + w.rows):
         place = t.height + v if v < w.n else v - w.n
         t.variable[place], t.lower[place], t.upper[place] = v, w.node_lower[v], w.node_upper[v]
+        t.thinness[place] = w.thinness[v]
     for i in range(w.rows):
         t.branchable[i] = w.branchable[w.n + i]
     for j in range(w.n):
         t.cost[j], t.sign[j], t.step[j] = -w.costs[j], 1.0, w.step[j]
         set_multiple(t.entry[j], 1.0, w.matrix[j], t.height)
+    for j in range(w.n, t.width):
+        fill(t.entry[j], 0.0, t.height)
 
 
 @kernel(inline=True)

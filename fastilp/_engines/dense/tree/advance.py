@@ -8,6 +8,7 @@ from fastilp._engines.dense.settings import Settings
 from fastilp._engines.dense.simplex.prepare import prepare
 from fastilp._engines.dense.simplex.relaxation import solve_relaxation
 from fastilp._engines.dense.state import NO_CUTOFF, Workspace, open_workspace, tableau_at
+from fastilp._engines.dense.tree.idle_rows import find_idle_rows
 from fastilp._engines.dense.tree.incumbent import offer_candidate
 from fastilp._engines.dense.tree.passes import begin_pass, end_pass, plan, try_lattice
 from fastilp._engines.dense.tree.scouts import begin_scout, end_scout
@@ -42,6 +43,7 @@ def _solve_root(w: Workspace) -> int:
             plan(w)
             w.bound = tableau_at(w, 0).objective
         w.rooted = w.planned = True
+        find_idle_rows(w, tableau_at(w, 0))
         begin_pass(w)
     elif outcome != Outcome.PAUSED and w.rows > w.m:
         remove_lattice(w)  # its rows made a solved LP ill-conditioned

@@ -15,6 +15,7 @@ from fastilp._engines.dense.pivot import drop_fixed_columns
 from fastilp._engines.dense.settings import Settings
 from fastilp._engines.dense.state import NO_CUTOFF, Workspace, copy_tableau, tableau_at
 from fastilp._engines.dense.tree.branching import compute_penalties
+from fastilp._engines.dense.tree.idle_rows import set_idle_rows_aside
 from fastilp._engines.outcome import Outcome
 from fastilp._native import kernel
 
@@ -42,6 +43,7 @@ def begin_pass(w: Workspace) -> None:
     w.top, w.scout_base, w.pass_start = 0, 0, w.nodes
     w.deferred = w.unresolved = -inf
     push_root(w, w.reach if w.growth < Settings.last_growth else inf)
+    set_idle_rows_aside(w, tableau_at(w, 1))
 
 
 @kernel(inline=True)
@@ -87,6 +89,8 @@ def try_lattice(w: Workspace) -> None:
     w.lattice_at = NEVER
     if adopt_lattice(w, first and w.nodes == 0 and w.growth < Settings.last_growth, forced):
         w.rooted, w.last_pass = False, 0
+        if w.growth == Settings.growth:
+            w.growth = min(1.0 + Settings.lattice_growth / w.integers, Settings.growth)
     else:
         w.lattice_reach = w.reach
 
@@ -109,7 +113,8 @@ def end_pass(w: Workspace) -> int:
         # A pass hardly larger than the last one shows that the target is not what limits it.
         nodes = w.nodes - w.pass_start
         if nodes < Settings.stagnant * w.last_pass:
-            w.growth = inf if nodes > Settings.long_pass else w.growth * w.growth
+            hopeless = nodes > Settings.long_pass and w.growth >= Settings.growth
+            w.growth = inf if hopeless else w.growth * w.growth
         w.last_pass = nodes
         w.reach = max(w.reach * min(w.growth, Settings.last_growth), w.reach + w.cost_step)
         if w.rows > w.m and w.reach > Settings.stale_reach * w.lattice_reach:

@@ -9,12 +9,11 @@ from math import inf
 import numpy as np
 
 from fastilp._engines.dense.lattice.basis import fit_ellipsoid
-from fastilp._engines.dense.lattice.centre import describe_region, solve_transposed
+from fastilp._engines.dense.lattice.centre import describe_region, read_direction, solve_transposed
 from fastilp._engines.dense.lattice.lll import orthogonalise
 from fastilp._engines.dense.settings import Settings
 from fastilp._engines.dense.state import Lattice, Tableau, Workspace, lattice_of, tableau_at
 from fastilp._engines.dense.tree.passes import push_root
-from fastilp._engines.dense.vectors import fill
 from fastilp._native import kernel
 
 _GOLDEN = 0.6180339887498949  # its multiples spread evenly over [0, 1), modulo 1
@@ -26,11 +25,9 @@ def _lattice_directions(w: Workspace, root: Tableau, lattice: Lattice) -> bool:
     for i in range(w.rows):
         k = root.variable[i] - w.n - w.m
         if k >= 0:
-            vector, lattice.position[k] = lattice.vectors[k], i
-            fill(vector, 0.0, lattice.order)
-            for j in range(w.n):
-                vector[j] = root.entry[j][i]
-            solve_transposed(lattice, vector, w.n)
+            lattice.position[k] = i
+            read_direction(root, i, lattice.vectors[k], lattice.order)
+    solve_transposed(lattice, lattice.vectors, w.integers, w.n)
     return orthogonalise(lattice, w.integers)
 
 

@@ -6,17 +6,26 @@ import numpy as np
 
 from fastilp._base.tolerances import INTEGRALITY
 from fastilp._engines.dense.integrality import is_integral
-from fastilp._engines.dense.pivot import drop_fixed_columns
+from fastilp._engines.dense.lattice.basis import load_basis
+from fastilp._engines.dense.lattice.local import deserves_own_basis, reduce_at_node
+from fastilp._engines.dense.pivot import drop_fixed_columns, drop_priced_out_columns
 from fastilp._engines.dense.settings import Settings
 from fastilp._engines.dense.simplex.dual import dual_simplex, fix_by_reduced_cost
 from fastilp._engines.dense.simplex.rebuild import save_node
 from fastilp._engines.dense.simplex.relaxation import solve_relaxation
-from fastilp._engines.dense.state import Tableau, Workspace, copy_tableau, tableau_at
-from fastilp._engines.dense.tree.branching import branching_row, compute_penalties
+from fastilp._engines.dense.state import Tableau, Workspace, copy_tableau, padded, tableau_at
+from fastilp._engines.dense.tree.branching import (
+    branching_row,
+    compute_penalties,
+    compute_row_penalties,
+    thinnest_row,
+)
+from fastilp._engines.dense.tree.idle_rows import read_point, set_idle_rows_aside
 from fastilp._engines.dense.tree.incumbent import offer_candidate
 from fastilp._engines.dense.vectors import dot_and_size
 from fastilp._engines.outcome import Outcome
 from fastilp._native import kernel
+from fastilp._native.packs import LANES
 
 
 @kernel(internal=True)
@@ -26,9 +35,7 @@ def _close_leaf(w: Workspace, t: Tableau) -> bool:
     Rounding can break a row or lose objective, as when 1e-7 stands in for 0 beside a big M. The
     node is then solved again in strict mode, where no fraction is too small to branch on.
     """
-    for place in range(t.height + w.n):
-        if (place < w.rows or place >= t.height) and t.variable[place] < w.n:
-            w.candidate[t.variable[place]] = t.value[place]
+    read_point(w, t)
     if offer_candidate(w):
         _, size = dot_and_size(w.costs, w.candidate, w.width)
         if (
@@ -48,9 +55,12 @@ def _solve_carefully(w: Workspace, t: Tableau) -> int:
     """Return OPTIMAL, CUT_OFF or PAUSED. A node that cannot be solved is pruned on record."""
     known_bound = t.objective if t.wear < Settings.worn_out else inf
     save_node(w, t)
+    load_basis(w, w.top - t.basis_below)
     outcome = solve_relaxation(w, t)
     if outcome == Outcome.OPTIMAL:
         drop_fixed_columns(t)
+        if t.trusted:
+            set_idle_rows_aside(w, t)
         return Outcome.OPTIMAL
     if outcome == Outcome.PAUSED:
         t.trusted, t.objective = False, known_bound
@@ -85,6 +95,29 @@ def _branch(w: Workspace, t: Tableau, r: int, slack: float) -> None:
         t.lower[r] = floor + 1.0
     else:
         w.top -= 1
+
+
+@kernel(inline=True)
+def _split(w: Workspace, t: Tableau, tolerance: float, slack: float) -> None:
+    """Choose a row of the fractional node t and branch on it, or find better rows first."""
+    r = -1
+    if t.trusted and fix_by_reduced_cost(t, slack) <= padded(t.live) - LANES:
+        drop_priced_out_columns(t)  # only now would pivots get any cheaper
+    if t.trusted and w.rows > w.m:
+        reach = min(slack + Settings.integer_margin * w.cost_step + Settings.cost_shift, w.reach)
+        if deserves_own_basis(w, t, reach):
+            reduce_at_node(w, t, reach)
+            return
+        r = thinnest_row(w, t, reach)
+    if r >= 0:
+        compute_row_penalties(w, t, r)
+    else:
+        compute_penalties(w, t)
+        r = branching_row(w, t, tolerance, slack)
+    if r >= 0:
+        _branch(w, t, r, slack if t.trusted else inf)
+    else:  # only NaN has no best score
+        w.unresolved, w.top = inf, w.top - 1
 
 
 @kernel
@@ -125,12 +158,5 @@ def search(w: Workspace) -> int:
             w.deferred = max(w.deferred, t.objective)
             w.top -= 1
         else:
-            if t.trusted:
-                fix_by_reduced_cost(t, slack)
-            compute_penalties(w, t)
-            r = branching_row(w, t, tolerance, slack)
-            if r >= 0:
-                _branch(w, t, r, slack if t.trusted else inf)
-            else:  # only NaN has no best score
-                w.unresolved, w.top = inf, w.top - 1
+            _split(w, t, tolerance, slack)
     return Outcome.EXHAUSTED
