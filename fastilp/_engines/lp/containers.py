@@ -1,10 +1,10 @@
 """Sparse matrices and vectors."""
 
 from fastilp._base.types import Floats, Int32s, Ints
+from fastilp._engines.lp.settings import Settings
 from fastilp._native import Record, kernel, resized
 
-# Results of solves smaller than this are rounding error, and are dropped.
-TINY = 1e-14
+TINY = Settings.tiny  # a short name, for the inner loops
 
 
 class Matrix(Record):

@@ -11,19 +11,15 @@ from fastilp._base.tolerances import HUGE_LIMIT
 from fastilp._base.types import Floats, Int8s
 from fastilp._engines.lp import simplex
 from fastilp._engines.lp.certificates import Checker
+from fastilp._engines.lp.settings import Settings
 from fastilp._engines.lp.simplex.queries import is_within_tolerances
-from fastilp._engines.lp.simplex.state import DUAL_TOLERANCE, PRIMAL_TOLERANCE, START, Simplex
+from fastilp._engines.lp.simplex.state import START, Simplex
 from fastilp._engines.monitor import Monitor
 from fastilp._engines.outcome import Outcome
 from fastilp._engines.presolve import presolve
 from fastilp._options import Options
 from fastilp._problem import Problem
 from fastilp._result import Basis, Result, Status
-
-_SLICE = 1e7  # work between polls: some 10 to 30 ms
-
-_POLISHED_PRIMAL = 1e-9
-_POLISHED_DUAL = 1e-10
 
 
 class _Attempt(NamedTuple):
@@ -139,8 +135,8 @@ def _polished(lp: Simplex, result: Result, checker: Checker, monitor: Monitor) -
 
     Tolerances this tight may be below the rounding error, so anything but an optimum is ignored.
     """
-    lp.primal_tolerance = _POLISHED_PRIMAL
-    lp.dual_tolerance = _POLISHED_DUAL * lp.typical_cost
+    lp.primal_tolerance = Settings.polished_primal
+    lp.dual_tolerance = Settings.polished_dual * lp.typical_cost
     if is_within_tolerances(lp):
         return result
     lp.phase = START
@@ -202,8 +198,8 @@ def _load(problem: Problem, start: Int8s | None, attempt: _Attempt, monitor: Mon
     lp = simplex.create(
         cost, problem._sparse, *limits, scale=attempt.scale, seed=monitor.options.seed
     )
-    lp.primal_tolerance = attempt.tightening * PRIMAL_TOLERANCE
-    lp.dual_tolerance = attempt.tightening * DUAL_TOLERANCE
+    lp.primal_tolerance = attempt.tightening * Settings.primal_tolerance
+    lp.dual_tolerance = attempt.tightening * Settings.dual_tolerance
     if start is not None:
         simplex.set_basis(lp, start)
     return lp
@@ -211,13 +207,13 @@ def _load(problem: Problem, start: Int8s | None, attempt: _Attempt, monitor: Mon
 
 def _run(lp: Simplex, problem: Problem, monitor: Monitor, patience: int = 0) -> int:
     """Solve in slices, and give up after ``patience`` pivots: by default, only when cycling."""
-    last = lp.iterations + (patience or 100_000 + 200 * (lp.m + lp.n))
+    last = lp.iterations + (patience or Settings.most_pivots * (500 + lp.m + lp.n))
     status: int = Outcome.PAUSED
     while status == Outcome.PAUSED and lp.iterations < last:
         _poll(monitor)
         before = lp.iterations
         with monitor.phase("simplex"):
-            status = simplex.solve(lp, last - before, _SLICE, inf)
+            status = simplex.solve(lp, last - before, Settings.slice_work, inf)
         monitor.iterations += lp.iterations - before
         if status == Outcome.PAUSED:
             monitor.tighten(_sense(problem) * lp.bound + problem.offset)

@@ -3,6 +3,8 @@ import pytest
 
 from fastilp import Problem
 from fastilp._engines.lp import simplex
+from fastilp._engines.lp.lu.build import UNFINISHED, factorize
+from fastilp._engines.outcome import Outcome
 from tests.engines.lp.support import for_python, load
 
 clear, add_entry = for_python(simplex.clear), for_python(simplex.add_entry)
@@ -74,4 +76,30 @@ def test_long_rows_are_set_aside_and_brought_back(dependent):
     lp, full = with_basis(A, np.arange(m))
     assert simplex.refactor(lp) == dependent
     assert lp.factor.active_rows.room[[0, 700, m - 1]].max() < m / 10
+    assert_solves(lp, full, rng)
+
+
+@pytest.mark.parametrize(("density", "rank"), [(0.03, 150), (1, 150), (1, 120)])
+def test_a_factorisation_that_pauses_gives_the_same_factors(density, rank):
+    rng = np.random.default_rng(rank)
+    A = rng.normal(size=(150, 150)) * (rng.random((150, 150)) < density) + np.eye(150)
+    A[:, rank:] = A[:, : 150 - rank]
+    (lp, full), (whole, _) = with_basis(A, np.arange(150)), with_basis(A, np.arange(150))
+    pauses = 0
+    while (rejected := factorize(lp.factor, lp.columns, lp.n, lp.basic, 2e4)) == UNFINISHED:
+        pauses += 1
+    assert pauses >= 3 and rejected == simplex.refactor(whole) == 150 - rank
+    assert np.array_equal(lp.factor.inverse_pivot, whole.factor.inverse_pivot)
+    assert lp.factor.build_work == pytest.approx(whole.factor.build_work)
+    assert_solves(lp, full, rng)
+
+
+def test_a_solve_pauses_inside_a_long_factorisation_and_its_basis_may_then_change():
+    m, rng = 900, np.random.default_rng(0)
+    lp, full = with_basis(rng.normal(size=(m, m)), np.arange(m))
+    assert simplex.solve(lp, 1, 1.0, np.inf) == Outcome.PAUSED and not lp.factored
+    status = np.zeros(2 * m, np.int8)
+    status[m - 30 : -30] = simplex.BASIC
+    simplex.set_basis(lp, status)
+    assert simplex.solve(lp, 1, 1.0, np.inf) == Outcome.OPTIMAL
     assert_solves(lp, full, rng)

@@ -12,12 +12,8 @@ import numpy as np
 from fastilp._base.types import Floats, Int32s, Ints
 from fastilp._engines.lp.interior.panels import WIDEST, Panels, sort_rows
 from fastilp._engines.lp.interior.products import STRIP, add_multiple, inner, multiply_rows
+from fastilp._engines.lp.settings import Settings
 from fastilp._native import Record, aligned, kernel, resized
-
-_MOST_ENTRIES = 5e8  # 4 GB
-_SLICE = 10_000_000  # entries between polls
-_NARROW = 3  # panels up to this wide are not worth packing
-_CANCELLED = 1e-15  # a pivot this much smaller than its diagonal entry is rounding error
 
 
 class Cholesky(Record):
@@ -40,7 +36,7 @@ class Cholesky(Record):
 def allocate(f: Cholesky, poll: Callable[[], None]) -> None:
     """Make room for the panels. Then load every column, and call ``factorize`` until it is true."""
     panels = f.panels
-    if panels.entries > _MOST_ENTRIES:
+    if panels.entries > Settings.most_entries:
         raise MemoryError("the Cholesky factor would be too large")
     sort_rows(panels)
     width, height = np.diff(panels.first), np.diff(panels.start)
@@ -53,7 +49,7 @@ def allocate(f: Cholesky, poll: Callable[[], None]) -> None:
 
 def _slices(f: Cholesky) -> list[int]:
     """Return the panels at which to pause in a pass over the factor, from 0 to their count."""
-    pauses = np.searchsorted(f.offset, np.arange(0, f.offset[-1], _SLICE))
+    pauses = np.searchsorted(f.offset, np.arange(0, f.offset[-1], int(Settings.slice_work)))
     return [*pauses.tolist(), f.panels.count]
 
 
@@ -138,7 +134,7 @@ def _apply(f: Cholesky, source: int, target: int) -> int:
     past = top
     while past < end and rows[past] < first + width:
         past += 1
-    if depth > _NARROW:
+    if depth > Settings.narrow_panel:
         _update(f, source, target, top, past - top, depth)
     else:
         block = f.offset[source] - panels.start[source] * depth
@@ -196,7 +192,10 @@ def _eliminate(f: Cholesky, s: int) -> int:
             for k in range(c):
                 scaled[k] = value[row + k] * f.pivot[first + left + k]
                 pivot -= scaled[k] * value[row + k]
-            if not pivot * f.substitute[j] > _CANCELLED * f.pivot[j] * f.substitute[j]:
+            if (
+                not pivot * f.substitute[j]
+                > Settings.cancelled_pivot * f.pivot[j] * f.substitute[j]
+            ):
                 pivot = f.substitute[j]
             inverse = 1.0 / pivot
             f.pivot[j], f.inverse[j] = pivot, inverse

@@ -12,22 +12,18 @@ from math import inf
 import numpy as np
 
 from fastilp._base.types import Floats, Int32s
+from fastilp._engines.lp.settings import Settings
 from fastilp._engines.lp.simplex.basis import (
     compute_column,
     compute_row,
     list_row,
     pivot,
     price_row,
-    refactor,
+    refactor_in_slice,
     update_duals,
 )
 from fastilp._engines.lp.simplex.state import AT_LOWER, AT_UPPER, BASIC, START, Simplex, rest
 from fastilp._native import Record, kernel
-
-_SLICE = 1e7  # work between polls
-_SLACK = 1e-9  # how far a push may break a bound or a sign, for the sake of a larger pivot
-_LEAST_PIVOT = 1e-7
-_GOOD_PIVOT = 1e-2  # relative to its column; a push with a worse one waits for the others
 
 
 class _Pushes(Record):
@@ -55,12 +51,12 @@ def cross_over(lp: Simplex, x: Floats, d: Floats) -> Iterator[None]:
     inside = inside[np.argsort(-room[inside], kind="stable")]
     count = len(inside)
     pushes = _Pushes(lp=lp, x=x, queue=np.tile(inside, 2), first_round=count, tail=count)
-    while not _push_some(pushes, True, _SLICE):
+    while not _push_some(pushes, True, Settings.slice_work):
         yield
     basic = lp.basic[lp.d[lp.basic] != 0.0]
     pushes.queue = basic[np.argsort(-np.abs(lp.d[basic]), kind="stable")]
     pushes.head, pushes.tail = 0, len(basic)
-    while not _push_some(pushes, False, _SLICE):
+    while not _push_some(pushes, False, Settings.slice_work):
         yield
     lp.phase, lp.troubles = START, 0
 
@@ -69,12 +65,14 @@ def cross_over(lp: Simplex, x: Floats, d: Floats) -> Iterator[None]:
 def _push_some(pushes: _Pushes, primal: bool, budget: float) -> bool:
     """Work through the queue until the budget is spent. True once it is empty."""
     lp, f = pushes.lp, pushes.lp.factor
-    limit = lp.work + f.work + budget
+    lp.work_limit = lp.work + f.work + budget
     while pushes.head < pushes.tail:
-        if lp.work + f.work > limit:
+        if lp.work + f.work > lp.work_limit:
             return False
         if not lp.factored or f.update_work > f.build_work:
-            refactor(lp)
+            refactor_in_slice(lp)
+        if not lp.factored:
+            return False
         k = pushes.queue[pushes.head]
         pushes.head += 1
         if primal and lp.status[k] != BASIC:
@@ -104,10 +102,10 @@ def _push_primal(pushes: _Pushes, k: int) -> None:
     for t in range(lp.column.count):
         p = index[t]
         largest = max(largest, abs(column[p]))
-        if abs(column[p]) > _LEAST_PIVOT:
+        if abs(column[p]) > Settings.least_push_pivot:
             fall = distance * column[p]
-            reach = min(reach, (_room(pushes, basic[p], fall) + _SLACK) / abs(fall))
-    chosen, size, share = -1, _LEAST_PIVOT, 1.0
+            reach = min(reach, (_room(pushes, basic[p], fall) + Settings.push_slack) / abs(fall))
+    chosen, size, share = -1, Settings.least_push_pivot, 1.0
     for t in range(lp.column.count if reach < 1.0 else 0):
         p = index[t]
         if abs(column[p]) > size:
@@ -115,7 +113,11 @@ def _push_primal(pushes: _Pushes, k: int) -> None:
             if ratio <= reach:
                 chosen, size, share = p, abs(column[p]), ratio
     lp.work += 100 + 10 * lp.column.count
-    if chosen >= 0 and size < _GOOD_PIVOT * largest and pushes.head <= pushes.first_round:
+    if (
+        chosen >= 0
+        and size < Settings.good_push_pivot * largest
+        and pushes.head <= pushes.first_round
+    ):
         pushes.queue[pushes.tail] = k
         pushes.tail += 1
         return
@@ -156,10 +158,10 @@ def _push_dual(pushes: _Pushes, k: int) -> None:
     index, row, reach = lp.row.index, lp.row.value, 1.0
     for t in range(lp.row.count):
         j = index[t]
-        if abs(row[j]) > _LEAST_PIVOT:
+        if abs(row[j]) > Settings.least_push_pivot:
             fall = distance * row[j]
-            reach = min(reach, (_dual_room(lp, j, fall) + _SLACK) / abs(fall))
-    chosen, size, share = -1, _LEAST_PIVOT, 1.0
+            reach = min(reach, (_dual_room(lp, j, fall) + Settings.push_slack) / abs(fall))
+    chosen, size, share = -1, Settings.least_push_pivot, 1.0
     for t in range(lp.row.count if reach < 1.0 else 0):
         j = index[t]
         if abs(row[j]) > size:

@@ -6,7 +6,7 @@ import numpy as np
 
 from fastilp._engines.lp.interior.crossover import cross_over
 from fastilp._engines.lp.interior.mehrotra import follow_path
-from fastilp._engines.lp.interior.progress import SOLVED, USEFUL
+from fastilp._engines.lp.settings import Settings
 from fastilp._engines.lp.simplex.state import Simplex
 from fastilp._engines.monitor import Monitor
 
@@ -28,11 +28,11 @@ def find_vertex(lp: Simplex, monitor: Monitor, poll: Callable[[], None]) -> bool
     monitor.note(
         f"The interior point takes {best.iterations} iterations to error {best.error:.0e}."
     )
-    if best.error < USEFUL:
+    if best.error < Settings.useful:
         before = monitor.iterations
         for _ in cross_over(lp, best.x, best.d):
             monitor.iterations = before + lp.iterations
             poll()
         monitor.iterations = before + lp.iterations
         monitor.note(f"Crossover takes {lp.iterations:,} pivots.")
-    return best.error < SOLVED
+    return best.error < Settings.solved

@@ -9,10 +9,8 @@ from fastilp._base.types import Floats, Int32s
 from fastilp._engines.lp.containers import Matrix
 from fastilp._engines.lp.interior.panels import WIDEST
 from fastilp._engines.lp.interior.products import STRIP, multiply_rows
+from fastilp._engines.lp.settings import Settings
 from fastilp._native import Record, aligned, kernel, resized
-
-_FULL = 0.25  # with this share of entries, a dense product is as fast as a sparse one
-_LEAST = 48  # rows, and such columns
 
 
 class Gram(Record):
@@ -25,8 +23,8 @@ class Gram(Record):
 
 def full_columns(length: Int32s, m: int) -> Int32s:
     """Return the columns to treat this way, given their lengths."""
-    full = np.flatnonzero(length >= _FULL * m).astype(np.int32)
-    return full if min(m, len(full)) >= _LEAST else full[:0]
+    full = np.flatnonzero(length >= Settings.full_column * m).astype(np.int32)
+    return full if min(m, len(full)) >= Settings.least_full else full[:0]
 
 
 @kernel

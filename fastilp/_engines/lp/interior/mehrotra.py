@@ -10,15 +10,9 @@ from fastilp._engines.lp.interior.newton import NewtonSolver
 from fastilp._engines.lp.interior.normal import analyse, factorize
 from fastilp._engines.lp.interior.point import Direction, Point
 from fastilp._engines.lp.interior.progress import Progress
+from fastilp._engines.lp.settings import Settings
 from fastilp._engines.lp.simplex.state import Simplex
 from fastilp._engines.monitor import Monitor
-
-_MOST_CORRECTORS = 4
-_AMBITION = 0.3  # how much longer a step each centrality corrector aims for
-_NEAREST = 0.99999  # the largest share of the way to the boundary that a step takes
-_LEAST_DAMPING, _MOST_DAMPING = 1e-12, 1e-6  # relative to a typical cost
-_LEAST_RESIDUAL = 1e-10  # no Newton solve is asked for less
-_FAR_AHEAD = 1e-8  # a primal residual this far below the gap is left as it is
 
 
 def follow_path(lp: Simplex, monitor: Monitor, poll: Callable[[], None]) -> Progress:
@@ -45,11 +39,11 @@ class _Method:
             poll()
             steps.fit_direction(self.point, direction)
         self.sides = len(self.point.s)
-        self.damping, self.tolerance = _LEAST_DAMPING, inf
+        self.damping, self.tolerance = Settings.least_damping, inf
         # The dearer a factorisation is, the more solves are worth spending on it.
         panels = self.normal.factor.panels
         solve = 8 * (panels.entries + lp.columns.start[lp.n]) + 40 * (lp.n + lp.m)
-        self.correctors = min(1 + int(log2(1 + panels.flops / solve)), _MOST_CORRECTORS)
+        self.correctors = min(1 + int(log2(1 + panels.flops / solve)), Settings.most_correctors)
 
     def start(self) -> None:
         """Mehrotra's start: least-squares x and y, with s and z shifted well above zero."""
@@ -74,10 +68,10 @@ class _Method:
         point, mu = self.point, self.point.mu or 1.0
         steps.weigh(point, self.normal.weight, self.damping * self.lp.typical_cost)
         factorize(self.normal, self.poll)
-        self.tolerance = max(1e-2 * point.primal_error, _LEAST_RESIDUAL)
+        self.tolerance = max(1e-2 * point.primal_error, Settings.least_residual)
         # Where no point is strictly feasible, y grows as mu over the residual. So let mu catch up.
         gap = min(mu * self.sides / (1 + abs(point.primal_objective)), 1.0)
-        if point.primal_error < _FAR_AHEAD * gap * (1 + point.largest_x):
+        if point.primal_error < Settings.far_ahead * gap * (1 + point.largest_x):
             point.row_residual[:] = point.side_residual[:] = 0.0
 
         steps.aim(point, self.trial, self.direction, 0.0, 0.0)
@@ -88,21 +82,23 @@ class _Method:
         primal, dual = self._centre(target, *self._solve_for(self.direction))
 
         d = self.direction
-        share = min(max(1 - 0.1 * steps.mu_after(point, d, primal, dual) / mu, 0.9), _NEAREST)
+        share = min(
+            max(1 - 0.1 * steps.mu_after(point, d, primal, dual) / mu, 0.9), Settings.nearest
+        )
         steps.advance(point, d, min(share * d.primal, 1.0), min(share * d.dual, 1.0))
         steps.measure(point)
         # Damping slows the method, but narrows the range of the weights when solves are failing.
         if d.error > max(10 * self.tolerance, 1e-13 * point.largest_x):
-            self.damping = min(30 * self.damping, _MOST_DAMPING)
+            self.damping = min(30 * self.damping, Settings.most_damping)
         else:
-            self.damping = max(self.damping / 2, _LEAST_DAMPING)
+            self.damping = max(self.damping / 2, Settings.least_damping)
 
     def _centre(self, target: float, primal: float, dual: float) -> tuple[float, float]:
         """Correct the direction for as long as that lengthens its steps, and return them."""
         for _ in range(self.correctors):
             if min(primal, dual) > 0.9:
                 break
-            longer = min(primal + _AMBITION, 1.0), min(dual + _AMBITION, 1.0)
+            longer = min(primal + Settings.ambition, 1.0), min(dual + Settings.ambition, 1.0)
             steps.aim_centrally(self.point, self.trial, self.direction, target, *longer)
             reached = self._solve_for(self.trial)
             if not sum(reached) > 1.01 * (primal + dual):

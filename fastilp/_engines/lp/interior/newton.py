@@ -14,11 +14,9 @@ from fastilp._base.types import Floats
 from fastilp._engines.lp.containers import dot, long_dot
 from fastilp._engines.lp.interior.cholesky import Substitution
 from fastilp._engines.lp.interior.normal import Normal
+from fastilp._engines.lp.settings import Settings
 from fastilp._engines.lp.simplex.state import Simplex
 from fastilp._native import kernel
-
-_MOST_STEPS = 12
-_PATIENCE = 3  # steps that hardly lower the residual
 
 
 class NewtonSolver:
@@ -55,7 +53,7 @@ class NewtonSolver:
         both, image = np.concatenate([dx, dy]), np.empty(len(dy))
         search = np.zeros(len(both))
         self._border[:] = 0.0
-        for _ in range(_MOST_STEPS):
+        for _ in range(Settings.most_gradient_steps):
             solved = np.zeros(len(both))
             self._add_correction(solved[:size], solved[size:])
             new = (self._residual * solved[size:]).sum()
@@ -66,7 +64,7 @@ class NewtonSolver:
             failures += not error < 0.9 * best
             if error < best:
                 best, dx[:], dy[:] = error, both[:size], both[size:]
-            if best <= tolerance or failures == _PATIENCE:
+            if best <= tolerance or failures == Settings.idle_gradient_steps:
                 break
         return best
 

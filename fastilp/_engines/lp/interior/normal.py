@@ -16,16 +16,10 @@ from fastilp._engines.lp.interior.cholesky import Cholesky, load_column
 from fastilp._engines.lp.interior.gram import Gram, add_product, full_columns, load_block
 from fastilp._engines.lp.interior.ordering import Graph, minimum_fill
 from fastilp._engines.lp.interior.panels import find_panels
+from fastilp._engines.lp.settings import Settings
 from fastilp._engines.lp.simplex.state import Simplex
 from fastilp._native import Record, copy, kernel, resized
 
-_SPARSE_SLICE = 10_000_000  # scattered operations between polls
-_DENSE_SLICE = 400_000_000  # multiplications in blocks between polls
-_MOST_EDGES = 10**8
-_SHORT = 100  # no column up to this length counts as dense
-_DENSE_GAIN = 10.0  # bordering is less stable, so it must promise to be this much faster
-_CHEAP, _UNAFFORDABLE = 1e7, 1e13  # multiplications in a factorisation
-_SHIFT = 2e-15  # raising the diagonal by this share keeps rounding from making pivots of noise
 _SMALL, _HUGE = 1e-10, 1e100  # stand-ins for a lost pivot
 
 _LEFT_OUT, _SPARSE, _DENSE = range(3)
@@ -61,7 +55,7 @@ def analyse(lp: Simplex, poll: Callable[[], None]) -> Normal:
     wider = _perhaps_dense(descending, count, lp.m, normal.factor.panels.flops)
     if wider > count:
         other = _bordered(lp, longest[:wider], poll)
-        if _DENSE_GAIN * other.factor.panels.flops < normal.factor.panels.flops:
+        if Settings.border_gain * other.factor.panels.flops < normal.factor.panels.flops:
             normal = other
     cholesky.allocate(normal.factor, poll)
     full = full_columns(length * (normal.kind[: lp.n] == _SPARSE), lp.m)
@@ -73,10 +67,10 @@ def analyse(lp: Simplex, poll: Callable[[], None]) -> Normal:
 
 def _plainly_dense(length: Floats, m: int) -> int:
     """Weigh a border of k columns against the clique of the next. Lengths are descending."""
-    clique = np.append(length[length > _SHORT], _SHORT)
+    clique = np.append(length[length > Settings.short_column], Settings.short_column)
     k = np.arange(len(clique), dtype=float)
     cost = clique**3 / 3 + (m + k / 3) * k**2
-    return int(cost.argmin()) if _DENSE_GAIN * cost.min() < cost[0] else 0
+    return int(cost.argmin()) if Settings.border_gain * cost.min() < cost[0] else 0
 
 
 def _perhaps_dense(length: Floats, count: int, m: int, flops: float) -> int:
@@ -84,10 +78,12 @@ def _perhaps_dense(length: Floats, count: int, m: int, flops: float) -> int:
 
     Columns of modest length can fill the factor between them, as in a tall problem.
     """
-    if flops < _CHEAP or count == len(length):
+    if flops < Settings.cheap_factor or count == len(length):
         return count
     edges = np.cumsum(length[count:] ** 2)
-    affordable = int(np.sqrt(2 * min(flops, _UNAFFORDABLE) / (_DENSE_GAIN * m)))
+    affordable = int(
+        np.sqrt(2 * min(flops, Settings.unaffordable_factor) / (Settings.border_gain * m))
+    )
     wider = min(affordable, len(length))
     return wider if wider > count and edges[wider - count - 1] > 0.5 * edges[-1] else count
 
@@ -99,8 +95,8 @@ def _bordered(lp: Simplex, dense: Ints, poll: Callable[[], None]) -> Normal:
     kind[dense], node[dense] = _DENSE, np.arange(lp.m, nodes)
     normal = Normal(lp=lp, kind=kind, dense=dense, node=node)
     graph, mark = Graph(start=np.zeros(nodes + 1)), np.full(nodes, -1, np.int32)
-    while not _link_some(normal, graph, mark, _SPARSE_SLICE):
-        if graph.start[normal.done] > _MOST_EDGES:
+    while not _link_some(normal, graph, mark, int(Settings.slice_work)):
+        if graph.start[normal.done] > Settings.most_edges:
             normal.factor.panels.flops = normal.factor.panels.entries = inf
             return normal
         poll()
@@ -112,9 +108,10 @@ def _bordered(lp: Simplex, dense: Ints, poll: Callable[[], None]) -> Normal:
 def factorize(normal: Normal, poll: Callable[[], None]) -> None:
     """Factorise for the present weights."""
     normal.done = 0
-    while not _assemble_some(normal, _SPARSE_SLICE):
+    while not _assemble_some(normal, int(Settings.slice_work)):
         poll()
-    while not cholesky.factorize(normal.factor, _DENSE_SLICE):
+    multiplications = int(Settings.slice_work * Settings.multiplications_per_work)
+    while not cholesky.factorize(normal.factor, multiplications):
         poll()
 
 
@@ -202,7 +199,7 @@ def _assemble_some(normal: Normal, budget: int) -> bool:
                 column[index[t]] += multiple * value[t]
         if len(normal.gram.variables):
             budget -= add_product(normal.gram, normal.weight, p, column)
-        column[p] *= 1.0 + _SHIFT
+        column[p] *= 1.0 + Settings.diagonal_shift
         substitute = _HUGE  # drops a row that depends on the others
         if panels.order[p] >= m:
             column[p], substitute = -1.0 / normal.weight[normal.dense[panels.order[p] - m]], -_HUGE

@@ -12,11 +12,10 @@ import numpy as np
 
 from fastilp._base.types import Int32s, Ints
 from fastilp._engines.lp.buckets import enlist, unlist
+from fastilp._engines.lp.settings import Settings
 from fastilp._native import Record, kernel, resized
 
-_SLICE = 2_000_000  # list entries between polls
 _ABSORBED = -1
-_CREDIT = 0.9  # for edges already in the newest clique; full credit lets one clique run away
 
 
 class Graph(Record):
@@ -59,7 +58,7 @@ def minimum_fill(graph: Graph, free: int, poll: Callable[[], None]) -> Int32s:
     q = _Quotient(pool=graph.index, start=graph.start, length=degree, size=live)
     poll()
     _begin(q)
-    while not _eliminate_some(q, _SLICE):
+    while not _eliminate_some(q, int(Settings.slice_work / Settings.ordering_entry_work)):
         poll()
     return np.concatenate([q.order[: q.ordered], np.flatnonzero(~live)], dtype=np.int32)
 
@@ -226,5 +225,5 @@ def _rescore(q: _Quotient, p: int) -> None:
         v = pool[t]
         inside = clique - q.size[v]
         degree = q.degree[v] = min(q.degree[v] + inside, q.remaining - q.size[v])
-        fill = degree * degree - _CREDIT * inside * inside
+        fill = degree * degree - Settings.clique_credit * inside * inside
         _list(q, v, int(math.sqrt(fill / math.sqrt(q.size[v]))))

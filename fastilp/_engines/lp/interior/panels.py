@@ -6,10 +6,10 @@ import numpy as np
 
 from fastilp._base.types import Int32s, Ints
 from fastilp._engines.lp.interior.ordering import Graph
+from fastilp._engines.lp.settings import Settings
 from fastilp._native import Record, kernel, resized
 
-WIDEST = 96  # columns in a panel, so that a packed square of them stays in the cache
-_ZEROS = 0.1  # the share of a panel that may be padding, since wide panels are faster
+WIDEST = Settings.widest_panel
 
 
 class Panels(Record):
@@ -115,7 +115,7 @@ def _merge_columns(
         if j < n and (width == 0 or (parent[j - 1] == j and width < WIDEST)):
             end = _add_column(panels, graph, mark, child, sibling, end, j)
             zeros += (end - before) * width
-            if zeros <= _ZEROS * width * (end - panels.start[s]):
+            if zeros <= Settings.panel_zeros * width * (end - panels.start[s]):
                 continue
         if width:
             sibling[s], child[parent[j - 1]] = child[parent[j - 1]], s

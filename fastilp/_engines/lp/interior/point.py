@@ -15,12 +15,9 @@ import numpy as np
 from fastilp._base.types import Floats, Int32s
 from fastilp._engines.lp.interior.newton import multiply, multiply_transposed
 from fastilp._engines.lp.interior.products import add_multiple
+from fastilp._engines.lp.settings import Settings
 from fastilp._engines.lp.simplex.state import Simplex
 from fastilp._native import Record, kernel, resized
-
-_LOW, _HIGH = 0.1, 10.0  # Gondzio's corrector aims to bring products within these times the target
-_FREE_BARRIER = 1e-6
-_FREE_DAMPING = 1e4
 
 
 class Direction(Record):
@@ -132,7 +129,9 @@ def weigh(p: Point, weight: Floats, damping: float) -> None:
         size = 1.0 + abs(p.x[j])
         free = lower[j] == -inf and upper[j] == inf
         weight[j] = (
-            _FREE_BARRIER * p.mu / size + _FREE_DAMPING * damping if free else damping
+            Settings.free_barrier * p.mu / size + Settings.free_damping * damping
+            if free
+            else damping
         ) / size
     for k in range(len(p.s)):
         weight[p.variable[k]] += p.z[k] / p.s[k]
@@ -154,7 +153,7 @@ def aim_centrally(
 ) -> None:
     """Aim d as the guess, and also at the products that steps this long would leave outlying."""
     change, s, z, ds, dz, old = d.change, p.s, p.z, guess.s, guess.z, guess.change
-    low, high = _LOW * target, _HIGH * target
+    low, high = Settings.low_product * target, Settings.high_product * target
     for k in range(len(s)):
         product = (s[k] + primal * ds[k]) * (z[k] + dual * dz[k])
         change[k] = old[k] + max(min(max(product, low), high) - product, -high)

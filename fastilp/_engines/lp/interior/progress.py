@@ -5,19 +5,8 @@ from math import inf, isfinite
 import numpy as np
 
 from fastilp._engines.lp.interior.point import Point
+from fastilp._engines.lp.settings import Settings
 from fastilp._engines.lp.simplex.state import Simplex
-
-# Errors are the largest of the relative residuals and the relative gap.
-_CONVERGED = 1e-8
-SOLVED = 1e-6  # good enough, if no more can be had
-USEFUL = 1e-3  # still a better start for the simplex method than none
-
-_UNAMBIGUOUS = 1e-7
-_EXHAUSTED = 1e-13  # at this ambiguity, what error is left is rounding
-_EXTRA = 4  # iterations after convergence that may go to telling slacks from multipliers
-_MOST_ITERATIONS = 300
-_PATIENCE = 25  # iterations without progress, until the error is SOLVED; then _EXTRA
-_DIVERGED = 1e8
 
 
 class Progress:
@@ -41,19 +30,28 @@ class Progress:
         if not isfinite(primal + dual + gap + point.mu):
             return False
         error = max(primal, dual, gap / (1 + abs(point.primal_objective)))
-        if error < max(self.error, _CONVERGED):
+        if error < max(self.error, Settings.converged):
             self.x, self.d, self.error = point.x.copy(), point.d.copy(), error
-        if self.error < _CONVERGED or (error < SOLVED and point.ambiguity < _EXHAUSTED):
+        if self.error < Settings.converged or (
+            error < Settings.solved and point.ambiguity < Settings.exhausted
+        ):
             self._extra += 1
-            return self._extra <= _EXTRA and point.ambiguity > _UNAMBIGUOUS
+            return (
+                self._extra <= Settings.extra_iterations and point.ambiguity > Settings.unambiguous
+            )
         self._stalled += 1
         for k, measure in enumerate((primal, dual, gap)):
-            if _CONVERGED < measure < 0.8 * self._records[k]:
+            if Settings.converged < measure < 0.8 * self._records[k]:
                 self._records[k], self._stalled = measure, 0
         return (
-            self._stalled <= (_EXTRA if self.error < SOLVED else _PATIENCE)
-            and self.iterations < _MOST_ITERATIONS
-            and error < _DIVERGED * self.error
+            self._stalled
+            <= (
+                Settings.extra_iterations
+                if self.error < Settings.solved
+                else Settings.idle_iterations
+            )
+            and self.iterations < Settings.most_iterations
+            and error < Settings.diverged * self.error
             and not self._is_nearly_a_ray(point)
         )
 
@@ -61,4 +59,6 @@ class Progress:
         """Whether one objective has run away, as it does when the other side is infeasible."""
         size = self._primal_size * self._dual_size
         primal, dual = point.primal_objective, point.dual_objective
-        return dual > _DIVERGED * (size + abs(primal)) or -primal > _DIVERGED * (size + abs(dual))
+        return dual > Settings.diverged * (size + abs(primal)) or -primal > Settings.diverged * (
+            size + abs(dual)
+        )

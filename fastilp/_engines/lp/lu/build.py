@@ -6,28 +6,37 @@ While this runs, L's entries are indexed by row and U's by basis position, and a
 
 from fastilp._base.types import Int32s
 from fastilp._engines.lp.containers import Matrix, reserve, transpose
-from fastilp._engines.lp.lu.factor import SINGULAR, Factor, open_slot
-from fastilp._engines.lp.lu.markowitz import eliminate_nucleus
+from fastilp._engines.lp.lu.factor import Factor, is_unfinished, open_slot
+from fastilp._engines.lp.lu.markowitz import eliminate_nucleus, load_nucleus
+from fastilp._engines.lp.settings import Settings
 from fastilp._native import bit, kernel
+
+UNFINISHED = -1
 
 
 @kernel
-def factorize(f: Factor, columns: Matrix, n: int, basic: Int32s) -> int:
+def factorize(f: Factor, columns: Matrix, n: int, basic: Int32s, max_work: float) -> int:
     """Factorise the matrix whose column p is line ``basic[p]``; line n + i must be -e_i.
 
     Dependent columns are replaced in ``basic`` by such unit columns. Returns how many were, and
-    lists them in ``f.rejected``.
+    lists them in ``f.rejected``. After about ``max_work`` it returns UNFINISHED, and the next call
+    goes on from there unless ``abandon`` comes between.
     """
     before = f.work
-    _load(f, columns, n, basic)
-    _column_singletons(f, columns, n, basic)
-    _row_singletons(f, columns, basic)
-    if f.pivots < f.m:
-        eliminate_nucleus(f, columns, basic)
-    rejected = _repair(f, n, basic) if f.pivots < f.m else 0
-    _finish(f)
-    f.work += 300 + 30 * f.m + 12 * (f.lower.start[f.m] + f.upper.start[f.m])
-    f.build_work = f.work - before
+    if not is_unfinished(f):
+        f.build_work = 0.0
+        f.generation += 1
+        _load(f, columns, n, basic)
+        _column_singletons(f, columns, n, basic)
+        _row_singletons(f, columns, basic)
+        if f.pivots < f.m:
+            load_nucleus(f, columns, basic)
+    rejected = UNFINISHED
+    if eliminate_nucleus(f, before + max_work):
+        rejected = _repair(f, n, basic) if f.pivots < f.m else 0
+        _finish(f)
+        f.work += 300 + 30 * f.m + 12 * (f.lower.start[f.m] + f.upper.start[f.m])
+    f.build_work += f.work - before
     return rejected
 
 
@@ -84,7 +93,7 @@ def _column_singletons(f: Factor, columns: Matrix, n: int, basic: Int32s) -> Non
             if row_slot[columns.index[t]] < 0:
                 i, pivot = columns.index[t], columns.value[t]
                 break
-        if abs(pivot) < SINGULAR:
+        if abs(pivot) < Settings.singular:
             continue
         for t in range(start[i], start[i + 1]):
             q = index[t]
@@ -115,7 +124,7 @@ def _row_singletons(f: Factor, columns: Matrix, basic: Int32s) -> None:
             if f.position_slot[rows.index[t]] < 0:
                 p, pivot = rows.index[t], rows.value[t]
                 break
-        if abs(pivot) < SINGULAR:
+        if abs(pivot) < Settings.singular:
             continue
         for t in range(columns.start[basic[p]], columns.start[basic[p] + 1]):
             r = columns.index[t]
@@ -170,7 +179,6 @@ def _finish(f: Factor) -> None:
     _mark_filled(f.upper_rows, m)
     f.updates = 0
     f.update_work = 0.0
-    f.generation += 1
 
 
 @kernel

@@ -8,10 +8,8 @@ so updates are undone by forgetting them.
 
 from fastilp._base.types import Floats, Int32s, Ints
 from fastilp._engines.lp.containers import Matrix, Vector
+from fastilp._engines.lp.settings import Settings
 from fastilp._native import Record, kernel, resized
-
-# A column whose remaining entries are all below this depends on the others.
-SINGULAR = 1e-10
 
 
 class Pool(Record):
@@ -31,7 +29,7 @@ class Factor(Record):
     m: int
     updates: int
     most_updates: int
-    generation: int  # counts factorisations
+    generation: int  # counts the factorisations begun
     threshold: float  # a pivot is at least this fraction of the largest entry in its column
     lower: Matrix  # L by column
     lower_rows: Matrix  # L by row, then the updates' rows
@@ -86,8 +84,8 @@ def _size_triangle(triangle: Matrix, slots: int) -> None:
 @kernel
 def size_factor(f: Factor, m: int) -> None:
     """Prepare for bases of m rows."""
-    f.m = m
-    f.threshold = max(f.threshold, 0.1)
+    f.m = f.pivots = m
+    f.threshold = max(f.threshold, Settings.least_threshold)
     f.most_updates = min(400 + m // 40, 3000)
     slots = m + f.most_updates
     _size_triangle(f.lower, slots)
@@ -116,6 +114,18 @@ def size_factor(f: Factor, m: int) -> None:
     for s in range(slots):
         f.original[s] = s < m
         f.slot_row[s] = m
+
+
+@kernel(inline=True)
+def is_unfinished(f: Factor) -> bool:
+    """Whether a factorisation has paused."""
+    return f.pivots < f.m
+
+
+@kernel(inline=True)
+def abandon(f: Factor) -> None:
+    """Forget a paused factorisation, as is needed when its basis changes."""
+    f.pivots = f.m
 
 
 @kernel(inline=True)

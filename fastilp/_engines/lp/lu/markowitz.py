@@ -3,16 +3,10 @@
 from fastilp._base.types import Int32s
 from fastilp._engines.lp.buckets import enlist, unlist
 from fastilp._engines.lp.containers import TINY, Matrix, reserve
-from fastilp._engines.lp.lu.factor import SINGULAR, Factor, Pool, open_slot
-from fastilp._native import kernel, resized
-
-_SEARCHED_LINES = 4  # rows and columns examined once a usable pivot is known
-_SLACK = 4  # spare entries given to each line
-_DENSE_FRACTION = 0.5  # the rest is eliminated as a dense block once it is this full
-_DENSE_SIZE = 12
-# Taking out a row's entries one by one costs the square of its length. If that is this many times
-# the basis, the row is set aside until its pivot: unlisted, with room -1 and a stale pattern.
-_LONG_ROW = 100
+from fastilp._engines.lp.lu.block import IN_BLOCK, eliminate_block, load_block
+from fastilp._engines.lp.lu.factor import Factor, Pool, open_slot
+from fastilp._engines.lp.settings import Settings
+from fastilp._native import kernel
 
 
 @kernel(inline=True)
@@ -46,24 +40,32 @@ def _move_to_end(pool: Pool, j: int, room: int) -> None:
 
 
 @kernel
-def eliminate_nucleus(f: Factor, matrix: Matrix, basic: Int32s) -> None:
-    """Pivot until every remaining column is numerically zero."""
-    _load(f, matrix, basic)
+def eliminate_nucleus(f: Factor, work_limit: float) -> bool:
+    """Pivot until every remaining column is numerically zero, or return False at the limit."""
     while f.pivots < f.m:
         size = f.m - f.pivots
-        if size >= _DENSE_SIZE and f.active_entries > _DENSE_FRACTION * size * size:
-            _eliminate_dense(f)
-            return
+        is_full = f.active_entries > Settings.dense_fraction * size * size
+        if is_full and size >= Settings.dense_size:
+            load_block(f)
+        if f.active_entries == IN_BLOCK:
+            return eliminate_block(f, work_limit)
+        if f.work > work_limit:
+            return False
         found = _search(f)
         if found < 0:
-            return
+            break
         _eliminate(f, found // f.m, found % f.m)
+    return True
 
 
-@kernel(internal=True)
-def _load(f: Factor, matrix: Matrix, basic: Int32s) -> None:
+@kernel
+def load_nucleus(f: Factor, matrix: Matrix, basic: Int32s) -> None:
+    """Make the rows and columns that have no pivot yet the active submatrix.
+
+    A very long row is set aside until its pivot: unlisted, with room -1 and a stale pattern.
+    """
     columns, rows, m = f.active_columns, f.active_rows, f.m
-    room = f.basis_rows.start[m] + _SLACK * (m - f.pivots)
+    room = f.basis_rows.start[m] + Settings.line_slack * (m - f.pivots)
     reserve(columns.entries, room)
     reserve(rows.entries, room)
     for length in range(m + 1):
@@ -71,9 +73,9 @@ def _load(f: Factor, matrix: Matrix, basic: Int32s) -> None:
     end = 0
     for i in range(m):
         if f.row_slot[i] < 0:
-            rows.start[i], rows.room[i] = end, rows.count[i] + _SLACK
+            rows.start[i], rows.room[i] = end, rows.count[i] + Settings.line_slack
             end += rows.room[i]
-            if rows.count[i] * rows.count[i] > _LONG_ROW * room:
+            if rows.count[i] * rows.count[i] > Settings.long_row * room:
                 rows.room[i] = -1
             else:
                 _list(rows, i)
@@ -92,9 +94,9 @@ def _load(f: Factor, matrix: Matrix, basic: Int32s) -> None:
                     rows.entries.index[rows.start[i] + rows.count[i]] = p
                     rows.count[i] += 1
             columns.count[p], f.largest[p] = end - columns.start[p], largest
-            columns.room[p] = columns.count[p] + _SLACK
+            columns.room[p] = columns.count[p] + Settings.line_slack
             f.active_entries += columns.count[p]
-            end += _SLACK
+            end += Settings.line_slack
             _list(columns, p)
     columns.end = end
 
@@ -108,7 +110,7 @@ def _search(f: Factor) -> int:
     for length in range(1, f.m - f.pivots + 1):
         p = columns.first[length]
         while p >= 0:
-            least = max(f.threshold * f.largest[p], SINGULAR)
+            least = max(f.threshold * f.largest[p], Settings.singular)
             for t in range(columns.start[p], columns.start[p] + length):
                 # Between equal counts, the larger pivot wins.
                 fill = (length - 1) * (rows.count[index[t]] - 1) + 0.5 * least / (
@@ -117,7 +119,9 @@ def _search(f: Factor) -> int:
                 if fill < best_fill and abs(value[t]) >= least:
                     best, best_fill = index[t] * f.m + p, fill
             searched += 1
-            if best >= 0 and (searched >= _SEARCHED_LINES or best_fill < (length - 1) ** 2 + 1):
+            if best >= 0 and (
+                searched >= Settings.searched_lines or best_fill < (length - 1) ** 2 + 1
+            ):
                 return best
             p = columns.next[p]
         i = rows.first[length]
@@ -129,12 +133,14 @@ def _search(f: Factor) -> int:
                     t = columns.start[p]
                     while index[t] != i:
                         t += 1
-                    least = max(f.threshold * f.largest[p], SINGULAR)
+                    least = max(f.threshold * f.largest[p], Settings.singular)
                     fill += 0.5 * least / (abs(value[t]) + TINY)
                     if fill < best_fill and abs(value[t]) >= least:
                         best, best_fill = i * f.m + p, fill
             searched += 1
-            if best >= 0 and (searched >= _SEARCHED_LINES or best_fill < length * (length - 1) + 1):
+            if best >= 0 and (
+                searched >= Settings.searched_lines or best_fill < length * (length - 1) + 1
+            ):
                 return best
             i = rows.next[i]
     return best
@@ -177,7 +183,7 @@ def _eliminate(f: Factor, i: int, p: int) -> None:
             _take(rows, r, p)
             unlist(rows, r)
             if rows.count[r] + rows.count[i] > rows.room[r]:
-                _move_to_end(rows, r, 2 * rows.count[r] + rows.count[i] + _SLACK)
+                _move_to_end(rows, r, 2 * rows.count[r] + rows.count[i] + Settings.line_slack)
         multiplier = columns.entries.value[t] / pivot
         if abs(multiplier) > TINY:
             f.multiplier[r], f.stamp[r] = multiplier, -1
@@ -206,7 +212,7 @@ def _update_column(f: Factor, q: int, entry: float, first: int, last: int) -> No
     """Subtract ``entry`` times the L column between first and last from active column q."""
     columns, rows, multiplier, stamp = f.active_columns, f.active_rows, f.multiplier, f.stamp
     if columns.count[q] + last - first > columns.room[q]:
-        _move_to_end(columns, q, 2 * columns.count[q] + last - first + _SLACK)
+        _move_to_end(columns, q, 2 * columns.count[q] + last - first + Settings.line_slack)
     index, value, lower_index = columns.entries.index, columns.entries.value, f.lower.index
     end, largest = columns.start[q] + columns.count[q], 0.0
     for t in range(columns.start[q], end):
@@ -226,58 +232,3 @@ def _update_column(f: Factor, q: int, entry: float, first: int, last: int) -> No
     f.active_entries += end - columns.start[q] - columns.count[q]
     columns.count[q], f.largest[q] = end - columns.start[q], largest
     f.work += 2 * (columns.count[q] + last - first)
-
-
-@kernel(internal=True)
-def _eliminate_dense(f: Factor) -> None:
-    """Finish by partial pivoting on a dense block, stored by column with short columns first."""
-    columns, lower, upper = f.active_columns, f.lower, f.upper_rows
-    size = f.m - f.pivots
-    if size * size > len(f.block):
-        f.block = resized(f.block, size * size)
-    block, row_at, position_at, place = f.block, f.queue, f.active_rows.next, f.stamp
-    for t in range(size * size):
-        block[t] = 0.0
-    k = 0
-    for i in range(f.m):
-        if f.row_slot[i] < 0:
-            row_at[k], place[i] = i, k
-            k += 1
-    k = 0
-    for length in range(size + 1):
-        p = columns.first[length]
-        while p >= 0:
-            for t in range(columns.start[p], columns.start[p] + length):
-                block[k * size + place[columns.entries.index[t]]] = columns.entries.value[t]
-            position_at[k] = p
-            k += 1
-            p = columns.next[p]
-    last, end, left = lower.start[f.pivots], upper.start[f.pivots], size
-    reserve(lower, last + size * size)
-    reserve(upper, end + size * size)
-    multiplier = f.multiplier
-    for k in range(size):
-        chosen, pivot = 0, 0.0
-        for r in range(left):
-            if abs(block[k * size + r]) > abs(pivot):
-                chosen, pivot = r, block[k * size + r]
-        if abs(pivot) < SINGULAR:
-            continue
-        left -= 1  # the last row takes the pivot row's place
-        i, row_at[chosen] = row_at[chosen], row_at[left]
-        block[k * size + chosen] = block[k * size + left]
-        for r in range(left):
-            multiplier[r] = block[k * size + r] / pivot
-            lower.index[last], lower.value[last] = row_at[r], multiplier[r]
-            last += abs(multiplier[r]) > TINY
-        for j in range(k + 1, size):
-            entry, block[j * size + chosen] = block[j * size + chosen], block[j * size + left]
-            if abs(entry) > TINY:
-                upper.index[end], upper.value[end] = position_at[j], entry
-                end += 1
-                for r in range(left):
-                    block[j * size + r] -= entry * multiplier[r]
-        open_slot(f, i, position_at[k], pivot, last, end)
-    for r in range(size):
-        multiplier[r] = 0.0
-    f.work += size * size * (5 + 0.06 * size)

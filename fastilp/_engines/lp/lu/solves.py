@@ -7,10 +7,8 @@ costs m / 64 word tests on top of the arithmetic, and needs no symbolic pass.
 from fastilp._base.types import Floats, Int32s, Ints
 from fastilp._engines.lp.containers import TINY, Matrix, Vector, clear, long_dot, reserve
 from fastilp._engines.lp.lu.factor import Factor, count_solve
+from fastilp._engines.lp.settings import Settings
 from fastilp._native import bit, highest_bit, kernel, lowest_bit
-
-# A result that is expected to be denser than this is computed without the bits.
-_SPARSE = 0.3
 
 
 @kernel
@@ -89,7 +87,7 @@ def _set_slot(f: Factor, s: int, x: float) -> None:
 def _scatter(f: Factor, source: Vector, target: Vector, slot: Int32s, scale: Floats) -> bool:
     """Copy source into slot order and clear target. Returns whether to solve sparsely."""
     dense, bits, index, value = f.dense, f.bits, source.index, source.value
-    sparse = target.density < _SPARSE and source.count < _SPARSE * f.m
+    sparse = target.density < Settings.sparse_solve and source.count < Settings.sparse_solve * f.m
     for t in range(source.count):
         s = slot[index[t]]
         dense[s] = value[index[t]] * scale[s]

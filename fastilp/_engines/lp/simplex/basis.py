@@ -1,21 +1,34 @@
 """The linear algebra of a basis: its solutions, its tableau rows and columns, and exchanges."""
 
+from math import inf
+
 from fastilp._engines.lp.containers import TINY, add_entry, add_line, clear, dot
-from fastilp._engines.lp.lu.build import factorize
+from fastilp._engines.lp.lu.build import UNFINISHED, factorize
+from fastilp._engines.lp.lu.factor import abandon
 from fastilp._engines.lp.lu.solves import btran, btran_into, ftran, ftran_into, update
+from fastilp._engines.lp.settings import Settings
 from fastilp._engines.lp.simplex.state import BASIC, FREE, START, Simplex, rate, rest
 from fastilp._native import kernel
-
-# An update whose two versions of the pivot differ by more than this is not kept.
-_UPDATE_ERROR = 1e-8
 
 
 @kernel
 def refactor(lp: Simplex) -> int:
     """Factorise the basis. Returns how many dependent columns gave way to row variables."""
-    rejected = factorize(lp.factor, lp.columns, lp.n, lp.basic)
-    lp.factored, lp.rho_position = True, -1
-    if rejected:
+    abandon(lp.factor)
+    return _refactor(lp, inf)
+
+
+@kernel
+def refactor_in_slice(lp: Simplex) -> int:
+    """The same, but a long one returns UNFINISHED at the work limit. Call again to go on."""
+    return _refactor(lp, max(lp.work_limit - lp.work - lp.factor.work, Settings.lu_slice_work))
+
+
+@kernel
+def _refactor(lp: Simplex, max_work: float) -> int:
+    rejected = factorize(lp.factor, lp.columns, lp.n, lp.basic, max_work)
+    lp.factored, lp.rho_position = rejected != UNFINISHED, -1
+    if rejected > 0:
         for t in range(rejected):
             k = lp.factor.rejected[t]
             p = lp.position[k]
@@ -24,7 +37,7 @@ def refactor(lp: Simplex) -> int:
             k = lp.basic[p]
             lp.position[k], lp.status[k], lp.move[k] = p, BASIC, 0.0
         lp.phase = START
-        lp.factor.threshold = min(2 * lp.factor.threshold, 0.9)
+        lp.factor.threshold = min(2 * lp.factor.threshold, Settings.most_threshold)
     return rejected
 
 
@@ -216,7 +229,7 @@ def pivot(lp: Simplex, p: int, k: int, upper_side: bool) -> None:
     """Put variable k at position p, given its column and row p of the inverse."""
     leaving = lp.basic[p]
     error = update(lp.factor, p, lp.column.value[p])
-    if not error < _UPDATE_ERROR or lp.factor.updates == lp.factor.most_updates:
+    if not error < Settings.update_error or lp.factor.updates == lp.factor.most_updates:
         lp.factored = False
         lp.troubles += lp.factor.updates == 1  # even new factors are too inaccurate here
     lp.position[leaving] = -1

@@ -5,6 +5,7 @@ from math import inf
 from fastilp._engines.lp.containers import add_line, clear
 from fastilp._engines.lp.lu.joint import ftran_three
 from fastilp._engines.lp.lu.solves import ftran, ftran_into
+from fastilp._engines.lp.settings import Settings
 from fastilp._engines.lp.simplex.basis import (
     compute_column,
     compute_duals,
@@ -13,8 +14,8 @@ from fastilp._engines.lp.simplex.basis import (
     list_row,
     pivot,
     price_row,
-    refactor,
     refactor_due,
+    refactor_in_slice,
     update_duals,
 )
 from fastilp._engines.lp.simplex.ratio import choose_entering
@@ -24,8 +25,6 @@ from fastilp._engines.lp.simplex.state import (
     BLOCK,
     DUAL_PHASE_2,
     FREE,
-    NEGLIGIBLE_SHIFT,
-    ZERO_PIVOT,
     Simplex,
     dual_infeasibility,
     merit_of,
@@ -37,14 +36,6 @@ from fastilp._engines.lp.simplex.state import (
 )
 from fastilp._engines.outcome import Outcome
 from fastilp._native import kernel
-
-_PERTURBATION = 5e-7
-_STALL = 40  # degenerate pivots in a row before the costs are perturbed
-_LEAST_WEIGHT = 1e-4
-_JOINT = 0.15  # columns denser than this are solved together with tau and the flips
-# The pivot as the row gives it and as the column gives it may differ by this much, relatively.
-_PIVOT_ERROR = 1e-7
-_ROUNDING = 1e-13
 
 
 @kernel
@@ -74,14 +65,14 @@ def run_dual(lp: Simplex) -> int:
             _reject_row(lp, p)
             return Outcome.RUNNING
         _step(lp, p, k, sign, target)
-        if lp.stalled > _STALL:
-            perturb_costs(lp, _PERTURBATION)
+        if lp.stalled > Settings.stall:
+            perturb_costs(lp, Settings.cost_perturbation)
 
 
 @kernel
 def rebuild_dual(lp: Simplex) -> None:
     """Refactorise and recompute, unless the basis needs repair and so a new start."""
-    if refactor(lp) == 0:
+    if refactor_in_slice(lp) == 0:
         compute_duals(lp)
         restore_dual_feasibility(lp)
         compute_primal(lp)
@@ -105,7 +96,7 @@ def perturb_costs(lp: Simplex, relative: float) -> None:
 
     Rows are left out the first time: a cost on a one-sided variable can spoil ``dual_bound``.
     """
-    for k in range(lp.n + lp.m if lp.shifted > _PERTURBATION else lp.n):
+    for k in range(lp.n + lp.m if lp.shifted > Settings.cost_perturbation else lp.n):
         if lp.move[k] != 0.0:
             size = relative * (abs(lp.cost[k]) + lp.typical_cost) * (1.0 + uniform(lp))
             shift_cost(lp, k, lp.move[k] * size)
@@ -117,7 +108,7 @@ def perturb_costs(lp: Simplex, relative: float) -> None:
 def dual_bound(lp: Simplex) -> float:
     """Return the lower bound that the current duals prove for the true costs, in phase 2."""
     total = lp.value
-    if lp.shifted > NEGLIGIBLE_SHIFT:
+    if lp.shifted > Settings.negligible_shift:
         for k in range(lp.n + lp.m):
             x = lp.basic_x[lp.position[k]] if lp.status[k] == BASIC else lp.x[k]
             shift = lp.work_cost[k] - lp.cost[k]
@@ -161,7 +152,7 @@ def _check_weight(lp: Simplex, p: int) -> bool:
         weight += value[index[t]] ** 2
     assumed, lp.weight[p] = lp.weight[p], max(weight, 1e-30)
     rate(lp, p)
-    return not assumed < 0.25 * weight
+    return not assumed < Settings.weight_error * weight
 
 
 @kernel(internal=True)
@@ -171,7 +162,7 @@ def _solve_columns(lp: Simplex, p: int, k: int) -> bool:
     for t in range(lp.flip_count):
         j = lp.candidate[t]
         add_line(lp.flips, lp.columns, j, lp.move[j] * (lp.work_upper[j] - lp.work_lower[j]))
-    lp.joint = lp.column.density > _JOINT
+    lp.joint = lp.column.density > Settings.joint_solve
     if lp.joint:
         clear(lp.column)
         add_line(lp.column, lp.columns, k, 1.0)
@@ -183,7 +174,7 @@ def _solve_columns(lp: Simplex, p: int, k: int) -> bool:
             ftran(lp.factor, lp.flips)
     lp.rho_position = -1
     error = abs(lp.row.value[k] / lp.column.value[p] - 1.0)
-    return error < (1e-3 if lp.fresh else _PIVOT_ERROR)
+    return error < (Settings.fresh_pivot_error if lp.fresh else Settings.pivot_error)
 
 
 @kernel(internal=True)
@@ -194,7 +185,7 @@ def _reject_row(lp: Simplex, p: int) -> None:
         lp.troubles += 1
     else:
         if lp.factor.updates < 5:
-            lp.factor.threshold = min(2 * lp.factor.threshold, 0.9)
+            lp.factor.threshold = min(2 * lp.factor.threshold, Settings.most_threshold)
         rebuild_dual(lp)
 
 
@@ -208,11 +199,11 @@ def _proves_infeasible(lp: Simplex, sign: float) -> bool:
         k = lp.row.index[t]
         alpha = sign * lp.row.value[k]
         x = lp.work_upper[k] if alpha > 0.0 else lp.work_lower[k]
-        if abs(x) == inf and abs(alpha) <= ZERO_PIVOT:
+        if abs(x) == inf and abs(alpha) <= Settings.zero_pivot:
             x = 0.0 if lp.status[k] == BASIC else lp.x[k]
         highest += alpha * x
         size += abs(alpha * x)
-    return highest < -0.5 * lp.primal_tolerance - _ROUNDING * size
+    return highest < -0.5 * lp.primal_tolerance - Settings.proof_rounding * size
 
 
 @kernel
@@ -237,7 +228,7 @@ def _step(lp: Simplex, p: int, k: int, sign: float, target: float) -> None:
         shift_cost(lp, k, -lp.d[k])  # Harris's test allowed this; never step backwards
     primal_step = (lp.basic_x[p] - lp.flips.value[p] - target) / alpha
     dual_step = lp.d[k] / lp.row.value[k]
-    lp.stalled = lp.stalled + 1 if abs(lp.d[k]) < 1e-11 else 0
+    lp.stalled = lp.stalled + 1 if abs(lp.d[k]) < Settings.degenerate_step else 0
     lp.value += lp.d[k] * primal_step
     if dual_step != 0.0:
         update_duals(lp, dual_step)
@@ -247,7 +238,7 @@ def _step(lp: Simplex, p: int, k: int, sign: float, target: float) -> None:
         _update_all_basics(lp, primal_step, new_weight, 2.0 / alpha)
     else:
         _update_basics(lp, primal_step, new_weight, 2.0 / alpha)
-    lp.weight[p], lp.basic_x[p] = max(_LEAST_WEIGHT, new_weight), lp.x[k] + primal_step
+    lp.weight[p], lp.basic_x[p] = max(Settings.least_weight, new_weight), lp.x[k] + primal_step
     pivot(lp, p, k, sign > 0.0)
     rate(lp, p)
 
@@ -256,7 +247,7 @@ def _step(lp: Simplex, p: int, k: int, sign: float, target: float) -> None:
 def _next_weight(weight: float, entry: float, tau: float, square: float, cross: float) -> float:
     """Forrest and Goldfarb's update, given the new weight at the pivot and 2 / pivot."""
     weight += entry * (entry * square - cross * tau)
-    return weight if weight > _LEAST_WEIGHT else _LEAST_WEIGHT
+    return weight if weight > Settings.least_weight else Settings.least_weight
 
 
 @kernel(internal=True)

@@ -2,19 +2,11 @@
 
 from fastilp._base.types import Floats, Int8s, Int32s
 from fastilp._engines.lp.containers import reserve, reset_vector, transpose
-from fastilp._engines.lp.lu.factor import size_factor
+from fastilp._engines.lp.lu.factor import abandon, size_factor
+from fastilp._engines.lp.settings import Settings
 from fastilp._engines.lp.simplex.phases import apply_bound_changes
 from fastilp._engines.lp.simplex.scaling import power_of_two, scale_costs, scale_matrix
-from fastilp._engines.lp.simplex.state import (
-    AT_LOWER,
-    BASIC,
-    BLOCK,
-    DUAL_TOLERANCE,
-    PRIMAL_TOLERANCE,
-    START,
-    Simplex,
-    is_empty,
-)
+from fastilp._engines.lp.simplex.state import AT_LOWER, BASIC, BLOCK, START, Simplex, is_empty
 from fastilp._native import kernel, resized
 
 
@@ -23,7 +15,7 @@ def load_columns(lp: Simplex, cost: Floats, lower: Floats, upper: Floats, seed: 
     """Begin a new model. ``append_rows`` and ``finish_loading`` complete it."""
     lp.n = len(cost)
     lp.careful = lp.cold = True
-    lp.primal_tolerance, lp.dual_tolerance = PRIMAL_TOLERANCE, DUAL_TOLERANCE
+    lp.primal_tolerance, lp.dual_tolerance = Settings.primal_tolerance, Settings.dual_tolerance
     lp.cost_scale = lp.typical_cost = 1.0
     lp.random = (seed % 2147483646 * 7919 + 12345) % 2147483646 + 1
     _allocate(lp, 0)
@@ -132,6 +124,7 @@ def _assign_positions(lp: Simplex) -> None:
             p += 1
     lp.phase, lp.factored, lp.rho_position = START, False, -1
     lp.restarts = lp.troubles = 0
+    abandon(lp.factor)
 
 
 @kernel

@@ -8,12 +8,14 @@ them back and chooses the method that keeps what has been achieved.
 from math import inf
 
 from fastilp._engines.lp.containers import add_line, clear
+from fastilp._engines.lp.lu.factor import is_unfinished
 from fastilp._engines.lp.lu.solves import ftran
+from fastilp._engines.lp.settings import Settings
 from fastilp._engines.lp.simplex.basis import (
     compute_duals,
     compute_primal,
     fresh_reduced_cost,
-    refactor,
+    refactor_in_slice,
 )
 from fastilp._engines.lp.simplex.dual import (
     apply_flips,
@@ -30,7 +32,6 @@ from fastilp._engines.lp.simplex.state import (
     DUAL_PHASE_1,
     DUAL_PHASE_2,
     FREE,
-    NEGLIGIBLE_SHIFT,
     PRIMAL,
     START,
     Simplex,
@@ -40,13 +41,6 @@ from fastilp._engines.lp.simplex.state import (
 )
 from fastilp._engines.outcome import Outcome
 from fastilp._native import copy, kernel
-
-_MOST_RESTARTS = 40
-_MOST_TROUBLES = 1000
-_FIRST_PERTURBATION = 2e-5
-_FREE_BOX = 1000.0  # phase 1's bounds on a free variable: large, so that it enters the basis
-# A row that offers no pivot may stay this many primal tolerances outside its bounds.
-_TOLERATED = 100.0
 
 
 @kernel
@@ -65,7 +59,7 @@ def solve(lp: Simplex, max_iterations: int, max_work: float, cutoff: float) -> i
     apply_bound_changes(lp)
     status: int = Outcome.RUNNING
     while status == Outcome.RUNNING:
-        if lp.restarts > _MOST_RESTARTS or lp.troubles > _MOST_TROUBLES + lp.m:
+        if lp.restarts > Settings.most_restarts or lp.troubles > Settings.most_troubles + lp.m:
             status, lp.phase = Outcome.NUMERICAL_ERROR, START
         elif lp.phase == START:
             _start(lp)
@@ -73,6 +67,8 @@ def solve(lp: Simplex, max_iterations: int, max_work: float, cutoff: float) -> i
             status = _after_primal(lp, run_primal(lp))
         else:
             status = _after_dual(lp, run_dual(lp))
+        if status == Outcome.RUNNING and is_unfinished(lp.factor):
+            status = Outcome.PAUSED
     _report(lp, status)
     return status
 
@@ -123,7 +119,9 @@ def _start(lp: Simplex) -> None:
     lp.shifted, lp.stalled = 0.0, 0
     _use_true_bounds(lp)
     if not lp.factored or (lp.careful and lp.factor.updates > 0):
-        refactor(lp)
+        refactor_in_slice(lp)
+    if not lp.factored:
+        return
     compute_duals(lp)
     compute_primal(lp)
     lp.fresh = lp.factor.updates == 0
@@ -146,7 +144,7 @@ def _start(lp: Simplex) -> None:
         else:
             restore_dual_feasibility(lp)
         if lp.cold:
-            perturb_costs(lp, _FIRST_PERTURBATION)
+            perturb_costs(lp, Settings.first_perturbation)
         compute_primal(lp)
     lp.cold = False
 
@@ -166,7 +164,7 @@ def _use_true_bounds(lp: Simplex) -> None:
 def _use_phase_1_bounds(lp: Simplex) -> None:
     """Box every variable so that the objective is minus the sum of the dual infeasibilities."""
     for k in range(lp.n + lp.m):
-        size = _FREE_BOX if lp.lower[k] == -inf and lp.upper[k] == inf else 1.0
+        size = Settings.free_box if lp.lower[k] == -inf and lp.upper[k] == inf else 1.0
         lp.work_lower[k] = -size if lp.lower[k] == -inf else 0.0
         lp.work_upper[k] = size if lp.upper[k] == inf else 0.0
         if lp.status[k] != BASIC:
@@ -187,7 +185,7 @@ def _after_dual(lp: Simplex, status: int) -> int:
         return Outcome.RUNNING
     if status != Outcome.OPTIMAL:
         return status
-    if lp.shifted > NEGLIGIBLE_SHIFT:
+    if lp.shifted > Settings.negligible_shift:
         lp.phase = START
         return Outcome.RUNNING
     if lp.careful and not lp.fresh:
@@ -195,7 +193,7 @@ def _after_dual(lp: Simplex, status: int) -> int:
         return Outcome.RUNNING
     for p in range(lp.m):  # rows that were passed over, and numbers that are not finite
         x = lp.basic_x[p]
-        slack = _TOLERATED * lp.primal_tolerance + 1e-11 * abs(x)
+        slack = Settings.tolerated * lp.primal_tolerance + 1e-11 * abs(x)
         if not lp.basic_lower[p] - slack <= x <= lp.basic_upper[p] + slack:
             lp.phase = START
             return Outcome.NUMERICAL_ERROR

@@ -5,6 +5,7 @@ It starts from a feasible basis. The dual method on shifted costs is what finds 
 
 from math import inf
 
+from fastilp._engines.lp.settings import Settings
 from fastilp._engines.lp.simplex.basis import (
     compute_column,
     compute_duals,
@@ -13,15 +14,14 @@ from fastilp._engines.lp.simplex.basis import (
     list_row,
     pivot,
     price_row,
-    refactor,
     refactor_due,
+    refactor_in_slice,
     update_duals,
 )
 from fastilp._engines.lp.simplex.state import (
     BASIC,
     FREE,
     START,
-    ZERO_PIVOT,
     Simplex,
     out_of_budget,
     rest,
@@ -30,11 +30,6 @@ from fastilp._engines.lp.simplex.state import (
 from fastilp._engines.outcome import Outcome
 from fastilp._native import kernel
 
-_PERTURBATION = 1e-6
-_STALL = 40  # degenerate pivots in a row before the bounds are perturbed
-_LARGEST_WEIGHT = 1e6  # the reference framework starts again beyond this
-_PIVOT_ERROR = 1e-7
-_NOISE = 1e-12  # an entry this much smaller than its column's largest is rounding error
 _FLIP, _NO_LIMIT = -1, -2
 
 
@@ -68,14 +63,14 @@ def run_primal(lp: Simplex) -> int:
             else:
                 rebuild_primal(lp)
             return Outcome.RUNNING
-        if lp.stalled > _STALL:
+        if lp.stalled > Settings.stall:
             _perturb_bounds(lp)
 
 
 @kernel
 def rebuild_primal(lp: Simplex) -> None:
     """Refactorise and recompute. Small violations widen their bounds; large ones start again."""
-    if refactor(lp) == 0:
+    if refactor_in_slice(lp) == 0:
         compute_duals(lp)
         compute_primal(lp)
         lp.fresh = True
@@ -105,7 +100,7 @@ def _widen(lp: Simplex, p: int, lower: float, upper: float) -> None:
 def _perturb_bounds(lp: Simplex) -> None:
     for p in range(lp.m):
         x = lp.basic_x[p]
-        room = _PERTURBATION * (1.0 + 1e-3 * abs(x)) * (1.0 + uniform(lp))
+        room = Settings.bound_perturbation * (1.0 + 1e-3 * abs(x)) * (1.0 + uniform(lp))
         _widen(lp, p, x - room, x + room)
     lp.stalled = 0
 
@@ -136,9 +131,9 @@ def _room(lp: Simplex, p: int, fall: float) -> float:
 def _choose_leaving(lp: Simplex, k: int, direction: float) -> int:
     """Return the largest pivot among the positions that block first, _FLIP or _NO_LIMIT."""
     index, column, reach = lp.column.index, lp.column.value, inf
-    least = ZERO_PIVOT if lp.factor.updates < 10 else 1e-7
+    least = Settings.zero_pivot if lp.factor.updates < 10 else 1e-7
     for t in range(lp.column.count):
-        least = max(least, _NOISE * abs(column[index[t]]))
+        least = max(least, Settings.column_noise * abs(column[index[t]]))
     for t in range(lp.column.count):
         fall = direction * column[index[t]]
         if abs(fall) > least:
@@ -169,12 +164,14 @@ def _step(lp: Simplex, p: int, k: int, direction: float) -> bool:
     alpha, leaving = lp.column.value[p], lp.basic[p]
     compute_row(lp, p)
     price_row(lp, False)
-    if not abs(lp.row.value[k] / alpha - 1.0) < (1e-3 if lp.fresh else _PIVOT_ERROR):
+    if not abs(lp.row.value[k] / alpha - 1.0) < (
+        Settings.fresh_pivot_error if lp.fresh else Settings.pivot_error
+    ):
         return False
     room = _room(lp, p, direction * alpha)
     if room < 0.0:  # Harris's test allowed this; never step backwards
         _widen(lp, p, lp.basic_x[p], lp.basic_x[p])
-    lp.stalled = lp.stalled + 1 if room < 1e-11 else 0
+    lp.stalled = lp.stalled + 1 if room < Settings.degenerate_step else 0
     step, dual_step = direction * max(room, 0.0) / abs(alpha), lp.d[k] / alpha
     _move(lp, step)
     lp.basic_x[p] = lp.x[k] + step
@@ -188,7 +185,7 @@ def _step(lp: Simplex, p: int, k: int, direction: float) -> bool:
         if lp.status[j] != BASIC:
             lp.devex[j] = max(lp.devex[j], weight * lp.row.value[j] ** 2)
     lp.devex[leaving], lp.weight[p] = max(weight, 1.0), 1.0
-    if weight > _LARGEST_WEIGHT:
+    if weight > Settings.largest_devex:
         reset_devex(lp)
     lp.work += 4 * lp.row.count
     pivot(lp, p, k, direction * alpha < 0.0)

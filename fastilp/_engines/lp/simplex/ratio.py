@@ -8,10 +8,9 @@ positive, in groups that tie within the dual tolerance, and takes a large pivot 
 
 from math import copysign, inf
 
-from fastilp._engines.lp.simplex.state import FREE, ZERO_PIVOT, Simplex
+from fastilp._engines.lp.settings import Settings
+from fastilp._engines.lp.simplex.state import FREE, Simplex
 from fastilp._native import bit, kernel, lowest_bit
-
-_FEW = 24  # this many breakpoints are grouped without narrowing them down first
 
 
 @kernel
@@ -22,7 +21,7 @@ def choose_entering(lp: Simplex, sign: float, slope: float) -> int:
     The variables to flip are left in ``lp.candidate[:lp.flip_count]``.
     """
     count = _breakpoints(lp, sign, slope)
-    if count > _FEW:
+    if count > Settings.few_breakpoints:
         count = _nearest(lp, count, slope)
     groups = _group(lp, count, slope)
     if groups == 0:
@@ -46,7 +45,7 @@ def _breakpoints(lp: Simplex, sign: float, slope: float) -> int:
     """List the breakpoints, up to the first that would use up the slope by itself."""
     row, move, d, index, size = lp.row.value, lp.move, lp.d, lp.row.index, lp.n + lp.m
     updates = lp.factor.updates
-    least = ZERO_PIVOT if updates < 10 else 3e-8 if updates < 20 else 1e-6
+    least = Settings.zero_pivot if updates < 10 else 3e-8 if updates < 20 else 1e-6
     kept, reach = 0, inf
     for t in range(lp.free_count):
         k = lp.free[t]
@@ -132,7 +131,7 @@ def _group(lp: Simplex, count: int, slope: float) -> int:
     groups = 0
     passed, _, step = _pass_within(lp, 0, count, -inf)
     while passed < count:
-        if groups >= _FEW and count - passed > _FEW:  # bisect, or a long walk would be quadratic
+        if min(groups + 1, count - passed) > Settings.few_breakpoints:  # bisect, to stay linear
             t = (passed + count) // 2
             middle = max(lp.candidate_slack[t] + lp.dual_tolerance, 0.0) / lp.candidate_pivot[t]
             reached, cost, following = _pass_within(lp, passed, count, middle)

@@ -2,19 +2,15 @@
 
 import math
 
+from fastilp._engines.lp.settings import Settings
 from fastilp._engines.lp.simplex.state import Simplex
 from fastilp._native import kernel
-
-_PASSES = 4
-_WELL_SCALED = 16.0  # a matrix whose entries are all within this factor of 1 is left alone
-_LARGEST_FACTOR = 2.0**40
-_LARGE_COST = 1024.0
 
 
 @kernel(inline=True)
 def power_of_two(x: float) -> float:
     """Return the power of two nearest to x, within the range that scale factors may have."""
-    x = min(max(x, 1.0 / _LARGEST_FACTOR), _LARGEST_FACTOR)
+    x = min(max(x, 1.0 / Settings.largest_scale), Settings.largest_scale)
     return math.ldexp(1.0, math.floor(math.log2(x) + 0.5))
 
 
@@ -25,10 +21,10 @@ def scale_matrix(lp: Simplex) -> None:
     smallest = largest = 1.0
     for t in range(start[lp.m]):
         smallest, largest = min(smallest, abs(value[t])), max(largest, abs(value[t]))
-    if largest <= _WELL_SCALED and smallest >= 1.0 / _WELL_SCALED:
+    if largest <= Settings.well_scaled and smallest >= 1.0 / Settings.well_scaled:
         return
     low, high = lp.work_lower, lp.work_upper  # each column's extremes, after scaling the rows
-    for sweep in range(_PASSES + 1):
+    for sweep in range(Settings.scaling_passes + 1):
         for j in range(n):
             low[j], high[j] = math.inf, 0.0
         for i in range(lp.m):
@@ -39,7 +35,9 @@ def scale_matrix(lp: Simplex) -> None:
                 smallest, largest = min(smallest, size), max(largest, size)
             if largest > 0.0:
                 mean = math.sqrt(smallest) * math.sqrt(largest)
-                scale[n + i] = mean if sweep < _PASSES else power_of_two(math.sqrt(squares))
+                scale[n + i] = (
+                    mean if sweep < Settings.scaling_passes else power_of_two(math.sqrt(squares))
+                )
             factor = 1.0 / scale[n + i]
             for t in range(start[i], start[i + 1]):
                 j, size = index[t], abs(value[t]) * factor
@@ -47,7 +45,9 @@ def scale_matrix(lp: Simplex) -> None:
         for j in range(n):
             if high[j] > 0.0:
                 mean = math.sqrt(low[j]) * math.sqrt(high[j])
-                scale[j] = 1.0 / mean if sweep < _PASSES else power_of_two(1.0 / high[j])
+                scale[j] = (
+                    1.0 / mean if sweep < Settings.scaling_passes else power_of_two(1.0 / high[j])
+                )
     for i in range(lp.m):
         factor = 1.0 / scale[n + i]
         for t in range(start[i], start[i + 1]):
@@ -60,7 +60,7 @@ def scale_matrix(lp: Simplex) -> None:
 
 @kernel
 def scale_costs(lp: Simplex) -> None:
-    """Bring the costs' geometric mean between 1 and _LARGE_COST, where tolerances make sense."""
+    """Bring the costs' geometric mean to a size at which tolerances make sense."""
     total, count = 0.0, 0
     for j in range(lp.n):
         if lp.cost[j] != 0.0:
@@ -68,7 +68,7 @@ def scale_costs(lp: Simplex) -> None:
             count += 1
     if count:
         mean = math.exp(total / count)
-        lp.cost_scale = power_of_two(mean if mean < 1.0 else max(1.0, mean / _LARGE_COST))
+        lp.cost_scale = power_of_two(mean if mean < 1.0 else max(1.0, mean / Settings.large_cost))
         lp.typical_cost = mean / lp.cost_scale
         for j in range(lp.n):
             lp.cost[j] /= lp.cost_scale

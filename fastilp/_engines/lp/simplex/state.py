@@ -17,12 +17,6 @@ AT_LOWER, BASIC, AT_UPPER, FREE = Basis.AT_LOWER, Basis.BASIC, Basis.AT_UPPER, B
 # START recomputes everything from the statuses, and chooses one of the other phases.
 START, DUAL_PHASE_1, DUAL_PHASE_2, PRIMAL = range(4)
 
-PRIMAL_TOLERANCE = 1e-7
-DUAL_TOLERANCE = 1e-7
-# Entries of a tableau row or column below this are never pivots, and count as zero in a proof.
-ZERO_PIVOT = 1e-9
-# Cost shifts that add up to less than this are left in place.
-NEGLIGIBLE_SHIFT = 1e-9
 
 # The search for a leaving row keeps one upper bound for each 2**BLOCK basis positions.
 BLOCK = 5

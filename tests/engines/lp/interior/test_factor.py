@@ -7,10 +7,11 @@ import pytest
 from scipy.sparse import csr_array, diags_array, eye_array, kron
 
 from fastilp import Problem
-from fastilp._engines.lp.interior import cholesky, normal, ordering
+from fastilp._engines.lp.interior import normal
 from fastilp._engines.lp.interior.newton import NewtonSolver
 from fastilp._engines.lp.interior.ordering import Graph, minimum_fill
 from fastilp._engines.lp.interior.panels import find_panels, sort_rows
+from fastilp._engines.lp.settings import Settings
 from tests.engines.lp.interior.support import sparse_matrix, with_dense_columns, with_dependent_rows
 from tests.engines.lp.support import load
 
@@ -103,10 +104,7 @@ def test_the_newton_equations_hold(name):
 @pytest.mark.parametrize("name", ["wide panels", "dense columns", "nearly dense"])
 def test_pausing_changes_no_digit(name, monkeypatch):
     expected, polls = newton_solution(name), []
-    monkeypatch.setattr(normal, "_SPARSE_SLICE", 0)
-    monkeypatch.setattr(normal, "_DENSE_SLICE", 0)
-    monkeypatch.setattr(ordering, "_SLICE", 1)
-    monkeypatch.setattr(cholesky, "_SLICE", 50)
+    monkeypatch.setattr(Settings, "slice_work", 5)
     paused = newton_solution(name, lambda: polls.append(None))
     assert len(polls) > 300
     assert all(np.array_equal(a, b) for a, b in zip(expected, paused, strict=True))

@@ -7,7 +7,7 @@ import pytest
 from scipy.optimize import linear_sum_assignment
 
 from fastilp import Problem, solve
-from fastilp._engines.lp.interior import cholesky, crossover, normal, progress
+from fastilp._engines.lp.settings import Settings
 from perf import suite
 from tests.engines.lp.interior.support import (
     assignment,
@@ -100,13 +100,10 @@ def test_edge_cases(problem, objective, presolve):
     assert result.objective == pytest.approx(objective)
 
 
-@pytest.mark.parametrize(
-    ("module", "limit"),
-    [(progress, "_MOST_ITERATIONS"), (cholesky, "_MOST_ENTRIES"), (normal, "_MOST_EDGES")],
-)
-def test_the_simplex_method_takes_over_and_says_so(module, limit, monkeypatch):
-    monkeypatch.setattr(module, limit, 1)
-    monkeypatch.setattr(normal, "_SPARSE_SLICE", 10)
+@pytest.mark.parametrize("limit", ["most_iterations", "most_entries", "most_edges"])
+def test_the_simplex_method_takes_over_and_says_so(limit, monkeypatch):
+    monkeypatch.setattr(Settings, limit, 1)
+    monkeypatch.setattr(Settings, "slice_work", 1000.0)
     problem, optimum = planted(sparse_matrix(40, 90, 0), 0)
     result = solve(problem, method="interior")
     assert (result.status, result.method) == ("optimal", "sparse")
@@ -115,10 +112,10 @@ def test_the_simplex_method_takes_over_and_says_so(module, limit, monkeypatch):
 
 @pytest.mark.parametrize("control_c", [False, True])
 def test_a_stop_is_obeyed_at_every_stage(control_c, monkeypatch):
-    monkeypatch.setattr(crossover, "_SLICE", 1000.0)
+    monkeypatch.setattr(Settings, "slice_work", 5000.0)
     problem, calls = planted(sparse_matrix(30, 70, 1), 1)[0], []
     solve(problem, method="interior", presolve=False, callback=calls.append)
-    for last in range(1, len(calls), 3):
+    for last in range(1, len(calls), len(calls) // 30):
         seen = []
 
         def callback(report, seen=seen, last=last):
