@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fastilp._base.types import Floats, Int8s
-from fastilp._engines.exact.bounds import Value, rounded_up
+from fastilp._engines.exact.bounds import Value
 from fastilp._engines.exact.linear.elimination import Poll
 from fastilp._engines.exact.linear.floating import float_limits
 from fastilp._engines.exact.model import LOWER, UPPER, Limits, Model, Point, to_float
@@ -114,7 +114,11 @@ class Search:
         self._limits[side][k], self._floats[side, k] = steps * self._model.steps[k], to_float(steps)
 
     def _closes(self, value: Value) -> bool:
-        return rounded_up(value, self._model.cost_step) >= self._incumbent.objective
+        """Whether this bound leaves no room for a better solution."""
+        best, step = self._incumbent.objective, self._model.cost_step
+        if step and not (isinstance(value, float) or isinstance(best, float)):
+            return value.numerator > (best.numerator - step) * value.denominator
+        return value >= best
 
     def _in_floats(self, value: Value) -> float:
         if isinstance(value, float):
