@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, fields, replace
 from math import inf
-from typing import Any
+from typing import Any, Protocol
 
 from fastilp._base.arguments import finite_vector, nonnegative, whole_number
 from fastilp._base.tolerances import FEASIBILITY
@@ -19,6 +19,24 @@ Callback = Callable[[Progress], object]
 # Given a candidate x, returns rows (coefficients, lower, upper) that every solution must satisfy.
 # The coefficients are n numbers, or a dict from column to number.
 LazyRows = Callable[[Floats], Iterable[tuple[Any, float, float]] | None]
+
+
+class Crew(Protocol):
+    """Workers in other processes, which a search uses in place of its helper threads."""
+
+    work_alone: float  # that a search does before it calls on them
+    round_work: float  # that each should be given at a time
+    long_round_work: float  # the same, for a search that can keep its limits in a longer round
+
+    @property
+    def size(self) -> int:
+        """How many there are."""
+
+    def submit(self, kernel: Callable[..., int], state: Any, *arguments: Any) -> Any:
+        """Start ``kernel(state, *arguments)``. The state changes when ``result()`` is taken."""
+
+    def shutdown(self) -> None:
+        """Cancel what has not been taken."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,6 +59,7 @@ class Options:
     presolve: bool = True
     # Points with a worse objective may be passed over, so that "infeasible" means none is better.
     cutoff: float | None = None
+    crew: Crew | None = None
 
     def allowed_gap(self, objective: float) -> float:
         """Return how far from this objective a bound may be when the search stops."""
@@ -55,7 +74,7 @@ class Options:
         return replace(self, time_limit=time_limit, node_limit=node_limit)
 
 
-_ARGUMENTS = {field.name for field in fields(Options)} - {"basis", "cutoff"}
+_ARGUMENTS = {field.name for field in fields(Options)} - {"basis", "cutoff", "crew"}
 
 
 def checked_options(problem: Problem, **given: Any) -> Options:

@@ -10,6 +10,7 @@ import numpy as np
 
 import fastilp
 from fastilp._errors import import_extra
+from perf.problems import generated
 from perf.suite import print_header, print_heading, print_row
 
 
@@ -26,13 +27,26 @@ def batch(count: int, m: int, n: int) -> Callable[..., list[fastilp.Result]]:
     return partial(fastilp.solve_many, [knapsacks(k, m, n) for k in range(count)], threads=1)
 
 
+def course(count: int, n: int, stacked: bool) -> Callable[..., Any]:
+    arrays = generated(n, count)
+    if stacked:
+        a, b, c = map(np.array, zip(*arrays, strict=True))
+        return lambda executor: fastilp.solve_stacked(a, b, c, threads=1, executor=executor)[0]
+    problems = [
+        fastilp.Problem(c, a, row_upper=b, integrality=1, maximize=True) for a, b, c in arrays
+    ]
+    return partial(fastilp.solve_many, problems, threads=1)
+
+
 def single(m: int, n: int, method: str) -> Callable[..., list[fastilp.Result]]:
     return lambda **options: [fastilp.solve(knapsacks(0, m, n), method=method, **options)]
 
 
 CASES = {
-    "tiny": ("20,000 problems of 2 x 6", partial(batch, 20_000, 2, 6)),
-    "small": ("400 problems of 10 x 40", partial(batch, 400, 10, 40)),
+    "course": ("12,000 course problems, n = 20", partial(course, 12_000, 20, False)),
+    "stacked": ("the same, stacked", partial(course, 12_000, 20, True)),
+    "tiny": ("20,000 knapsacks of 2 x 6", partial(batch, 20_000, 2, 6)),
+    "small": ("400 knapsacks of 10 x 40", partial(batch, 400, 10, 40)),
     "short": ("one of 10 x 100, dense engine", partial(single, 10, 100, "dense")),
     "long": ("one of 20 x 100, dense engine", partial(single, 20, 100, "dense")),
     "sparse": ("one of 10 x 100, branch and cut", partial(single, 10, 100, "sparse")),
@@ -46,14 +60,14 @@ def load_engines() -> None:
         fastilp.solve(knapsacks(0, 5, 30), method=method)
 
 
-def race(title: str, solve: Callable[..., list[fastilp.Result]], client: Any) -> None:
+def race(title: str, solve: Callable[..., Any], client: Any) -> None:
     seconds, answers = [], []
     for executor in (None, client):
         started = time.perf_counter()
         results = solve(executor=executor)
         seconds.append(time.perf_counter() - started)
-        answers.append([(result.status, result.objective) for result in results])
-    if answers[0] != answers[1]:
+        answers.append(np.array([getattr(each, "objective", each) for each in results], float))
+    if not np.allclose(*answers, rtol=1e-9, equal_nan=True):
         raise SystemExit(f"{title}: the cluster's answers differ")
     print_row(title, *(f"{value:.2f}" for value in (*seconds, seconds[0] / seconds[1])))
 
@@ -74,7 +88,7 @@ def main() -> None:
         scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
     ) as client:
         client.run(load_engines)
-        print_header("Knapsacks", "one thread (s)", f"{args.workers} workers (s)", "speed-up")
+        print_header("Work", "one thread (s)", f"{args.workers} workers (s)", "speed-up")
         for title, make in map(CASES.get, args.cases):
             race(title, make(), client)
 

@@ -4,7 +4,6 @@ import warnings
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
-from math import inf, nan
 from threading import Event
 from typing import Any
 
@@ -17,9 +16,7 @@ from fastilp._base.types import Floats
 from fastilp._options import checked_options
 from fastilp._problem import Problem
 from fastilp._result import Result, Status
-from fastilp._solving.bulk import solve_stack_in_bulk
-from fastilp._solving.chunk import solve_chunk, unsolved
-from fastilp._solving.standard import solve_standard
+from fastilp._solving.chunk import solve_chunk, solve_stack, unsolved
 
 _CHUNKS_PER_THREAD = 16
 _LONGEST_CHUNK = 1024
@@ -30,22 +27,44 @@ def solve_many(
 ) -> list[Result]:
     """Solve each problem with the options of ``solve``, and return the results in order.
 
-    threads: how many problems to solve at a time; by default one for each processor.
-    executor: a ``concurrent.futures`` executor or a Dask client to use instead of threads.
+    Args:
+        problems: What to solve.
+        threads: How many problems this process solves at a time; by default one a processor.
+        executor: A ``concurrent.futures`` executor or a Dask client whose workers solve the
+            problems, but for those that are solved sooner than they are sent.
+        **options: Arguments of ``solve``. They apply to each problem.
 
-    If solving a problem raises, its result has the status "error" and the exception in ``error``.
-    After Ctrl-C, the problems not yet solved have the status "interrupted".
+    Returns:
+        A Result for each problem. If solving one raises, its status is "error" and ``error`` holds
+        the exception. After Ctrl-C, those not yet solved have the status "interrupted".
+
+    Raises:
+        TypeError: A ``callback`` or ``lazy`` function cannot be pickled for the workers.
+        RuntimeError: The executor is closed.
+
+    Example:
+        >>> problems = [Problem([1], upper=k, maximize=True) for k in range(3)]
+        >>> [result.objective for result in solve_many(problems)]
+        [0.0, 1.0, 2.0]
     """
     if not isinstance(problems, Iterable):
         raise TypeError(f"problems must be a list of Problems, not {type(problems).__name__}")
     problems = list(problems)
     threads = _thread_count(threads)
     checked_options(Problem([]), **{**options, "start": None})
-    if executor is not None:
-        from fastilp._solving.cluster import solve_in_chunks
+    if executor is None:
+        return _solve_on_threads(problems, threads, options)
+    from fastilp._solving.cluster import solve_in_chunks
 
-        return solve_in_chunks(problems, executor, options)
+    results = solve_in_chunks(problems, executor, options)
+    left = [problem for problem, result in zip(problems, results, strict=True) if result is None]
+    rest = iter(_solve_on_threads(left, threads, options))
+    return [result or next(rest) for result in results]
 
+
+def _solve_on_threads(
+    problems: list[Problem], threads: int, options: dict[str, Any]
+) -> list[Result]:
     results: list[Result | None] = [None] * len(problems)
 
     def work(part: slice, stop: Event) -> None:
@@ -57,32 +76,59 @@ def solve_many(
 
 
 def solve_stacked(
-    a: ArrayLike, b: ArrayLike, c: ArrayLike, *, integer: bool = True, threads: int | None = None
+    a: ArrayLike,
+    b: ArrayLike,
+    c: ArrayLike,
+    *,
+    integer: bool = True,
+    threads: int | None = None,
+    executor: Any = None,
 ) -> tuple[Floats, Floats]:
-    """``intopt`` (or ``simplex``) for each of k problems: a is k x m x n, b k x m and c k x n.
+    """Do what ``intopt`` (or ``simplex``) does for each of k problems of one shape.
 
-    An argument without the first dimension is shared by all. Returns z (k) and x (k x n). A problem
-    that cannot be solved, such as one holding NaN, has z = -inf, and a warning names it.
+    Args:
+        a, b, c: The problems' data, of shapes k x m x n, k x m and k x n. An argument without the
+            first dimension is shared by all.
+        integer: Whether the variables are integers.
+        threads: How many problems this process solves at a time; by default one a processor.
+        executor: A ``concurrent.futures`` executor or a Dask client whose workers solve the
+            problems, unless they are solved sooner than they are sent.
+
+    Returns:
+        z (k) and x (k x n). A problem that cannot be solved, such as one holding NaN, has
+        z = -inf, and a warning names it.
+
+    Example:
+        >>> solve_stacked([[3, 2]], [[2], [7]], [5, 4])[0]
+        array([ 4., 13.])
     """
     stack = _stacked(real_array(a, "a"), real_array(b, "b"), real_array(c, "c"))
-    z, x = np.full(len(stack[2]), -inf), np.full(stack[2].shape, nan)
-    errors: dict[int, Exception] = {}
+    z, x, errors = np.empty(len(stack[2])), np.empty(stack[2].shape), None
+    threads = _thread_count(threads)
+    if executor is not None:
+        from fastilp._solving.cluster import solve_stack_in_chunks
 
-    def work(part: slice, stop: Event) -> None:
-        solve_stack_in_bulk([array[part] for array in stack], integer, z[part], x[part], stop)
-        for k in (np.flatnonzero(z[part] == -inf) + part.start).tolist():
-            try:
-                data = stack[0][k], stack[1][k], stack[2][k]
-                z[k], x[k] = solve_standard(*data, bool(integer), lambda _: stop.is_set())
-            except (ValueError, FloatingPointError) as error:
-                errors[k] = error
-
-    _in_chunks(work, len(z), _thread_count(threads))
+        errors = solve_stack_in_chunks(stack, bool(integer), z, x, executor)
+    if errors is None:
+        errors = _solve_stack_on_threads(stack, bool(integer), z, x, threads)
     if errors:
         first = min(errors)
         message = f"{len(errors)} of {len(z)} problems have z = -inf; number {first}: "
         warnings.warn(message + str(errors[first]), RuntimeWarning, stacklevel=2)
     return z, x
+
+
+def _solve_stack_on_threads(
+    stack: list[Floats], integer: bool, z: Floats, x: Floats, threads: int
+) -> dict[int, Exception]:
+    errors: dict[int, Exception] = {}
+
+    def work(part: slice, stop: Event) -> None:
+        failed = solve_stack([array[part] for array in stack], integer, z[part], x[part], stop)
+        errors.update({part.start + k: error for k, error in failed.items()})
+
+    _in_chunks(work, len(z), threads)
+    return errors
 
 
 def _thread_count(threads: int | None) -> int:

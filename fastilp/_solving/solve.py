@@ -95,7 +95,7 @@ def solve(
 
 
 def _shared(problem: Problem, options: Options, executor: Any) -> Result:
-    from fastilp._solving.cluster import solve_in_subtrees
+    from fastilp._solving.cluster import solve_with_crew
 
-    engines = partial(solve_in_subtrees, executor=executor)
+    engines = partial(solve_with_crew, executor=executor)
     return solve_in_layers(problem, options, partial(solve_here, engines=engines))

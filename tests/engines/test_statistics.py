@@ -37,10 +37,10 @@ def test_each_solution_is_credited_once_and_cuts_are_counted():
     assert result.statistics["no such phase"].calls == 0
 
 
-def test_the_log_ends_with_the_workers_phases_and_the_summary(capsys):
+def test_the_log_of_a_solve_with_an_executor_ends_with_the_summary(capsys):
     with ThreadPoolExecutor(2) as executor:
         result = fastilp.solve(PROBLEM, method="sparse", executor=executor, log=True)
     text = capsys.readouterr().out
-    assert {"waiting for workers", "presolve", "root"} <= result.statistics.keys()
+    assert {"presolve", "root"} <= result.statistics.keys()
     assert all(word in text for word in ("bound", "*", "cuts/gomory"))
     assert text.splitlines()[-1].startswith("optimal")

@@ -1,8 +1,9 @@
-"""Chunks and subtrees on the standard library's executors."""
+"""Batches and shared searches on the standard library's executors."""
 
 import multiprocessing
 import os
 from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
+from functools import partial
 from math import inf
 
 import numpy as np
@@ -11,6 +12,7 @@ from scipy.sparse import csr_array
 
 import fastilp
 from fastilp import SOS, Problem
+from tests import families
 from tests.solving.cluster.problems import knapsacks, tiny_problems
 
 
@@ -28,17 +30,11 @@ def threads():
         yield executor
 
 
-@pytest.fixture
-def short_rounds(monkeypatch):
-    """Make even small problems go through several rounds."""
-    monkeypatch.setattr("fastilp._solving.cluster.rounds._FIRST_EFFORT", 1e-6)
-
-
 def objectives(results):
     return [result.objective for result in results]
 
 
-def test_tiny_problems_travel_in_chunks(threads):
+def test_tiny_problems_travel_in_chunks(threads, eager):
     problems = tiny_problems(400)
     results = fastilp.solve_many(problems, executor=threads)
     assert objectives(results) == objectives(map(fastilp.solve, problems))
@@ -46,7 +42,42 @@ def test_tiny_problems_travel_in_chunks(threads):
     assert fastilp.solve_many([], executor=threads) == []
 
 
-def test_a_problem_that_raises_loses_no_other(threads):
+def test_what_is_solved_sooner_than_sent_stays_here(threads):
+    problems = tiny_problems(400)
+    assert all(result.x is not None for result in fastilp.solve_many(problems, executor=threads))
+    assert fastilp.solve_stacked([[3, 2]], [[2], [7]], [5, 4], executor=threads)[0][1] == 13
+    assert fastilp.solve(knapsacks(1), executor=threads).status == "optimal"
+    assert threads.tasks == 0
+
+
+@pytest.mark.parametrize("options", [{}, {"gap": 0.3}, {"node_limit": 2}, {"log": False}])
+def test_a_mixed_batch_has_the_results_that_it_has_here(threads, eager, options):
+    problems = [families.general(np.random.default_rng(seed))[0] for seed in range(100)]
+    problems += [problem.replace(A=csr_array(problem.A)) for problem in problems[:5]]
+    results = fastilp.solve_many(problems, executor=threads, **options)
+    assert threads.tasks > 2 and {"infeasible", "optimal"} <= {r.status for r in results}
+    for result, expected in zip(results, fastilp.solve_many(problems, **options), strict=True):
+        for name in ("status", "nodes", "objective", "bound", "x", "duals", "ray", "farkas"):
+            np.testing.assert_equal(getattr(result, name), getattr(expected, name))
+
+
+@pytest.mark.parametrize("shared", [False, True])
+def test_stacked_arrays(threads, eager, shared):
+    rng = np.random.default_rng(0)
+    a, b = rng.integers(-9, 10, (300, 3, 4)), rng.integers(-20, 90, (300, 3)).astype(float)
+    a, b[217] = a[0] if shared else a, np.nan
+    with pytest.warns(RuntimeWarning, match="1 of 300 .* number 217"):
+        answers = [fastilp.solve_stacked(a, b, [3, 1, -2, 5], executor=e) for e in (threads, None)]
+    np.testing.assert_equal(*answers)
+    assert threads.tasks > 2
+
+
+def test_a_callback_that_cannot_be_pickled():
+    with ProcessPoolExecutor(1) as pool, pytest.raises(TypeError, match=r"^callback .* pickled"):
+        fastilp.solve_many(tiny_problems(2), executor=pool, callback=lambda _: False)
+
+
+def test_a_problem_that_raises_loses_no_other(threads, eager):
     problems = tiny_problems(50)
     problems[7] = "not a problem"
     results = fastilp.solve_many(problems, executor=threads)
@@ -54,7 +85,7 @@ def test_a_problem_that_raises_loses_no_other(threads):
     assert {result.status for result in results} == {"optimal"}
 
 
-def test_a_broken_process_pool_loses_nothing():
+def test_a_broken_process_pool_loses_nothing(eager):
     problems = tiny_problems(20)
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         pool.submit(os._exit, 1)
@@ -63,7 +94,7 @@ def test_a_broken_process_pool_loses_nothing():
     assert objectives(results) == objectives(map(fastilp.solve, problems))
 
 
-def test_cancelled_tasks_are_done_here():
+def test_cancelled_tasks_are_done_here(eager):
     class Cancelling:
         def submit(self, task):
             future = Future()
@@ -71,10 +102,10 @@ def test_cancelled_tasks_are_done_here():
             return future
 
     with pytest.warns(RuntimeWarning, match="cancelled"):
-        assert fastilp.solve(knapsacks(0, 2, 6), executor=Cancelling()).status == "optimal"
+        assert fastilp.solve(knapsacks(1), executor=Cancelling()).status == "optimal"
 
 
-def test_ctrl_c_keeps_the_chunks_that_have_arrived():
+def test_ctrl_c_keeps_the_chunks_that_have_arrived(eager):
     class Interrupted(Counting):
         def submit(self, task):
             if self.tasks == 8:
@@ -100,31 +131,35 @@ def variants():
     yield knapsacks(4, c=3 * knapsacks(4).c, offset=0.25)
 
 
-@pytest.mark.parametrize("problem", list(variants()))
-def test_subtrees_give_the_same_optimum_each_time(problem, threads, short_rounds):
+@pytest.mark.parametrize(
+    ("problem", "method"),
+    [*((problem, "dense") for problem in variants()), (knapsacks(1, 5, 30), "sparse")],
+)
+def test_subtrees_give_the_same_optimum_each_time(problem, method, threads, eager):
     optimum, bounds = fastilp.solve(problem).objective, []
-    result = fastilp.solve(problem, executor=threads, callback=lambda p: bounds.append(p.bound))
-    assert threads.tasks > 8 and result.status == "optimal"
+    solve = partial(fastilp.solve, problem, method=method, executor=threads)
+    result = solve(callback=lambda progress: bounds.append(progress.bound))
+    assert threads.tasks > 1 and result.status == "optimal"
     assert result.objective == pytest.approx(optimum, abs=1e-6) and result.gap < 1e-9
     sign = 1 if problem.maximize else -1
     assert all(sign * (bound - optimum) >= -1e-6 for bound in bounds)
-    again = fastilp.solve(problem, executor=threads)
+    again = solve()
     assert (again.nodes, again.x.tolist()) == (result.nodes, result.x.tolist())
 
 
-def test_subtrees_of_an_infeasible_problem(threads, short_rounds):
+def test_subtrees_of_an_infeasible_problem(threads, eager):
     base = knapsacks(0, 4, 22)
     result = fastilp.solve(base.replace(row_lower=base.row_upper), executor=threads)
     assert (result.status, result.x, result.bound) == ("infeasible", None, -inf)
 
 
-def test_problems_that_need_no_second_round(threads):
+def test_problems_that_need_no_worker(threads):
     unbounded = fastilp.solve(Problem([-1], integrality=1), executor=threads)
     assert unbounded.status == "unbounded" and unbounded.ray[0] > 0
     assert fastilp.solve(knapsacks(0).relaxed(), executor=threads).duals is not None
 
 
-def test_sets_and_lazy_rows_reach_the_workers(threads, short_rounds):
+def test_sets_and_lazy_rows_hold_on_the_workers(threads, eager):
     problem = knapsacks(5, 3, 25, sos=[SOS(1, range(5))])
 
     def lazy(x):
@@ -136,7 +171,18 @@ def test_sets_and_lazy_rows_reach_the_workers(threads, short_rounds):
         fastilp.solve(problem, lazy=lambda x: 1 / 0, executor=threads)
 
 
-def test_gap(threads, short_rounds):
+@pytest.mark.parametrize("method", ["dense", "sparse"])
+def test_tasks_that_never_run_do_not_outlast_the_time_limit(eager, method):
+    class Deaf:
+        def submit(self, task):
+            return Future()
+
+    problem = knapsacks(0, 20, 70)
+    result = fastilp.solve(problem, method=method, time_limit=0.5, executor=Deaf())
+    assert result.status == "time_limit"
+
+
+def test_gap(threads, eager):
     problem = knapsacks(0, 10, 45)
     result, optimum = fastilp.solve(problem, gap=0.005, executor=threads), fastilp.solve(problem)
     assert result.status == "optimal" and result.gap <= 0.005 + 1e-9
@@ -152,7 +198,7 @@ def test_gap(threads, short_rounds):
         ({"callback": lambda progress: progress.nodes > 5000}, "interrupted"),
     ],
 )
-def test_limits_keep_the_best_solution(threads, short_rounds, options, status):
+def test_limits_keep_the_best_solution(threads, eager, options, status):
     result = fastilp.solve(knapsacks(0, 20, 70), start=np.zeros(70), executor=threads, **options)
     assert result.status == status and result.objective < result.bound
     assert result.nodes <= options.get("node_limit", inf) + 20

@@ -51,6 +51,7 @@ class DenseSearch:
         self._memory = load(problem, options) if begun is None else begun
         self._slice = Settings.first_slice
         self._nodes = self._iterations = 0
+        self._debt = 0.0  # how far a crew's long rounds have run over the work that was asked for
         if options.start is not None and not problem.is_lp:
             self.offer(options.start)
         if options.cutoff is not None:
@@ -74,14 +75,10 @@ class DenseSearch:
         """Search until the solve ends, or return None after about that much work."""
         monitor, team = self._monitor, None
         monitor.method = "dense"
+        work, self._debt = work - self._debt, max(self._debt - work, 0.0)
         try:
             while work > 0:
-                if (
-                    team is None
-                    and self._options.threads > 1
-                    and self._slice > Settings.first_slice
-                ):
-                    team = Team(min(self._options.threads, 256))
+                team = team or self._new_team()
                 work -= self._slice
                 status = STATUS_OF.get(self._run_slice(team))
                 self._report()
@@ -98,6 +95,16 @@ class DenseSearch:
                 team.close()
         return None
 
+    def _new_team(self) -> Team | None:
+        """Return the threads or the workers that share the search, once it is worth sharing."""
+        threads, crew = self._options.threads, self._options.crew
+        if crew is not None:
+            done = workspace_in(self._memory).ticks / Settings.ticks_per_work
+            return Team(1, crew) if done >= crew.work_alone and crew.size else None
+        return (
+            Team(min(threads, 256)) if threads > 1 and self._slice > Settings.first_slice else None
+        )
+
     def _run_slice(self, team: Team | None) -> int:
         node_limit = self._options.node_limit - (self._monitor.nodes - self._nodes)
         if team is None:
@@ -107,6 +114,9 @@ class DenseSearch:
             end = workspace_in(self._memory).ticks + Settings.ticks_per_work * self._slice
             while outcome == Outcome.PAUSED and workspace_in(self._memory).ticks < end:
                 self._memory, outcome = team.run(self._memory, node_limit)
+            if self._options.crew is not None:
+                over = workspace_in(self._memory).ticks - end
+                self._debt += max(over, 0) / Settings.ticks_per_work
         if outcome == Outcome.NEEDS_MEMORY:
             self._memory = resized(self._memory, 2 * len(self._memory))
         self._slice = min(2 * self._slice, Settings.longest_slice)

@@ -47,11 +47,15 @@ def workspace_in(memory: Floats) -> Workspace:
     return Workspace(memory, SHAPE, height, width, height + width, spare)
 
 
+def used_length(memory: Floats) -> int:
+    """Return how much of a workspace in mid-search is in use, from its start."""
+    w = workspace_in(memory)
+    return int(len(memory) - w.spare + w.first_tableau + (w.top + 1) * w.tableau_size)
+
+
 def resized(memory: Floats, length: int) -> Floats:
     """Return a copy of a workspace in mid-search, in memory of another length."""
-    w = workspace_in(memory)
-    fixed = len(memory) - w.spare
-    used = fixed + w.first_tableau + (w.top + 1) * w.tableau_size
+    fixed, used = len(memory) - workspace_in(memory).spare, used_length(memory)
     copy = allocate(length)
     copy[:used] = memory[:used]
     copy[2] = length - fixed

@@ -15,6 +15,7 @@ from fastilp._engines.dense.settings import Settings
 from fastilp._engines.dense.state import Tableau, Workspace
 from fastilp._engines.dense.tree.advance import advance
 from fastilp._engines.outcome import Outcome
+from fastilp._options import Crew
 
 
 def _nodes_of(w: Workspace) -> Floats:
@@ -41,14 +42,16 @@ def _open_nodes(w: Workspace) -> Floats:
 class Team:
     """The helper threads of one search, and their memory."""
 
-    def __init__(self, threads: int) -> None:
-        self._threads = threads
-        self._pool = ThreadPoolExecutor(threads - 1, thread_name_prefix="fastilp")
+    def __init__(self, threads: int, crew: Crew | None = None) -> None:
+        self._threads = threads if crew is None else 1 + crew.size
+        self._pool = crew or ThreadPoolExecutor(threads - 1, thread_name_prefix="fastilp")
+        self._round = Settings.team_round if crew is None else int(crew.round_work)
         self._copies: list[Floats] = []
 
     def close(self) -> None:
         """Let the threads end."""
-        self._pool.shutdown(wait=False)
+        if isinstance(self._pool, ThreadPoolExecutor):
+            self._pool.shutdown(wait=False)
 
     def run(self, memory: Floats, node_limit: int) -> tuple[Floats, int]:
         """Run one round. Return the workspace, which may have moved, and the outcome."""
@@ -61,11 +64,9 @@ class Team:
         limit = int(w.nodes + (node_limit - w.nodes) // workers)
         counts = w.nodes, w.iterations
         copies = self._deal(memory, workers)
-        futures = [
-            self._pool.submit(advance, copy, Settings.team_round, limit, True) for copy in copies
-        ]
+        futures = [self._pool.submit(advance, copy, self._round, limit, True) for copy in copies]
         outcomes = [
-            advance(memory, Settings.team_round, limit, True),
+            advance(memory, self._round, limit, True),
             *(future.result() for future in futures),
         ]
         helpers = [workspace_in(copy) for copy in copies]

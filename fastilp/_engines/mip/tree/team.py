@@ -29,6 +29,7 @@ class Team:
         self._main = driver
         is_shared = driver.reports_bound and driver.counts_nodes and driver.planted is None
         self._size = min(driver.judge.options.threads, Settings.max_threads) if is_shared else 1
+        self._crew = driver.judge.options.crew if is_shared else None
         self._helpers: list[tuple[Driver, Recovery]] = []
         self._running: list[Any] = []
         self._executor: Any = None
@@ -39,7 +40,10 @@ class Team:
         if self._helpers:
             self._main.update_cutoff()
         count = len(self._helpers) + 1
-        is_worthwhile = tree_work >= Settings.helper_work * (1 + count) / 2
+        alone = Settings.helper_work if self._crew is None else self._crew.work_alone
+        is_worthwhile = tree_work >= alone * (1 + count) / 2
+        if is_worthwhile and self._crew is not None:
+            self._size = min(1 + self._crew.size, Settings.max_threads)
         if count < self._size and is_worthwhile and self._main.search.nodes.heap_size >= 2:
             self._gather()
             self._add_helper()
@@ -104,7 +108,9 @@ class Team:
         new.domain.global_upper[:] = old.domain.global_upper
         new.globals_changed = 1
         self._helpers.append((helper, Recovery(helper)))
-        self._executor = self._executor or ThreadPoolExecutor(self._size - 1, "fastilp")
+        self._executor = (
+            self._executor or self._crew or ThreadPoolExecutor(self._size - 1, "fastilp")
+        )
         main.pace = self._pace
 
     def _gather(self) -> None:
@@ -139,6 +145,8 @@ class Team:
         main.reserved_nodes = share * len(helpers)
         main.search.node_limit = main.search.node_count + left - main.reserved_nodes
         self._due = min(max(self._total / 20, Settings.least_round_work), Settings.slice_work)
+        if self._crew is not None:
+            self._due = self._crew.long_round_work
         for helper, _ in self._helpers:
             helper.load_lazy_rows()
             helper.search.pause_at = helper.work + self._due
