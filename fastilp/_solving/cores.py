@@ -70,7 +70,7 @@ class Cores:
         with np.errstate(all="ignore"):
             prices = _priced(problem, self._sign, self._sign * result.duals)
         is_useful = np.count_nonzero(prices.penalty) > (1 - Settings.largest_share) * n
-        return prices if is_useful and np.isfinite(prices.bound) else None
+        return prices if is_useful and np.isfinite(prices.bound) and not self._must_stop() else None
 
     def solve(self, prices: Prices) -> Result | None:
         """Search ever larger cores. Return None to leave the rest to a search of the whole."""
@@ -80,7 +80,7 @@ class Cores:
         ranked = np.append(prices.penalty[order], inf)
         size = int(np.count_nonzero(self._problem.integrality == 0))
         more, chances = Settings.first_size + Settings.first_size_per_row * m, Settings.chances
-        while True:
+        while not self._must_stop():
             needed = int(np.searchsorted(ranked[:n], self._wanted(step) - prices.bound, "right"))
             size = max(min(size + more, needed) if chances else needed, 1)
             if size > Settings.largest_share * n:
@@ -94,8 +94,9 @@ class Cores:
                 self._stop = self._stop or Status.NODE_LIMIT
             has_failed = status in (Status.UNBOUNDED, Status.NUMERICAL_ERROR)
             if self._stop is not None or size >= needed or has_failed:
-                return self.stopped()
+                break
             more, chances = size, chances - (status is Status.NODE_LIMIT and monitor.x is known)
+        return self.stopped()
 
     def stopped(self) -> Result | None:
         """Return the result if a limit or the callback has ended the solve."""

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from fastilp._engines.dense.driver.engine import DenseSearch
 
 MOST_ROWS = 64  # no specialist takes more, not counting those that are only bounds
-_MOST_ENTRIES = 2_000_000  # of those rows, as a dense matrix
+_MOST_ENTRIES = 500_000  # of those rows, as a dense matrix
 _SHORTEST_TURN, _LONGEST_TURN = 2e6, 2e7  # the dense search's turns double, as its slices do
 _EASY = 2e7  # the work within which it finishes most problems
 _WIDE_WORK = 1e9  # times their promise: what specialists may do before a wide problem's search
@@ -48,7 +48,7 @@ def solve_wide(
     """
     cores, is_one_row = Cores(problem, options, monitor, search), len(problem.row_lower) == 1
     prices = None if is_one_row else cores.prices()
-    if prices is None:
+    if prices is None and cores.stopped() is None:
         specialists = [
             one for one in specialists_for(problem, options, monitor) if one.promise >= 1
         ]

@@ -78,7 +78,7 @@ class Scan:
 
 def _is_worth_thinning(box: Box) -> bool:
     m, n = box.matrix.shape
-    return box.log_count > 2 * Settings.plentiful and n > m + 2 * Settings.fewest_kept
+    return box.log_count > Settings.too_plentiful and n > m + 2 * Settings.fewest_kept
 
 
 class _Hunter:

@@ -5,7 +5,7 @@ class Settings:
     """Kernels read these as constants."""
 
     # What it takes on. Whole numbers are kept in float64, so they must stay well below 2^53.
-    most_entries = 200_000
+    most_entries = 200_000  # of the rows; propagating through more could not be interrupted in time
     most_variables = 110  # in one lattice; of more, a random choice is fixed
     most_threads = 64
     round_work = 4e6  # each thread does at least this much between two looks at what all have found
@@ -51,8 +51,10 @@ class Settings:
     hunt_effort = 2.0  # a hunt's expected work, for each unit spent on its basis
     hunt_overrun = 4.0  # a hunt is cut short at this many times its expected work
     subtrees_per_thread = 300
-    plentiful = 12.0  # with more points expected than 2 to this power, variables are fixed first
+    # A point is found soonest in a lattice that has only a few. So if more than 2^too_plentiful are
+    # expected, variables are fixed until about 2^plentiful are.
+    plentiful, too_plentiful = 4.0, 8.0
     fewest_kept = 16  # variables, besides one for each row
-    balancing_moves, balancing_work = 300, 4_000_000  # moves, and moves times entries
+    most_balancing = 1_000  # variables that may move, and moves, to centre the rows on those kept
     box_work = 400_000  # what making a box, or a lattice, costs in Python
     point_work = 50_000  # and checking a point

@@ -12,12 +12,12 @@ _PROJECTIONS = 8
 def thinned(box: Box, rng: np.random.Generator) -> Box:
     """Keep a random choice of variables, just enough for plenty of points if any number is."""
     m, n = box.matrix.shape
-    order, most = rng.permutation(n), min(n, Settings.most_variables)
-    central = _central_point(box)
-    v = np.floor(central + rng.random(n)).clip(0, box.width)
+    movable, most = rng.permutation(n)[: Settings.most_balancing], min(n, Settings.most_variables)
+    v = np.floor(_central_point(box) + rng.random(n)).clip(0, box.width)
+    box, v = box.fixing(movable, v), v[movable]
     size = min(m + Settings.fewest_kept, most)
     while True:
-        part = box.fixing(order[:size], _balanced(box, order[:size], v))
+        part = box.fixing(np.arange(size), _balanced(box, np.arange(size), v))
         shortfall = Settings.plentiful - part.log_count
         if shortfall <= 0 or size == most:
             return part
@@ -43,7 +43,7 @@ def _balanced(box: Box, kept: Ints, v: Floats) -> Floats:
     miss = whitening @ ((box.low + box.high) / 2 - box.matrix @ v)
     rows[:, kept] = 0
     norms = np.maximum((rows**2).sum(axis=0), 1e-300)
-    for _ in range(min(Settings.balancing_moves, Settings.balancing_work // rows.size)):
+    for _ in range(Settings.most_balancing):
         pull = np.einsum("i,ij", miss, rows)
         move = np.rint(pull / norms).clip(-v, box.width - v)
         gain = move * (2 * pull - move * norms)

@@ -28,7 +28,11 @@ def _steps(ledger: Ledger) -> Steps:
         ledger.prove(inf)
         return
     programme, sorting = _Programme(items), Settings.item_work * len(items.weight)
-    table, cardinality, work = programme.table, None, Settings.work_before_cardinality
+    table, cardinality, work = (
+        programme.table,
+        None,
+        Settings.work_before_cardinality + sorting // 4,
+    )
     yield sorting
     while True:
         programme.want(items.constant - ledger.most)

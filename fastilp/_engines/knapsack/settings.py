@@ -9,7 +9,7 @@ class Settings:
     most_states = 4_000_000
     most_archived = 16_000_000
     # Sorting more items than this could not be interrupted in time.
-    most_items = 1_000_000
+    most_items = 500_000
     # All weights together, and all profits, must stay below this, so that no int64 overflows.
     largest_sum = 2.0**61
 

@@ -51,14 +51,17 @@ class Ledger:
         x = model.step * (model.origin + y) + 0.0
         if not is_feasible(problem, x):
             return False
+        known = self.monitor.x
         self.monitor.offer(x)
+        self._seen = self._seen if self.monitor.x is known else self.monitor.x
         self._exclude(y, dot(problem.c, x) + problem.offset)
         return True
 
     def prove(self, least: float) -> None:
         """Record that no point of interest costs less."""
         self.least = max(self.least, least)
-        if isfinite(bound := min(self.least, self.most + 1)):
+        # Between whole costs, the points of no interest may begin just above `most`.
+        if isfinite(bound := min(self.least, self.most + int(self._is_coarse))):
             self.monitor.tighten(self._sign * float(self.model.base + self.model.unit * int(bound)))
 
     def catch_up(self) -> None:

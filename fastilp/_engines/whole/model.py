@@ -12,12 +12,12 @@ import numpy as np
 
 from fastilp._base.matrix import SparseMatrix
 from fastilp._base.products import dot
-from fastilp._base.tolerances import DATA_ERROR, EXACT_INTEGERS, FEASIBILITY
+from fastilp._base.tolerances import ABSOLUTE_GAP, DATA_ERROR, EXACT_INTEGERS, FEASIBILITY
 from fastilp._base.types import Bools, Floats
 from fastilp._engines.whole.rows import whole_form, whole_limits
 from fastilp._problem import INTEGER, REAL, Problem
 
-_MOST_DECIMALS = 9
+_MOST_DECIMALS, _SAMPLE = 9, 64  # a sample of a row rules out most numbers of decimals
 _MOST_RATIOS = 1_000  # a longer row is not searched for a unit that is no power of ten
 _DECIMAL_REACH = 2.0**48  # in units: below this, rounding in the data cannot add up to one of them
 _GRID_BITS = 60  # real data is rounded to the finest grid on which its sums fit in this many bits
@@ -74,9 +74,11 @@ def whole_model(problem: Problem, most_rows: int) -> WholeModel | None:
 
 def exact_dot(a: Floats, b: Floats) -> int:
     """Return the inner product of two vectors of whole numbers."""
-    if dot(np.abs(a), np.abs(b)) < EXACT_INTEGERS:
+    if (size := dot(np.abs(a), np.abs(b))) < EXACT_INTEGERS:
         return int(dot(a, b))
     used = (a != 0) & (b != 0)
+    if size < 2.0**62:
+        return int(a[used].astype(np.int64) @ b[used].astype(np.int64))
     return sum(int(p) * int(q) for p, q in zip(a[used].tolist(), b[used].tolist(), strict=True))
 
 
@@ -133,17 +135,37 @@ def _restated(
             return None
         row_lower.append(ends[0])
         row_upper.append(ends[1])
-    if (form := _in_units(costs)) is not None:
-        true_cost, unit = form
-        base = unit * exact_dot(true_cost, origin)
-    else:
-        unit, base = _grid(costs, reach), Fraction(fsum((costs * origin)[origin != 0]))
-        true_cost = costs / float(unit)
-    base += sign * Fraction(problem.offset)
+    true_cost, unit = _scaled_costs(costs, np.minimum(width, _GRID_COPIES))
+    base = sign * Fraction(problem.offset) + _real_dot(costs, origin)
     cost = np.floor(true_cost)
     return WholeModel(
         cost, matrix, row_lower, row_upper, width, origin, step, true_cost, base, unit
     )
+
+
+def _scaled_costs(costs: Floats, reach: Floats) -> tuple[Floats, Fraction]:
+    """Return the costs in a unit that makes them whole, or else in that of a fine grid.
+
+    Decimals are whole only but for rounding errors, which matter if large terms can cancel.
+    """
+    if (form := _in_units(costs)) is not None:
+        may_cancel = costs.min() < 0 < costs.max()
+        is_harmless = not may_cancel or DATA_ERROR * dot(np.abs(costs), reach) < ABSOLUTE_GAP
+        if is_harmless or _is_exact(costs, *form):
+            return form
+    unit = _grid(costs, reach)
+    return costs / float(unit), unit
+
+
+def _is_exact(values: Floats, whole: Floats, unit: Fraction) -> bool:
+    is_small = np.abs(values).max() <= EXACT_INTEGERS
+    return bool(unit.denominator == 1 and is_small and (whole * float(unit) == values).all())
+
+
+def _real_dot(a: Floats, whole: Floats) -> Fraction:
+    """Return an inner product in which the whole parts of a, however large, count exactly."""
+    above = np.rint(a)
+    return exact_dot(above, whole) + Fraction(fsum(((a - above) * whole)[whole != 0].tolist()))
 
 
 def _make_whole(
@@ -152,10 +174,10 @@ def _make_whole(
     """Make a row whole in place, and return its limits, counted from the origin."""
     if (form := _in_units(row)) is not None:
         whole, unit = form
-        exact = unit.denominator == 1 and (whole * float(unit) == row).all()
+        exact = _is_exact(row, whole, unit)
         if exact or dot(np.abs(whole), reach) < _DECIMAL_REACH:
             row[:], shift = whole, exact_dot(whole, origin)
-            low, high = whole_limits(lower, upper, unit, bool(exact))
+            low, high = whole_limits(lower, upper, unit, exact)
             return low - shift, high - shift
     if lower > -inf and upper < inf:
         return None
@@ -170,16 +192,20 @@ def _in_units(values: Floats) -> tuple[Floats, Fraction] | None:
     """Do what ``whole_form`` does, but quickly for decimals, and only with small results."""
     size = np.abs(values).max()
     for decimals in range(_MOST_DECIMALS + 1):
-        whole = np.rint(values * 10**decimals)
         fits = size * 10**decimals <= (_DECIMAL_REACH if decimals else EXACT_INTEGERS)
-        error = DATA_ERROR * np.abs(values) if decimals else 0.0
-        if fits and (np.abs(whole / 10**decimals - values) <= error).all():
+        if fits and _has_decimals(values[:_SAMPLE], decimals) and _has_decimals(values, decimals):
+            whole = np.rint(values * 10**decimals)
             divisor = int(np.gcd.reduce(whole.astype(np.int64))) or 1
             return whole / divisor, Fraction(divisor, 10**decimals)
     form = whole_form(values.tolist()) if len(values) <= _MOST_RATIOS else None
     if form is None or max(map(abs, form[0])) > _DECIMAL_REACH:
         return None
     return np.array(form[0], np.float64), form[1]
+
+
+def _has_decimals(values: Floats, decimals: int) -> bool:
+    error = DATA_ERROR * np.abs(values) if decimals else 0.0
+    return bool((np.abs(np.rint(values * 10**decimals) / 10**decimals - values) <= error).all())
 
 
 def _grid(values: Floats, reach: Floats) -> Fraction:
