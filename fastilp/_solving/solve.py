@@ -44,7 +44,7 @@ def solve(
         tolerance: How far a solution may break a row or a bound, from 1e-10 to 0.1.
         method: "auto", "dense", "sparse" or "interior".
         threads: How many threads share one search.
-        seed: Changes the sparse engine's random choices.
+        seed: Changes the engines' random choices.
         start: A point to start from, or an earlier Result or Basis.
         callback: Called with a Progress now and then; return true to stop.
         log: Whether to print progress.

@@ -24,7 +24,7 @@ class Settings:
 
     # The work for each unit that the general search gets, when they take turns.
     promise = 16.0
-    equation_promise = 2.0  # nothing is pruned there until some choice fills the knapsack
+    equation_promise = 1.0  # nothing is pruned there until some choice fills the knapsack
     # The work of one step of a merge, of one probe of a binary search, and of preparing one item.
     merge_work = 4
     probe_work = 4
