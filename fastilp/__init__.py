@@ -1,7 +1,8 @@
 """Fast linear and integer programming.
 
-The public interface is the names in ``__all__`` and the modules listed in docs/interface.md.
-Everything else is internal. Importing this package loads neither Numba nor SciPy.
+The public interface is the names in ``__all__`` and the modules ``applications``, ``formats``,
+``interop``, ``jit``, ``modeling``, ``plots`` and ``textbook``. Everything else is internal.
+Importing this package loads neither Numba nor SciPy.
 """
 
 from importlib import import_module

@@ -5,9 +5,18 @@ from types import ModuleType
 
 
 class FormatError(ValueError):
-    """A file that cannot be read, or a model that a format cannot hold.
+    """A file that cannot be read, or a model that a format cannot hold. It is a ValueError.
 
-    ``path`` and ``line`` (counted from 1) are None where they do not apply.
+    Each argument is also an attribute.
+
+    Args:
+        cause: What is wrong, in words.
+        path: The file's name, or None.
+        line: The line at fault, counted from 1, or None.
+
+    Example:
+        >>> print(fastilp.FormatError("expected a number", "plan.lp", 3))
+        plan.lp, line 3: expected a number
     """
 
     def __init__(self, cause: str, path: str | None = None, line: int | None = None) -> None:
@@ -22,7 +31,16 @@ class FormatError(ValueError):
 
 
 class FormatWarning(UserWarning):
-    """A file that was read, but that other solvers may read differently."""
+    """A file that was read or written, but that other solvers may understand differently.
+
+    Example:
+        >>> import io, warnings
+        >>> with warnings.catch_warnings():
+        ...     warnings.simplefilter("error", fastilp.FormatWarning)
+        ...     problem = fastilp.read(io.StringIO("3x; x <= 4;"))  # with no max: or min:
+        Traceback (most recent call last):
+        fastilp._errors.FormatWarning: ...
+    """
 
 
 def import_extra(module: str, extra: str) -> ModuleType:

@@ -1,8 +1,9 @@
 """The parts of a problem beyond its arrays. Stored pickles name this module and its classes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from math import inf
+from typing import Any
 
 import numpy as np
 
@@ -12,10 +13,20 @@ from fastilp._base.fields import checked_offset, checked_text
 
 @dataclass(frozen=True)
 class SOS:
-    """A special ordered set: at most ``kind`` (1 or 2) of its variables are nonzero.
+    """A special ordered set: a group of variables of which at most one or two may be nonzero.
 
-    With kind 2 they must be neighbours. ``weights`` give the order and default to 1, 2, 3, ...
-    The members are stored as tuples sorted by weight.
+    The members are stored as tuples, sorted by weight.
+
+    Args:
+        kind: 1 lets at most one member be nonzero, and 2 at most two that are neighbours.
+        columns: The indices of the members.
+        weights: Numbers that put the members in order. By default they are 1, 2, 3 and so on.
+        name: A name for files and reports.
+
+    Example:
+        >>> only_one = fastilp.SOS(1, [0, 1, 2])
+        >>> fastilp.solve(fastilp.Problem([2, 5, 3], upper=1, maximize=True, sos=[only_one])).x
+        array([0., 1., 0.])
     """
 
     kind: int
@@ -105,3 +116,39 @@ class Level:
             object.__setattr__(self, field, value)
         object.__setattr__(self, "offset", checked_offset(self.offset))
         checked_text(self.name, "name")
+
+
+def tuple_of(kind: type, items: Any, name: str) -> tuple[Any, ...]:
+    if not isinstance(items, Iterable):
+        raise TypeError(
+            f"{name} must be a list of fastilp.{kind.__name__}, not {type(items).__name__}"
+        )
+    found = tuple(items)
+    for k, item in enumerate(found):
+        if not isinstance(item, kind):
+            raise TypeError(
+                f"{name}[{k}] must be a fastilp.{kind.__name__}, not {type(item).__name__}"
+            )
+    return found
+
+
+def checked_sets(sos: Iterable[SOS], n: int) -> tuple[SOS, ...]:
+    sets = tuple_of(SOS, sos, "sos")
+    for k, members in enumerate(sets):
+        if max(members.columns, default=-1) >= n:
+            raise ValueError(f"sos[{k}] names column {max(members.columns)}, but there are {n}")
+    return sets
+
+
+def checked_priorities(tie_breaks: Any, levels: Iterable[Level], n: int) -> dict[str, Any]:
+    if not isinstance(tie_breaks, Iterable):
+        raise TypeError(f"tie_breaks must be a list of vectors, not {type(tie_breaks).__name__}")
+    vectors = tuple(finite_vector(c, f"tie_breaks[{k}]") for k, c in enumerate(tie_breaks))
+    for k, vector in enumerate(vectors):
+        if len(vector) != n:
+            raise ValueError(f"tie_breaks[{k}] must have {n} entries, but has {len(vector)}")
+        vector.setflags(write=False)
+    given = tuple_of(Level, levels, "levels")
+    if len(given) > len(vectors):
+        raise ValueError(f"levels has {len(given)} entries for {len(vectors)} tie_breaks")
+    return {"tie_breaks": vectors, "levels": given + (Level(),) * (len(vectors) - len(given))}

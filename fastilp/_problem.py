@@ -22,7 +22,7 @@ from fastilp._base.matrix import SparseMatrix
 from fastilp._base.products import dot
 from fastilp._base.types import Floats, Int8s
 from fastilp._parts import SOS as SOS  # stored pickles look for it here
-from fastilp._parts import Indicator, Level
+from fastilp._parts import Indicator, Level, checked_priorities, checked_sets, tuple_of
 
 REAL, INTEGER, SEMI_CONTINUOUS, SEMI_INTEGER = range(4)
 
@@ -113,7 +113,7 @@ class Problem:
             maximize if type(maximize) is bool else checked_flag(maximize, "maximize")
         )
         fields["offset"] = checked_offset(offset)
-        fields["sos"] = () if type(sos) is tuple and not sos else _sets(sos, n)
+        fields["sos"] = () if type(sos) is tuple and not sos else checked_sets(sos, n)
         fields["name"] = checked_text(name, "name")
         fields["variable_names"] = checked_names(variable_names, "variable_names", n)
         fields["row_names"] = checked_names(row_names, "row_names", m)
@@ -121,7 +121,7 @@ class Problem:
         if type(indicators) is not tuple or indicators:
             fields["indicators"] = _indicators(indicators, self)
         if type(tie_breaks) is not tuple or tie_breaks or levels:
-            fields.update(_priorities(tie_breaks, levels, n))
+            fields.update(checked_priorities(tie_breaks, levels, n))
 
     @cached_property
     def A(self) -> Any:
@@ -165,7 +165,18 @@ class Problem:
         return " and ".join(name for name, present in features.items() if present)
 
     def replace(self, **changes: Any) -> "Problem":
-        """Return a copy with the given arguments changed. A level goes when its tie-break does."""
+        """Return a changed copy.
+
+        Args:
+            **changes: New values for any arguments of Problem. A level goes with its tie-break.
+
+        Returns:
+            A new Problem.
+
+        Example:
+            >>> fastilp.Problem([1, 2]).replace(upper=5).upper
+            array([5., 5.])
+        """
         if self.levels and isinstance(changes.get("tie_breaks"), Sized):
             changes.setdefault("levels", self.levels[: len(changes["tie_breaks"])])
         return Problem(**{**self._arguments(), **changes})
@@ -175,6 +186,13 @@ class Problem:
 
         Integers become real, sets are dropped, and semi-variables are widened to hold 0. A row
         with an indicator loses its limits, unless the indicator's bounds keep it switched on.
+
+        Returns:
+            A new Problem, in which every variable is real.
+
+        Example:
+            >>> fastilp.Problem([1, 2], integrality=1).relaxed().is_lp
+            True
         """
         semi = self.integrality >= SEMI_CONTINUOUS
         return self._with_rows_in_force(self.lower, self.upper).replace(
@@ -185,10 +203,16 @@ class Problem:
         )
 
     def objectives(self, x: ArrayLike) -> tuple[float, ...]:
-        """Return the value at x of the objective and then of each tie-break, with constants.
+        """Evaluate every objective at a point.
+
+        Args:
+            x: A value for each variable.
+
+        Returns:
+            The value of the objective and then of each tie-break, with their constants.
 
         Example:
-            >>> Problem([1, 1], offset=5, tie_breaks=[[0, 3]]).objectives([1, 2])
+            >>> fastilp.Problem([1, 1], offset=5, tie_breaks=[[0, 3]]).objectives([1, 2])
             (8.0, 6.0)
         """
         point = finite_vector(x, "x")
@@ -240,30 +264,8 @@ def checked_problem(problem: Any) -> Problem:
     return problem
 
 
-def _tuple_of(kind: type, items: Any, name: str) -> tuple[Any, ...]:
-    if not isinstance(items, Iterable):
-        raise TypeError(
-            f"{name} must be a list of fastilp.{kind.__name__}, not {type(items).__name__}"
-        )
-    found = tuple(items)
-    for k, item in enumerate(found):
-        if not isinstance(item, kind):
-            raise TypeError(
-                f"{name}[{k}] must be a fastilp.{kind.__name__}, not {type(item).__name__}"
-            )
-    return found
-
-
-def _sets(sos: Iterable[SOS], n: int) -> tuple[SOS, ...]:
-    sets = _tuple_of(SOS, sos, "sos")
-    for k, members in enumerate(sets):
-        if max(members.columns, default=-1) >= n:
-            raise ValueError(f"sos[{k}] names column {max(members.columns)}, but there are {n}")
-    return sets
-
-
 def _indicators(given: Iterable[Indicator], problem: Problem) -> tuple[Indicator, ...]:
-    indicators, (m, n), rows = _tuple_of(Indicator, given, "indicators"), problem.shape, set()
+    indicators, (m, n), rows = tuple_of(Indicator, given, "indicators"), problem.shape, set()
     for k, indicator in enumerate(indicators):
         i, j = indicator.row, indicator.column
         if i >= m or j >= n:
@@ -277,17 +279,3 @@ def _indicators(given: Iterable[Indicator], problem: Problem) -> tuple[Indicator
             raise ValueError(f"indicators[{k}] is the second on row {i}: give each its own row")
         rows.add(i)
     return indicators
-
-
-def _priorities(tie_breaks: Any, levels: Iterable[Level], n: int) -> dict[str, Any]:
-    if not isinstance(tie_breaks, Iterable):
-        raise TypeError(f"tie_breaks must be a list of vectors, not {type(tie_breaks).__name__}")
-    vectors = tuple(finite_vector(c, f"tie_breaks[{k}]") for k, c in enumerate(tie_breaks))
-    for k, vector in enumerate(vectors):
-        if len(vector) != n:
-            raise ValueError(f"tie_breaks[{k}] must have {n} entries, but has {len(vector)}")
-        vector.setflags(write=False)
-    given = _tuple_of(Level, levels, "levels")
-    if len(given) > len(vectors):
-        raise ValueError(f"levels has {len(given)} entries for {len(vectors)} tie_breaks")
-    return {"tie_breaks": vectors, "levels": given + (Level(),) * (len(vectors) - len(given))}

@@ -11,7 +11,22 @@ from fastilp._statistics import Phase, Statistics
 
 
 class Status(StrEnum):
-    """How a solve ended. Each member equals its lower-case name."""
+    """How a solve ended. Each member is a string, equal to its name in lower case.
+
+    Attributes:
+        OPTIMAL: The solution is the best there is, or within the gap that you allowed.
+        INFEASIBLE: No point meets all the constraints.
+        UNBOUNDED: There are solutions, but the objective can improve without end.
+        TIME_LIMIT: Time ran out. There may be a solution.
+        NODE_LIMIT: The search reached its limit of nodes. There may be a solution.
+        INTERRUPTED: Ctrl-C or a callback stopped the solve. There may be a solution.
+        NUMERICAL_ERROR: Rounding errors left the answer in doubt.
+        ERROR: Solving raised an exception. Only ``solve_many`` gives this.
+
+    Example:
+        >>> fastilp.solve(fastilp.Problem([1])).status == "optimal"
+        True
+    """
 
     OPTIMAL = "optimal"
     INFEASIBLE = "infeasible"
@@ -25,7 +40,21 @@ class Status(StrEnum):
 
 @dataclass(frozen=True, eq=False)
 class Basis:
-    """Where each variable and each row's activity sits at a vertex."""
+    """Where each variable and each row sits at a corner of a linear program's region.
+
+    Pass one to ``solve`` as ``start`` to begin at that corner. Each entry is ``Basis.AT_LOWER``
+    or ``Basis.AT_UPPER`` if it is held on that limit, ``Basis.BASIC`` if its value follows from
+    the others, or ``Basis.FREE`` if it is held at zero for want of a limit.
+
+    Attributes:
+        columns: An entry for each variable.
+        rows: An entry for each row.
+
+    Example:
+        >>> basis = fastilp.solve(fastilp.Problem([1, 2], [[1, 1]], row_lower=3)).basis
+        >>> basis.columns == fastilp.Basis.BASIC
+        array([ True, False])
+    """
 
     AT_LOWER: ClassVar[int] = 0
     BASIC: ClassVar[int] = 1
@@ -45,7 +74,30 @@ def relative_gap(objective: float | None, bound: float) -> float:
 
 @dataclass(slots=True, eq=False)
 class Result:
-    """The outcome of a solve. docs/interface.md describes each field."""
+    """The outcome of a solve. Look at ``status`` first. A field that does not apply is None.
+
+    Attributes:
+        status: How the solve ended.
+        objective: The objective of the best solution found.
+        x: That solution, with a value for each variable.
+        bound: No solution has a better objective than this.
+        nodes: How many branch-and-bound nodes were solved.
+        iterations: How many steps the simplex or interior-point method took.
+        seconds: How long the solve took, without compilation.
+        method: The engine that finished the job.
+        duals: For an optimal LP, the change in the objective per unit of each row's limit.
+        reduced_costs: The same per unit of the bound on which each variable sits.
+        basis: For an optimal LP, the corner at which it ended.
+        ray: For an unbounded problem, a direction in which ``x`` improves without end.
+        farkas: For an infeasible LP, weights under which the rows add up to a contradiction.
+        error: The exception behind the status "error".
+        statistics: Where the time went.
+
+    Example:
+        >>> result = fastilp.solve(fastilp.Problem([1, 2], [[1, 1]], row_lower=3))
+        >>> print(result.status, result.objective, result.x, result.duals)
+        optimal 3.0 [3. 0.] [1.]
+    """
 
     status: Status
     objective: float | None
@@ -87,7 +139,24 @@ Result.statistics = property(_statistics_of, _STORED.__set__)  # type: ignore[as
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Progress:
-    """What a callback sees. ``improved`` is true when ``x`` is new since the last call."""
+    """The state of a running solve, which is what a callback is given.
+
+    Attributes:
+        objective: The objective of the best solution so far, or None.
+        x: That solution, or None.
+        bound: No solution has a better objective than this.
+        nodes: How many branch-and-bound nodes have been solved.
+        iterations: How many steps the simplex or interior-point method has taken.
+        seconds: How long the solve has run.
+        improved: Whether ``x`` is new since the last call.
+
+    Example:
+        >>> def good_enough(progress):
+        ...     return progress.objective is not None and progress.objective <= 10
+        >>> problem = fastilp.Problem([2, 3], [[2, 4]], row_lower=7, integrality=1)
+        >>> fastilp.solve(problem, callback=good_enough).objective <= 10
+        True
+    """
 
     objective: float | None
     x: Floats | None

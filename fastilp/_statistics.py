@@ -5,7 +5,14 @@ from dataclasses import dataclass
 
 @dataclass(slots=True)
 class Phase:
-    """One kind of work in a solve: its time, how often it began, and what it gave."""
+    """One kind of work in a solve.
+
+    Attributes:
+        seconds: The time that it took.
+        calls: How often it began.
+        solutions: How many new best solutions it found.
+        cuts: How many of its cuts entered the LP.
+    """
 
     seconds: float = 0.0
     calls: int = 0
@@ -20,7 +27,6 @@ class Statistics(dict[str, Phase]):
     phases come on top. The names may change as the engines do.
 
     Example:
-        >>> import fastilp
         >>> problem = fastilp.Problem([1, 2], [[2, 2]], row_lower=3, integrality=1)
         >>> statistics = fastilp.solve(problem, method="sparse").statistics
         >>> statistics["presolve"].calls
@@ -31,11 +37,32 @@ class Statistics(dict[str, Phase]):
         return Phase()
 
     def seconds(self, group: str = "") -> float:
-        """Return the time of all phases whose names begin with ``group``, such as "cuts"."""
+        """Add up the time of a group of phases.
+
+        Args:
+            group: What their names begin with, such as "cuts". By default every phase counts.
+
+        Returns:
+            Their time in seconds.
+
+        Example:
+            >>> statistics = fastilp.solve(fastilp.Problem([1])).statistics
+            >>> statistics.seconds("cuts") <= statistics.seconds()
+            True
+        """
         return sum(phase.seconds for name, phase in self.items() if name.startswith(group))
 
     def add(self, other: "Statistics") -> None:
-        """Count another solve's phases in with these."""
+        """Count another solve's phases in with these.
+
+        Args:
+            other: The statistics to add, which stay as they are.
+
+        Example:
+            >>> total = fastilp.Statistics()
+            >>> for cost in (1, 2):
+            ...     total.add(fastilp.solve(fastilp.Problem([cost])).statistics)
+        """
         for name, more in other.items():
             phase = self.setdefault(name, Phase())
             phase.seconds += more.seconds

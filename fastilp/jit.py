@@ -1,4 +1,4 @@
-"""Call the dense solver from your own ``@njit`` code, ``prange`` loops included.
+"""Call the dense solver from your own ``@njit`` code, ``prange`` loops included::
 
     workspace = fastilp.jit.make_workspace(m, n)
     z = fastilp.jit.intopt(a, b, c, x, workspace)
@@ -54,8 +54,11 @@ def make_workspace(m: int, n: int, depth: int = 0) -> Floats:
         n: The most columns.
         depth: How many open nodes of the largest problem it holds. The default is 64 + 4n.
 
+    Returns:
+        An array of floats, which one thread at a time can use for any number of solves.
+
     Example:
-        >>> workspace = make_workspace(20, 20)
+        >>> workspace = fastilp.jit.make_workspace(20, 20)
     """
     if not (0 <= m <= 2**20 and 0 <= n <= 2**20 and 0 <= depth <= 2**20):
         raise ValueError("m, n and depth must be between 0 and 1048576")
@@ -115,8 +118,9 @@ def intopt(
         The optimum; nan if there is no solution, inf if there is no best one, or -inf.
 
     Example:
+        >>> import numpy as np
         >>> a, b, c, x = np.array([[2.0]]), np.array([5.0]), np.array([3.0]), np.empty(1)
-        >>> intopt(a, b, c, x, make_workspace(1, 1))
+        >>> fastilp.jit.intopt(a, b, c, x, fastilp.jit.make_workspace(1, 1))
         6.0
     """
     return _solve(a, b, c, x, workspace, True, node_limit)
@@ -124,11 +128,18 @@ def intopt(
 
 @register_jitable
 def simplex(a: Floats, b: Floats, c: Floats, x: Floats, workspace: Floats) -> float:
-    """Do as ``intopt`` does, with the same arguments and result, but with x real.
+    """Maximise ``c @ x`` subject to ``a @ x <= b``, with x nonnegative and real.
+
+    Args:
+        a, b, c, x, workspace: As for ``intopt``.
+
+    Returns:
+        The optimum; nan if there is no solution, inf if there is no best one, or -inf.
 
     Example:
+        >>> import numpy as np
         >>> a, b, c, x = np.array([[2.0]]), np.array([5.0]), np.array([3.0]), np.empty(1)
-        >>> simplex(a, b, c, x, make_workspace(1, 1))
+        >>> fastilp.jit.simplex(a, b, c, x, fastilp.jit.make_workspace(1, 1))
         7.5
     """
     return _solve(a, b, c, x, workspace, False, NO_NODE_LIMIT)
@@ -136,10 +147,19 @@ def simplex(a: Floats, b: Floats, c: Floats, x: Floats, workspace: Floats) -> fl
 
 @register_jitable
 def status(workspace: Floats) -> int:
-    """Return how the workspace's latest solve ended, as one of this module's constants.
+    """Say how a workspace's latest solve ended.
+
+    Args:
+        workspace: From ``make_workspace``.
+
+    Returns:
+        One of this module's constants. ``OPTIMAL``, ``INFEASIBLE`` and ``UNBOUNDED`` are answers.
+        ``WORKSPACE_EXHAUSTED`` asks for a larger workspace; it, ``NODE_LIMIT``,
+        ``NUMERICAL_ERROR`` and ``BAD_INPUT`` come with z = -inf.
 
     Example:
-        >>> status(make_workspace(1, 1)) == BAD_INPUT  # nothing has been solved yet
+        >>> from fastilp import jit
+        >>> jit.status(jit.make_workspace(1, 1)) == jit.BAD_INPUT  # nothing has been solved yet
         True
     """
     return int(workspace[OUTCOME]) if len(workspace) > OUTCOME else BAD_INPUT

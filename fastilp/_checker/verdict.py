@@ -6,7 +6,14 @@ from typing import NamedTuple
 
 
 class Violation(NamedTuple):
-    """By how much a point breaks one condition, and whether the tolerance allows that."""
+    """By how much a point breaks one condition.
+
+    Attributes:
+        kind: "row", "bound", "integrality" or "set".
+        name: The name of the row, the variable or the set.
+        amount: By how much it is broken.
+        tolerated: Whether the tolerance allows that.
+    """
 
     kind: str  # "row", "bound", "integrality" or "set"
     name: str
@@ -27,6 +34,13 @@ class Verdict:
         objective: The exact objective of the solution, or of the certificate's best one.
         bound: What the certificate proves that no solution can beat.
         violations: A solution's worst violations, those beyond the tolerance first.
+
+    Example:
+        >>> problem = fastilp.Problem([1], [[2]], row_lower=3, integrality=1)
+        >>> fastilp.prove(problem).write("proof.vipr")
+        >>> verdict = fastilp.check(problem, "proof.vipr")
+        >>> print(bool(verdict), verdict.status, verdict.objective)
+        True optimal 2
     """
 
     holds: bool

@@ -25,6 +25,21 @@ def dual(problem: Problem) -> Problem:
     Row j of the dual belongs to variable j. Variable i belongs to row i, and is its dual value.
     After those come one variable for the upper limit of each row that has two different limits
     (variable i then prices the lower one), and one for each finite bound other than zero.
+
+    Args:
+        problem: A linear program with one objective.
+
+    Returns:
+        The dual, as a Problem.
+
+    Raises:
+        ValueError: The problem is not a plain linear program.
+
+    Example:
+        >>> problem = fastilp.Problem([3, 2], [[1, 1]], row_upper=4, maximize=True)
+        >>> result = fastilp.solve(fastilp.dual(problem))
+        >>> result.objective, result.x
+        (12.0, array([3.]))
     """
     _require_lp(problem, "dual")
     m, n = problem.shape
@@ -97,9 +112,13 @@ def _dual_names(problem: Problem, owner: Any, prices_lower: Any) -> list[str] | 
 class Ranging:
     """How far one number of a problem can move, the rest staying put, before the basis changes.
 
-    While ``c[j]`` is between ``cost_lower[j]`` and ``cost_upper[j]``, x stays optimal. While the
-    limit ``rhs[i]`` of row i is between ``rhs_lower[i]`` and ``rhs_upper[i]``, the duals stay
-    optimal. That limit is the active one, or the nearer one of a slack row, or both of an equation.
+    Attributes:
+        cost_lower: For each variable, the least cost at which x stays optimal.
+        cost_upper: Likewise the greatest.
+        rhs: For each row, the limit that is ranged. It is the one that the row sits on, or the
+            nearer one if it sits on neither, or both of an equation.
+        rhs_lower: The least value of that limit at which the duals stay optimal.
+        rhs_upper: Likewise the greatest.
     """
 
     cost_lower: Floats
@@ -110,7 +129,24 @@ class Ranging:
 
 
 def ranging(problem: Problem, result: Result) -> Ranging:
-    """Return the cost and right-hand-side ranges of an LP's optimal result, from any method."""
+    """Find how far each cost and each row's limit can move before the optimal basis changes.
+
+    Args:
+        problem: A linear program with one objective.
+        result: Its optimal Result, from any method.
+
+    Returns:
+        A Ranging, with the arrays ``cost_lower``, ``cost_upper``, ``rhs``, ``rhs_lower`` and
+        ``rhs_upper``.
+
+    Raises:
+        ValueError: The problem is not a plain linear program, or the result is not its optimum.
+
+    Example:
+        >>> problem = fastilp.Problem([3, 2], [[1, 1]], row_upper=4, maximize=True)
+        >>> fastilp.ranging(problem, fastilp.solve(problem)).cost_upper
+        array([inf,  3.])
+    """
     _require_lp(problem, "ranging")
     if not isinstance(result, Result):
         raise TypeError(f"result must be a fastilp.Result, not {type(result).__name__}")

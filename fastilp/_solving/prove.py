@@ -33,6 +33,10 @@ class Proof:
             each time giving a better solution.
         nodes: How many nodes were proved.
         seconds: How long it took, without compilation.
+
+    Example:
+        >>> fastilp.prove(fastilp.Problem([1], [[3]], row_lower=2)).x
+        (Fraction(2, 3),)
     """
 
     status: Status
@@ -46,7 +50,8 @@ class Proof:
 
     @cached_property
     def x(self) -> tuple[Fraction, ...] | None:
-        """Reducing thousands of long fractions takes seconds, so it waits until it is asked for."""
+        """The best solution found, or None."""
+        # Reducing thousands of long fractions takes seconds, so it waits until it is asked for.
         point = self._point
         return point and tuple(Fraction(value, point.denominator) for value in point.values)
 
@@ -68,6 +73,11 @@ class Proof:
 
         Raises:
             FormatError: The problem is unbounded, which VIPR cannot state.
+
+        Example:
+            >>> fastilp.prove(fastilp.Problem([1], [[3]], row_lower=2)).write("proof.vipr")
+            >>> fastilp.check(None, "proof.vipr").status
+            'optimal'
         """
         if self.status is Status.UNBOUNDED:
             raise FormatError(
@@ -98,7 +108,6 @@ def prove(
             tie-breaks, which a certificate cannot state.
 
     Example:
-        >>> import fastilp
         >>> proof = fastilp.prove(fastilp.Problem([1], [[0.3]], row_lower=0.1))
         >>> print(proof.status, proof.objective)
         optimal 1/3

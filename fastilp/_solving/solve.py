@@ -56,8 +56,8 @@ def solve(
         A Result, whose ``status`` says how the solve ended.
 
     Example:
-        >>> problem = Problem([5, 4], [[6, 4], [1, 2]], row_upper=[24, 6], maximize=True)
-        >>> result = solve(problem.replace(integrality=1), time_limit=10)
+        >>> problem = fastilp.Problem([5, 4], [[6, 4], [1, 2]], row_upper=[24, 6], maximize=True)
+        >>> result = fastilp.solve(problem.replace(integrality=1), time_limit=10)
         >>> print(result.status, result.objective, result.x)
         optimal 20.0 [4. 0.]
     """

@@ -13,7 +13,6 @@ def warmup(*, log: bool = False) -> None:
         log: Print how long it took.
 
     Example:
-        >>> import fastilp
         >>> fastilp.warmup()
     """
     from compileall import compile_dir

@@ -9,14 +9,36 @@ from fastilp.modeling import Model, Solution
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Answer:
-    """``status`` is "optimal" unless a limit stopped the search; ``model`` is what was solved."""
+    """What every application's answer has.
+
+    Attributes:
+        status: "optimal", unless a limit stopped the search.
+        model: The Model that was solved.
+
+    Example:
+        >>> answer = fastilp.applications.knapsack([3, 4], [2, 3], capacity=4)
+        >>> print(answer.status, answer.model)
+        optimal <Model 'knapsack': 1 rows, 2 variables>
+    """
 
     status: Status
     model: Model = field(repr=False)
 
 
 class NoSolutionError(ValueError):
-    """There is no answer to give. ``fastilp.find_conflict(error.model)`` explains infeasibility."""
+    """An application has no answer to give. It is a ValueError, and keeps its arguments.
+
+    Args:
+        status: Why there is none, such as "infeasible".
+        model: The Model, for which ``fastilp.find_conflict`` can explain infeasibility.
+
+    Example:
+        >>> try:
+        ...     fastilp.applications.transport(supply=[5], demand=[9], costs=[[1]])
+        ... except fastilp.applications.NoSolutionError as error:
+        ...     print(error.status)
+        infeasible
+    """
 
     def __init__(self, status: Status, model: Model) -> None:
         super().__init__(status, model)

@@ -15,7 +15,12 @@ Neighbours = dict[int, set[int]]
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Colouring(Answer):
-    """``colours[vertex]`` is one of 0, 1, ..., ``count`` - 1."""
+    """The answer of ``colour_graph``.
+
+    Attributes:
+        colours: Each vertex's colour, from 0 to ``count - 1``.
+        count: How many colours are used.
+    """
 
     colours: dict[Hashable, int]
     count: int
@@ -26,10 +31,20 @@ def colour_graph(
 ) -> Colouring:
     """Give neighbours different colours, using as few as possible.
 
-    Vertices are any hashable values; ``vertices`` adds those without an edge.
-
     Renaming colours would give each colouring many times over. So the vertices of one large clique
     get the first colours, and a later colour may appear only after the one before it has.
+
+    Args:
+        edges: Pairs of vertices that must differ in colour. A vertex is any hashable value.
+        vertices: Further vertices, which need have no edge.
+        **options: Those of ``fastilp.solve``.
+
+    Returns:
+        A Colouring, with ``colours`` and ``count``.
+
+    Example:
+        >>> fastilp.applications.colour_graph([("a", "b"), ("b", "c"), ("c", "a")]).count
+        3
     """
     names, neighbours = _graph(edges, vertices)
     cliques = _clique_cover(neighbours)

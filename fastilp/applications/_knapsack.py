@@ -15,7 +15,14 @@ from fastilp.modeling import Model
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Packing(Answer):
-    """The ``items`` taken, by index; ``counts`` has how many of every item."""
+    """The answer of ``knapsack``.
+
+    Attributes:
+        items: The indices of the items that are taken.
+        counts: How many are taken of every item.
+        value: Their total value.
+        weight: Their total weight.
+    """
 
     items: list[int]
     counts: Ints
@@ -28,7 +35,19 @@ def knapsack(
 ) -> Packing:
     """Choose the most valuable items that weigh at most ``capacity`` together.
 
-    ``copies`` is how many there are of each item, and may be inf.
+    Args:
+        values: Each item's value.
+        weights: Each item's weight.
+        capacity: The most that the chosen items may weigh.
+        copies: How many there are of each item. It may be inf.
+        **options: Those of ``fastilp.solve``.
+
+    Returns:
+        A Packing, with ``items``, ``counts``, ``value`` and ``weight``.
+
+    Example:
+        >>> fastilp.applications.knapsack([10, 13, 7, 8], [5, 6, 3, 4], capacity=10).items
+        [1, 3]
     """
     values = finite_vector(values, "values")
     n = len(values)

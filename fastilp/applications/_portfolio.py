@@ -15,7 +15,13 @@ from fastilp.modeling import Model
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Portfolio(Answer):
-    """The ``units`` to make of each product, and how much is ``used`` of each resource."""
+    """The answer of ``product_portfolio``.
+
+    Attributes:
+        units: How many to make of each product.
+        used: How much that takes of each resource.
+        profit: The total profit.
+    """
 
     units: Floats
     used: Floats
@@ -34,7 +40,23 @@ def product_portfolio(
 ) -> Portfolio:
     """Choose the most profitable number of units of each product.
 
-    One unit of product i takes ``usage[i][k]`` of resource k, of which there is ``budgets[k]``.
+    Args:
+        profits: The profit from one unit of each product.
+        usage: One unit of product i takes ``usage[i][k]`` of resource k.
+        budgets: How much there is of each resource.
+        minimum, maximum: The fewest and the most units to make of each product.
+        integer: Whether only whole units can be made.
+        **options: Those of ``fastilp.solve``.
+
+    Returns:
+        A Portfolio, with ``units``, ``used`` and ``profit``.
+
+    Raises:
+        NoSolutionError: The budgets do not cover the minimum, or nothing limits the profit.
+
+    Example:
+        >>> fastilp.applications.product_portfolio([5, 4], [[6, 1], [4, 2]], [24, 6]).units
+        array([4., 0.])
     """
     profits, budgets = finite_vector(profits, "profits"), finite_vector(budgets, "budgets")
     n = len(profits)

@@ -17,7 +17,14 @@ from fastilp.modeling import Model
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class ProductionPlan(Answer):
-    """The units made and sold in each period, and those in stock at its end."""
+    """The answer of ``plan_production``.
+
+    Attributes:
+        made: The units made in each period.
+        sold: The units sold in each period.
+        stock: The units in stock at the end of each period.
+        profit: The total profit.
+    """
 
     made: Floats
     sold: Floats
@@ -39,8 +46,27 @@ def plan_production(
 ) -> ProductionPlan:
     """Plan what to make, sell and store for the most profit, ending with no stock.
 
-    ``costs`` and ``prices`` are per unit in each period, and None where nothing can be made or
-    sold. In a period, at most ``capacity`` units are made, ``demand`` sold and ``storage`` kept.
+    Args:
+        costs: The cost of making a unit in each period, or None where none can be made.
+        prices: The price of a unit in each period, or None where none can be sold.
+        capacity: The most units that can be made in a period. This and the next three are one
+            number, or one for each period.
+        demand: The most units that can be sold in a period.
+        storage: The most units that can be kept for the next period.
+        holding_cost: The cost of keeping a unit for the next period.
+        initial_stock: The units in stock at the start.
+        integer: Whether units are whole.
+        **options: Those of ``fastilp.solve``.
+
+    Returns:
+        A ProductionPlan, with ``made``, ``sold``, ``stock`` and ``profit``.
+
+    Raises:
+        NoSolutionError: The initial stock cannot be sold, or nothing limits the profit.
+
+    Example:
+        >>> fastilp.applications.plan_production([2, 9], [None, 5], demand=10).made
+        array([10.,  0.])
     """
     unit_costs, can_make = _with_gaps(costs, "costs")
     unit_prices, can_sell = _with_gaps(prices, "prices")

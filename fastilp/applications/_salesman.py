@@ -16,7 +16,12 @@ from fastilp.modeling import Constraint, Model
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Tour(Answer):
-    """The cities in the ``order`` of their visit, from city 0, to which the tour returns."""
+    """The answer of ``travelling_salesman``.
+
+    Attributes:
+        order: The cities in the order of their visit, from city 0, to which the tour returns.
+        length: The length of the round trip.
+    """
 
     order: list[int]
     length: float
@@ -25,11 +30,23 @@ class Tour(Answer):
 def travelling_salesman(distances: ArrayLike, **options: Any) -> Tour:
     """Find the shortest round trip that visits every city once.
 
-    ``distances[i][j]`` is from city i to city j, and inf where there is no road. It need not be
-    symmetric, and its diagonal is ignored.
-
     This is the model of Dantzig, Fulkerson and Johnson. It forbids a round trip within each subset
     of the cities. Those constraints are too many to write down, so the solver asks for them.
+
+    Args:
+        distances: ``distances[i][j]`` is from city i to city j, and inf where there is no road.
+            It need not be symmetric, and its diagonal is ignored.
+        **options: Those of ``fastilp.solve``.
+
+    Returns:
+        A Tour, with ``order`` and ``length``.
+
+    Raises:
+        NoSolutionError: The roads allow no round trip.
+
+    Example:
+        >>> fastilp.applications.travelling_salesman([[0, 9, 1], [1, 0, 9], [9, 1, 0]]).order
+        [0, 2, 1]
     """
     distances = np.atleast_1d(real_array(distances, "distances"))
     n = len(distances)

@@ -17,7 +17,12 @@ Latencies = dict[Hashable, dict[Hashable, int]]
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Schedule(Answer):
-    """``cycles[instruction]`` is when it is issued, from 1 to ``length``, in order of issue."""
+    """The answer of ``schedule_instructions``.
+
+    Attributes:
+        cycles: The cycle in which each instruction is issued, counted from 1, in order of issue.
+        length: The last cycle.
+    """
 
     cycles: dict[Hashable, int]
     length: int
@@ -30,13 +35,24 @@ def schedule_instructions(
     width: int = 1,
     **options: Any,
 ) -> Schedule:
-    """Issue every instruction in the fewest cycles, at most ``width`` in each.
-
-    A dependence ``(u, v, latency)`` issues v at least ``latency`` cycles after u. ``instructions``
-    adds those that have none.
+    """Issue a processor's instructions in the fewest cycles.
 
     A greedy schedule limits the length. An instruction has variables only for the window of cycles
     that leaves room for its longest chains of predecessors and successors.
+
+    Args:
+        dependences: Triples ``(u, v, latency)``, each of which issues v at least ``latency``
+            cycles after u. An instruction is any hashable value.
+        instructions: Further instructions, which need have no dependence.
+        width: The most instructions that can be issued in one cycle.
+        **options: Those of ``fastilp.solve``.
+
+    Returns:
+        A Schedule, with ``cycles`` and ``length``.
+
+    Example:
+        >>> fastilp.applications.schedule_instructions([("load", "add", 3)]).cycles
+        {'load': 1, 'add': 4}
     """
     width = whole_number(width, "width", 1)
     before, after, order = _graph(dependences, instructions)

@@ -16,7 +16,12 @@ from fastilp.modeling import Model
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Shipments(Answer):
-    """``amounts[i, j]`` goes from supplier i to customer j."""
+    """The answer of ``transport``.
+
+    Attributes:
+        amounts: ``amounts[i, j]`` goes from supplier i to customer j.
+        cost: The total cost.
+    """
 
     amounts: Floats
     cost: float
@@ -25,10 +30,24 @@ class Shipments(Answer):
 def transport(
     supply: ArrayLike, demand: ArrayLike, costs: ArrayLike, *, integer: bool = False, **options: Any
 ) -> Shipments:
-    """Meet every demand at the least cost. Supply may be left over.
+    """Meet every customer's demand at the least cost. Supply may be left over.
 
-    ``costs[i][j]`` is per unit from supplier i to customer j, and inf where there is no route.
-    Whole supplies and demands give whole amounts even without ``integer``.
+    Args:
+        supply: How much each supplier has.
+        demand: How much each customer needs.
+        costs: ``costs[i][j]`` is per unit from supplier i to customer j, or inf for no route.
+        integer: Whether amounts must be whole. Whole supplies and demands give that anyway.
+        **options: Those of ``fastilp.solve``.
+
+    Returns:
+        Shipments, with ``amounts`` and ``cost``.
+
+    Raises:
+        NoSolutionError: The demand cannot be met.
+
+    Example:
+        >>> fastilp.applications.transport([20, 30], [10, 25], [[2, 4], [3, 1]]).cost
+        45.0
     """
     m, n = len(finite_vector(supply, "supply")), len(finite_vector(demand, "demand"))
     costs = table(costs, "costs", (m, n), "a row for each supplier and a column for each customer")

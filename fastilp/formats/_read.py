@@ -88,7 +88,7 @@ def read_text(path: File, *, encoding: str | None = None) -> str:
 
     Example:
         >>> import io
-        >>> read_text(io.BytesIO("z = 4\\r\\n".encode("utf-16")))
+        >>> fastilp.formats.read_text(io.BytesIO("z = 4\\r\\n".encode("utf-16")))
         'z = 4\\n'
     """
     return load(path, encoding).text

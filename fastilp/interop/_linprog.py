@@ -42,16 +42,20 @@ def linprog(
     """Minimise ``c @ x`` subject to ``A_ub @ x <= b_ub``, ``A_eq @ x == b_eq`` and ``bounds``.
 
     Args:
-        c, A_ub, b_ub, A_eq, b_eq, bounds, integrality: As for ``scipy.optimize.linprog``.
+        c: The costs.
+        A_ub, b_ub: The matrix and the upper limits of the inequalities.
+        A_eq, b_eq: The matrix and the right-hand sides of the equations.
+        bounds: A pair ``(lower, upper)`` for all variables, or one for each. None means no bound.
         method: One of SciPy's names, each of which selects one of fastilp's own engines.
         callback, x0: As with SciPy's default method, the first is refused and the second ignored.
         options: Those of ``milp``, and maxiter and primal_feasibility_tolerance.
+        integrality: As for ``milp``.
 
     Returns:
         An OptimizeResult with ``status``, ``x``, ``fun``, the marginals and SciPy's other fields.
 
     Example:
-        >>> linprog([-1, -2], A_ub=[[1, 1]], b_ub=[4], bounds=(0, 3)).x
+        >>> fastilp.linprog([-1, -2], A_ub=[[1, 1]], b_ub=[4], bounds=(0, 3)).x
         array([1., 3.])
     """
     category = _scipy.scipy_class("OptimizeWarning", UserWarning)

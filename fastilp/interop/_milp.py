@@ -38,7 +38,7 @@ def milp(
         An OptimizeResult with ``status``, ``x``, ``fun`` and SciPy's other fields.
 
     Example:
-        >>> milp([-1, -2], integrality=1, constraints=([[2, 3]], 0, 7)).fun
+        >>> fastilp.milp([-1, -2], integrality=1, constraints=([[2, 3]], 0, 7)).fun
         -4.0
     """
     costs = floats(c, "c")

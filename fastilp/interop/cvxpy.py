@@ -41,6 +41,7 @@ class FastILP(ConicSolver):
 
     Example:
         >>> import cvxpy as cp
+        >>> from fastilp.interop.cvxpy import FastILP
         >>> x = cp.Variable(integer=True)
         >>> float(cp.Problem(cp.Maximize(x), [2 * x <= 7]).solve(solver=FastILP(), time_limit=10))
         3.0

@@ -59,6 +59,8 @@ class FastILP(pulp.LpSolver):
         **options: Others of ``fastilp.solve``, such as ``seed`` or ``tolerance``.
 
     Example:
+        >>> import pulp
+        >>> from fastilp.interop.pulp import FastILP
         >>> prob = pulp.LpProblem("example", pulp.LpMaximize)
         >>> x = getattr(prob, "add_variable", pulp.LpVariable)("x", 0, 3.5, "Integer")
         >>> prob += x

@@ -51,6 +51,7 @@ class FastILP(SolverBase):
 
     Example:
         >>> import pyomo.environ as pyo
+        >>> import fastilp.interop.pyomo
         >>> model = pyo.ConcreteModel()
         >>> model.x = pyo.Var(within=pyo.Integers, bounds=(0, 3.5))
         >>> model.goal = pyo.Objective(expr=model.x, sense=pyo.maximize)

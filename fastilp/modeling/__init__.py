@@ -1,4 +1,4 @@
-"""Write a model with named variables and ordinary operators; docs/modeling.md is the manual.
+"""Write a model with named variables and ordinary operators.
 
 Only ``Model`` is constructed by hand. The other classes are here for type annotations.
 """

@@ -5,21 +5,27 @@ from typing import Any
 
 import numpy as np
 
-from fastilp._base.arguments import real_array, require_finite
+from fastilp._base.arguments import real_array
 from fastilp._base.types import Floats, Ints
 from fastilp.modeling._columns import Columns, Shape
 from fastilp.modeling._expression import Expression, Sum, variable_at
-from fastilp.modeling._linear import NOT_LINEAR, Bounded, Linear, holds_expressions
+from fastilp.modeling._linear import Bounded, Linear, as_coefficients, as_matrix, holds_expressions
 from fastilp.modeling._terms import Entries, Terms, collect, entries_of
 
 
 class Block(Linear):
-    """An array of linear expressions. Whatever would have no dimensions is an Expression.
+    """An array of linear expressions, which indexes, broadcasts and multiplies as NumPy's do.
 
-    Its coefficients are the sum of the first ``_length`` of ``_parts``, a list that sums share as
-    Expressions do. They are added up when first needed, so ``sum()`` takes linear time.
+    Whatever would have no dimensions is an Expression.
+
+    Example:
+        >>> x = fastilp.Model().variables("x", 3)
+        >>> (x[1:] - 2 * x[:-1])[0]
+        -2 x[0] + x[1]
     """
 
+    # The coefficients are the sum of the first _length of _parts, a list that sums share as
+    # Expressions do. They are added up when first needed, so sum() takes linear time.
     __slots__ = ("_columns", "_constant", "_length", "_parts", "shape")
 
     def __init__(self, columns: Columns, parts: list[Terms], constant: Floats) -> None:
@@ -42,19 +48,61 @@ class Block(Linear):
         return self._rearranged(np.transpose)
 
     def transpose(self, *axes: Any) -> Any:
-        """Permute the dimensions."""
+        """Permute the dimensions.
+
+        Args:
+            *axes: Their new order. By default they are reversed.
+
+        Returns:
+            A block of the same elements.
+
+        Example:
+            >>> fastilp.Model().variables("x", (2, 3, 4)).transpose(2, 0, 1).shape
+            (4, 2, 3)
+        """
         return self._rearranged(lambda array: array.transpose(*axes))
 
     def reshape(self, *shape: Any) -> Any:
-        """Give the same elements another shape."""
+        """Give the same elements another shape.
+
+        Args:
+            *shape: The new sizes, of which one may be -1 for whatever is left.
+
+        Returns:
+            A block of that shape.
+
+        Example:
+            >>> fastilp.Model().variables("x", 6).reshape(2, -1)[1, 0]
+            x[3]
+        """
         return self._rearranged(lambda array: array.reshape(*shape))
 
     def ravel(self) -> Any:
-        """Return the elements in one dimension."""
+        """Lay the elements out in a line, row after row.
+
+        Returns:
+            A block with one dimension.
+
+        Example:
+            >>> fastilp.Model().variables("x", (2, 3)).ravel()[3]
+            x[1,0]
+        """
         return self._rearranged(np.ravel)
 
     def sum(self, axis: int | tuple[int, ...] | None = None, *, keepdims: bool = False) -> Any:
-        """Add up all the elements, or those along the given axes."""
+        """Add up elements.
+
+        Args:
+            axis: The dimension or dimensions to add along. By default it is all of them.
+            keepdims: Whether those dimensions stay, with size 1.
+
+        Returns:
+            A block, or an Expression if no dimension is left.
+
+        Example:
+            >>> fastilp.Model().variables("x", (2, 2)).sum(axis=1)[0]
+            x[0,0] + x[0,1]
+        """
         kept = self._constant.sum(axis, keepdims=True)
         targets = np.broadcast_to(np.arange(kept.size).reshape(kept.shape), self.shape).ravel()
         constant = np.asarray(kept if keepdims else kept.squeeze(axis))
@@ -87,17 +135,17 @@ class Block(Linear):
     def __mul__(self, other: Any) -> Any:
         if hasattr(other, "tocsr"):
             raise TypeError("multiply by a sparse matrix with @, not *")
-        factor = _coefficients(other)
+        factor = as_coefficients(other)
         constant = np.asarray(self._constant * factor)
         rows, columns, values = self._spread(constant.shape).entries()
         factors = np.broadcast_to(factor, constant.shape).ravel()
         return self._made_of(Entries(rows, columns, values * factors[rows]), constant)
 
     def __rmatmul__(self, other: Any) -> Any:
-        return self._premultiplied(_matrix(other))
+        return self._premultiplied(as_matrix(other))
 
     def __matmul__(self, other: Any) -> Any:
-        product = self.T._premultiplied(_matrix(other).T)
+        product = self.T._premultiplied(as_matrix(other).T)
         return product.T if product.shape else product
 
     def __array__(self, dtype: Any = None, copy: Any = None) -> Any:
@@ -178,7 +226,14 @@ class ExpressionBlock(Block):
 
 
 class VariableBlock(Bounded, Block):
-    """An array of variables. Its slices are blocks of the same variables, with their bounds."""
+    """A Block of variables. Its slices are blocks of the same variables, with their bounds.
+
+    Example:
+        >>> x = fastilp.Model().variables("x", 3, upper=9)
+        >>> x[1:].upper = 4
+        >>> x.upper
+        array([9., 4., 4.])
+    """
 
     __slots__ = ("_index",)
 
@@ -242,19 +297,3 @@ def _simplest(block: Block) -> Block | Expression:
     _, columns, values = block._entries()
     terms = list(zip(columns.tolist(), values.tolist(), strict=True))
     return Sum(block._columns, terms, float(block._constant))
-
-
-def _coefficients(value: Any) -> Floats:
-    if holds_expressions(value):
-        raise TypeError(f"a product of variables {NOT_LINEAR}")
-    array = real_array(value, "a coefficient")
-    require_finite(array, "a coefficient")
-    return array
-
-
-def _matrix(value: Any) -> Any:
-    if not hasattr(value, "tocsr"):
-        return _coefficients(value)
-    matrix = value.tocoo(copy=True)
-    matrix.data = _coefficients(matrix.data)
-    return matrix

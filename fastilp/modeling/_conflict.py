@@ -17,11 +17,23 @@ _KINDS = {INTEGER: "integer", SEMI_CONTINUOUS: "semi-continuous", SEMI_INTEGER: 
 
 @dataclass(frozen=True, kw_only=True)
 class Conflict:
-    """Rows, lower bounds, upper bounds and special ordered sets that cannot all hold.
+    """Rows, bounds and special ordered sets that cannot all hold. Print it to read it.
 
-    Each is a tuple of indices into ``problem``. Integer variables are taken to stay integer,
-    and a row comes with its indicator, whose variable stays binary.
-    If ``irreducible``, the rest can hold once any one member is left out. Print it to read it.
+    Integer variables are taken to stay integer, and a row comes with its indicator, whose variable
+    stays binary.
+
+    Attributes:
+        problem: The Problem that the indices refer to.
+        rows: The indices of the rows that take part.
+        lower: The indices of the variables whose lower bounds take part.
+        upper: Likewise for upper bounds.
+        sets: The indices of the special ordered sets that take part.
+        irreducible: Whether it was shown that the rest can hold once any one member is left out.
+
+    Example:
+        >>> conflict = fastilp.find_conflict(fastilp.Problem([0], [[2]], row_lower=5, upper=2))
+        >>> conflict.rows, conflict.lower, conflict.upper
+        ((0,), (), (0,))
     """
 
     problem: Problem = field(repr=False)
@@ -32,7 +44,15 @@ class Conflict:
     irreducible: bool
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the members by name, ready for JSON."""
+        """Name the members, ready for JSON.
+
+        Returns:
+            Lists of names under "rows", "lower", "upper" and "sets", and "irreducible".
+
+        Example:
+            >>> fastilp.find_conflict(fastilp.Problem([0], [[2]], row_lower=5, upper=2)).to_dict()
+            {'rows': ['row0'], 'lower': [], 'upper': ['x0'], 'sets': [], 'irreducible': True}
+        """
         return {
             "rows": [self._row_name(i) for i in self.rows],
             "lower": [self._name(j) for j in self.lower],
@@ -90,18 +110,21 @@ class Conflict:
 
 
 def find_conflict(problem: Problem | Model, *, time_limit: float | None = None) -> Conflict | None:
-    """Return an irreducible conflict of an infeasible problem, or None if it is feasible.
+    """Explain why a problem is infeasible, by a few constraints and bounds that cannot all hold.
 
     Args:
         problem: A Problem or a Model. Its objectives play no part.
         time_limit: Seconds. When they run out, the conflict found so far is returned, with
             ``irreducible`` false.
 
+    Returns:
+        A Conflict, which prints as a report, or None if the problem is feasible.
+
     Raises:
         TimeoutError: Time ran out before the problem was known to be infeasible.
 
     Example:
-        >>> print(find_conflict(Problem([0], [[2]], row_lower=5, upper=2)))
+        >>> print(fastilp.find_conflict(fastilp.Problem([0], [[2]], row_lower=5, upper=2)))
         These 2 cannot all hold, but without any one of them the rest can:
           row0: 2 x0 >= 5
           bound: x0 <= 2

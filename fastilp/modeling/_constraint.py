@@ -25,6 +25,13 @@ class Constraint:
 
     The terms are the left side's minus the right side's, and constants are moved into the limits.
     The limits can be changed between solves. ``Model.add`` gives it its name.
+
+    Example:
+        >>> x = fastilp.Model().variable("x")
+        >>> row = 2 * x + 1 <= 7
+        >>> row.upper += 4
+        >>> row
+        <Constraint: 2 x <= 10>
     """
 
     __slots__ = ("_body", "_lower", "_name", "_upper")

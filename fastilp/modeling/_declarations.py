@@ -52,7 +52,7 @@ class Declarations:
         binary: bool = False,
         semi: bool = False,
     ) -> Variable:
-        """Add a variable, and return it.
+        """Add a variable.
 
         Args:
             name: A name that no other variable has.
@@ -61,9 +61,11 @@ class Declarations:
             binary: Whether it is an integer within [0, 1].
             semi: Whether it may be zero even if that is outside its bounds.
 
+        Returns:
+            The Variable.
+
         Example:
-            >>> from fastilp import Model
-            >>> Model().variable("trucks", upper=8, integer=True)
+            >>> fastilp.Model().variable("trucks", upper=8, integer=True)
             trucks
         """
         column = self._declare(name, (), lower, upper, integer, binary, semi)
@@ -80,13 +82,18 @@ class Declarations:
         binary: bool = False,
         semi: bool = False,
     ) -> VariableBlock:
-        """Add an array of variables of the given shape, and return it.
+        """Add a block of variables, which works like a NumPy array.
 
-        The other arguments are those of ``variable``, and the bounds broadcast to the shape.
+        Args:
+            name: A name that no other variable has.
+            shape: The number of variables, or a tuple with the size of each dimension.
+            lower, upper, integer, binary, semi: As for ``variable``. Bounds broadcast to the shape.
+
+        Returns:
+            A VariableBlock.
 
         Example:
-            >>> from fastilp import Model
-            >>> Model().variables("ship", (2, 3), upper=[5, 6, 7])[1, 2]
+            >>> fastilp.Model().variables("ship", (2, 3), upper=[5, 6, 7])[1, 2]
             ship[1,2]
         """
         sizes = shape if isinstance(shape, tuple | list) else [shape]
@@ -106,7 +113,7 @@ class Declarations:
         *,
         only_if: Any = None,
     ) -> Constraint:
-        """Add a constraint, and return it.
+        """Add a constraint.
 
         Args:
             constraint: A comparison of expressions. Several, in a list or a generator, become
@@ -115,9 +122,11 @@ class Declarations:
             only_if: A binary variable z, to impose the constraint only when z is 1, or ``~z``
                 for when it is 0. A block of constraints may take a block of them.
 
+        Returns:
+            The Constraint, by which you can later change its limits or ask for its dual value.
+
         Example:
-            >>> from fastilp import Model
-            >>> model = Model()
+            >>> model = fastilp.Model()
             >>> x, is_open = model.variable("x"), model.variable("is_open", binary=True)
             >>> model.add(x <= 0, "closed", only_if=~is_open)
             <Constraint 'closed': x <= 0>
@@ -137,7 +146,16 @@ class Declarations:
         return added
 
     def remove(self, constraint: Constraint | str) -> None:
-        """Take a constraint, or the one of that name, out of the model. It can be added again."""
+        """Take a constraint out of the model. It can be added again.
+
+        Args:
+            constraint: The constraint, or its name.
+
+        Example:
+            >>> model = fastilp.Model()
+            >>> _ = model.add(model.variable("x") <= 4, "budget")
+            >>> model.remove("budget")
+        """
         name = constraint.name if isinstance(constraint, Constraint) else constraint
         found = self._constraints.get(name or "")
         if found is None or (isinstance(constraint, Constraint) and found is not constraint):
@@ -156,8 +174,7 @@ class Declarations:
             weights: Numbers that put the members in order; by default they are in order already.
 
         Example:
-            >>> from fastilp import Model
-            >>> model = Model()
+            >>> model = fastilp.Model()
             >>> x = model.variables("x", 3, upper=1)
             >>> model.add_sos(1, x)
             >>> model.maximize([2, 5, 3] @ x)
@@ -173,7 +190,7 @@ class Declarations:
         self._sets.append(SOS(kind, columns, weights, f"_sos{len(self._sets)}"))
 
     def piecewise(self, x: Linear, xs: ArrayLike, ys: ArrayLike, *, name: str | None = None) -> Any:
-        """Return a new variable that equals a piecewise-linear function of x.
+        """Add a variable that equals a piecewise-linear function of x.
 
         Args:
             x: A variable or an expression, or a block of them to treat each alike. From now on it
@@ -182,9 +199,11 @@ class Declarations:
             ys: The function's value at each of xs.
             name: The new variable's name; by default one is made up.
 
+        Returns:
+            The new variable, or a block of them in the shape of x.
+
         Example:
-            >>> from fastilp import Model
-            >>> model = Model()
+            >>> model = fastilp.Model()
             >>> load = model.variable("load", lower=6)
             >>> model.minimize(model.piecewise(load, [0, 4, 8], [0, 12, 16]))
             >>> round(model.solve().objective, 6)

@@ -19,11 +19,18 @@ _SHORT = 8
 class Expression(Linear):
     """A sum of variables times numbers, plus a constant.
 
-    Its terms are the first ``_length`` of the list ``_terms``, and may repeat a column. Adding
-    appends to the longer operand's list, unless another sum already has. The operand never looks
-    past its own length, so it is unchanged, and ``sum()`` takes linear time.
+    Expressions can be added, subtracted, and multiplied or divided by numbers. Comparing one with
+    ``<=``, ``>=`` or ``==`` gives a Constraint.
+
+    Example:
+        >>> x, y = fastilp.Model().variables("v", 2)
+        >>> 2 * (x + y) - x + 1
+        v[0] + 2 v[1] + 1
     """
 
+    # The terms are the first _length of the list _terms, and may repeat a column. Adding appends
+    # to the longer operand's list, unless another sum already has. The operand never looks past
+    # its own length, so it is unchanged, and sum() takes linear time.
     __slots__ = ("_columns", "_constant", "_length", "_terms")
 
     shape: Shape = ()
@@ -94,7 +101,14 @@ class Sum(Expression):
 
 
 class Variable(Bounded, Expression):
-    """One variable, from ``Model.variable`` or from indexing a block of variables."""
+    """One variable, from ``Model.variable`` or from indexing a block. It is an Expression too.
+
+    Example:
+        >>> x = fastilp.Model().variable("x", upper=4)
+        >>> x.upper = 5
+        >>> x.name, x.index, x.upper
+        ('x', 0, 5.0)
+    """
 
     __slots__ = ("_index",)
 

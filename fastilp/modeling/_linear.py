@@ -6,7 +6,7 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fastilp._base.arguments import real_array
+from fastilp._base.arguments import real_array, require_finite
 from fastilp._base.types import Floats, Ints
 from fastilp._problem import INTEGER
 from fastilp._result import Progress, Result
@@ -37,7 +37,18 @@ class Linear:
     def _entries(self) -> Entries: ...
 
     def value(self, point: Result | Progress | ArrayLike) -> Any:
-        """Evaluate at a result, at a callback's progress or at a vector of all the variables."""
+        """Evaluate this at a point.
+
+        Args:
+            point: A Result, a callback's Progress, or a vector of all the model's variables.
+
+        Returns:
+            A float, or for a block an array of its shape.
+
+        Example:
+            >>> (2 * fastilp.Model().variable("x") + 1).value([3])
+            7.0
+        """
         x = point_of(point)
         rows, columns, values = self._entries()
         if x.ndim != 1 or columns.max(initial=-1) >= len(x):
@@ -47,7 +58,18 @@ class Linear:
         return total if self.shape else float(total)
 
     def between(self, lower: ArrayLike, upper: ArrayLike) -> Constraint:
-        """Return the constraint ``lower <= self <= upper``."""
+        """Limit this on both sides, which Python's ``lower <= x <= upper`` cannot do.
+
+        Args:
+            lower, upper: The limits. For a block they broadcast.
+
+        Returns:
+            A Constraint, to pass to ``Model.add``.
+
+        Example:
+            >>> fastilp.Model().variable("x").between(1, 5)
+            <Constraint: 1 <= x <= 5>
+        """
         low = checked_limit(lower, "lower", self.shape) - self._constant
         return Constraint(self, low, checked_limit(upper, "upper", self.shape) - self._constant)
 
@@ -167,7 +189,17 @@ class Bounded:
         self._columns.table[UPPER, self._index] = checked_limit(value, "upper", self.shape)
 
     def fix(self, value: ArrayLike) -> None:
-        """Set both bounds to ``value``."""
+        """Set both bounds to one value.
+
+        Args:
+            value: The value. For a block it broadcasts.
+
+        Example:
+            >>> x = fastilp.Model().variable("x")
+            >>> x.fix(3)
+            >>> x.lower, x.upper
+            (3.0, 3.0)
+        """
         self.lower = self.upper = value
 
 
@@ -188,3 +220,19 @@ def holds_expressions(operand: Any) -> bool:
     if isinstance(operand, list | tuple):
         return any(map(holds_expressions, operand))
     return isinstance(operand, Linear)
+
+
+def as_coefficients(value: Any) -> Floats:
+    if holds_expressions(value):
+        raise TypeError(f"a product of variables {NOT_LINEAR}")
+    array = real_array(value, "a coefficient")
+    require_finite(array, "a coefficient")
+    return array
+
+
+def as_matrix(value: Any) -> Any:
+    if not hasattr(value, "tocsr"):
+        return as_coefficients(value)
+    matrix = value.tocoo(copy=True)
+    matrix.data = as_coefficients(matrix.data)
+    return matrix

@@ -36,7 +36,7 @@ class Model(Declarations):
         name: A name for files and reports.
 
     Example:
-        >>> model = Model()
+        >>> model = fastilp.Model()
         >>> x = model.variable("x", integer=True)
         >>> _ = model.add(2 * x <= 7, "budget")
         >>> model.maximize(x)
@@ -58,12 +58,32 @@ class Model(Declarations):
         return self._objective
 
     def minimize(self, objective: Expression | ArrayLike) -> None:
-        """Make the least value of this expression the goal, in place of all earlier objectives."""
+        """Make the least value of this expression the goal, in place of all earlier objectives.
+
+        Args:
+            objective: One expression.
+
+        Example:
+            >>> model = fastilp.Model()
+            >>> model.minimize(2 * model.variable("x", lower=3) + 1)
+            >>> model.solve().objective
+            7.0
+        """
         self._objective, self._maximize = self._checked_objective(objective), False
         self._tie_breaks = []
 
     def maximize(self, objective: Expression | ArrayLike) -> None:
-        """Make the greatest value of this expression the goal, as ``minimize`` does the least."""
+        """Make the greatest value of this expression the goal, in place of all earlier objectives.
+
+        Args:
+            objective: One expression.
+
+        Example:
+            >>> model = fastilp.Model()
+            >>> model.maximize([2, 3] @ model.variables("x", 2, upper=1))
+            >>> model.solve().objective
+            5.0
+        """
         self.minimize(objective)
         self._maximize = True
 
@@ -78,7 +98,7 @@ class Model(Declarations):
             relative: The same, as a share of that objective's optimum. The larger loss applies.
 
         Example:
-            >>> model = Model()
+            >>> model = fastilp.Model()
             >>> x = model.variables("x", 2, upper=8)
             >>> _ = model.add(x.sum() <= 10)
             >>> model.maximize(x.sum())
@@ -91,13 +111,33 @@ class Model(Declarations):
     def then_maximize(
         self, objective: Expression | ArrayLike, *, absolute: float = 0.0, relative: float = 0.0
     ) -> None:
-        """Look next for the greatest value of this expression, as ``then_minimize`` the least."""
+        """Among the optima of the objectives so far, look for the greatest value of this one.
+
+        Args:
+            objective, absolute, relative: As for ``then_minimize``.
+
+        Example:
+            >>> model = fastilp.Model()
+            >>> x = model.variable("x", lower=5)
+            >>> model.minimize(x)
+            >>> model.then_maximize(x, absolute=2)
+            >>> round(model.solve()[x], 6)
+            7.0
+        """
         self._then(objective, True, Level(absolute=absolute, relative=relative))
 
     def problem(self) -> Problem:
-        """Return the model as it stands, with columns and rows in the order they were added.
+        """Turn the model as it stands into arrays, for ``fastilp.write`` or ``fastilp.prove``.
 
-        The rows of piecewise-linear functions come last.
+        Returns:
+            A Problem, with columns and rows in the order in which they were added. The rows of
+            piecewise-linear functions come last.
+
+        Example:
+            >>> model = fastilp.Model()
+            >>> _ = model.add(model.variables("x", 3).sum() <= 1)
+            >>> model.problem().shape
+            (1, 3)
         """
         return self._assembled(complete=True)[0]
 
@@ -112,7 +152,13 @@ class Model(Declarations):
             **options: Those of ``fastilp.solve``.
 
         Returns:
-            A Result that can also be read by variable and by constraint.
+            A Solution: a Result that can also be read by variable and by constraint.
+
+        Example:
+            >>> model = fastilp.Model()
+            >>> model.maximize(model.variable("x", upper=2.5, integer=True))
+            >>> model.solve(time_limit=10).objective, model.solve(relax=True).objective
+            (2.0, 2.5)
         """
         problem, loose = self._assembled(complete=lazy is None)
         problem = problem.relaxed() if relax else problem
@@ -128,10 +174,17 @@ class Model(Declarations):
     def solutions(
         self, *, lazy: LazyConstraints | None = None, **options: Any
     ) -> Iterator[Solution]:
-        """Yield the model's solutions, best first. The options are those of ``fastilp.solutions``.
+        """List the model's solutions, best first, no two alike in their integer variables.
+
+        Args:
+            lazy: As for ``solve``.
+            **options: Those of ``fastilp.solutions``, such as ``limit`` and ``within``.
+
+        Returns:
+            An iterator of Solutions.
 
         Example:
-            >>> model = Model()
+            >>> model = fastilp.Model()
             >>> x = model.variable("x", upper=9, integer=True)
             >>> model.maximize(x)
             >>> [solution[x] for solution in model.solutions(limit=3)]

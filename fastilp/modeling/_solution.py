@@ -24,6 +24,14 @@ class Solution(Result):
 
     ``solution[e]`` is the value of a variable, an expression, a block or a list of them, or of
     the variable or block named ``e``.
+
+    Example:
+        >>> model = fastilp.Model()
+        >>> x = model.variable("x", lower=2)
+        >>> model.minimize(x)
+        >>> solution = model.solve()
+        >>> solution[x], solution["x"], solution[3 * x + 1]
+        (2.0, 2.0, 7.0)
     """
 
     def __init__(
@@ -52,21 +60,81 @@ class Solution(Result):
         return expression.value(self)
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the value of each variable and block by its name."""
+        """Collect the values of all the variables.
+
+        Returns:
+            A dict from each variable's name to its value, and from each block's to an array.
+
+        Example:
+            >>> model = fastilp.Model()
+            >>> model.maximize(model.variable("x", upper=2))
+            >>> model.solve().to_dict()
+            {'x': 2.0}
+        """
         return {name: self[name] for name in self._groups}
 
     def dual(self, constraint: Constraint | str) -> Any:
-        """Return the change in the objective per unit of a constraint's limit. LPs only."""
+        """Find the change in the objective per unit of a constraint's limit.
+
+        Args:
+            constraint: A constraint, or its name.
+
+        Returns:
+            A float, or for a block of constraints an array.
+
+        Raises:
+            ValueError: This is not the optimum of a linear program.
+
+        Example:
+            >>> model = fastilp.Model()
+            >>> x = model.variable("x")
+            >>> wood = model.add(2 * x <= 8)
+            >>> model.maximize(6 * x)
+            >>> model.solve().dual(wood)
+            3.0
+        """
         row = self._find(constraint)
         return _part(self._of_lp(self.duals), self._first_rows[row], row.shape)
 
     def slack(self, constraint: Constraint | str) -> Any:
-        """Return how far a constraint was from the nearer of the limits it had when solved."""
+        """Find how far a constraint was from the nearer of the limits that it had when solved.
+
+        Args:
+            constraint: A constraint, or its name.
+
+        Returns:
+            A float, or for a block of constraints an array.
+
+        Example:
+            >>> model = fastilp.Model()
+            >>> x = model.variable("x", integer=True)
+            >>> wood = model.add(2 * x <= 9)
+            >>> model.maximize(x)
+            >>> model.solve().slack(wood)
+            1.0
+        """
         row = self._find(constraint)
         return _part(self._slacks, self._first_rows[row], row.shape)
 
     def reduced_cost(self, variable: Variable | VariableBlock) -> Any:
-        """Return the change in the objective per unit of a variable's bound. LPs only."""
+        """Find the change in the objective per unit of the bound on which a variable sits.
+
+        Args:
+            variable: A variable, or a block of them.
+
+        Returns:
+            A float, or for a block an array.
+
+        Raises:
+            ValueError: This is not the optimum of a linear program.
+
+        Example:
+            >>> model = fastilp.Model()
+            >>> x = model.variable("x", upper=4)
+            >>> model.maximize(6 * x)
+            >>> model.solve().reduced_cost(x)
+            6.0
+        """
         if not isinstance(variable, Variable | VariableBlock):
             raise TypeError(f"only variables have reduced costs, not {type(variable).__name__}")
         variable._require_model(self._columns)

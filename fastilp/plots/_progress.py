@@ -11,7 +11,19 @@ from fastilp.plots._style import BLUE, GREEN, GREY, new_axes, require_problem
 
 
 def progress(problem: Problem, **options: Any) -> Any:
-    """Solve any problem with ``fastilp.solve``, and draw how its gap closed."""
+    """Solve any problem with ``fastilp.solve``, and draw how its gap closed.
+
+    Args:
+        problem: What to solve.
+        **options: Those of ``fastilp.solve``.
+
+    Returns:
+        A matplotlib Figure of the best solution and the bound against time.
+
+    Example:
+        >>> problem = fastilp.Problem([2, 3], [[2, 4]], row_lower=7, integrality=1)
+        >>> fastilp.plots.progress(problem, time_limit=10).savefig("progress.svg")
+    """
     require_problem(problem)
     history: list[tuple[float, float | None, float]] = []
     callback = options.pop("callback", None)

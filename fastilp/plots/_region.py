@@ -39,7 +39,18 @@ class _Path(Observer):
 
 
 def region(problem: Problem) -> Any:
-    """Draw the region, its integer points, the textbook simplex's path and the optimum."""
+    """Draw the region, its integer points, the textbook simplex's path and the optimum.
+
+    Args:
+        problem: A problem with two variables and at most 200 rows.
+
+    Returns:
+        A matplotlib Figure.
+
+    Example:
+        >>> problem = fastilp.Problem([2, 3], [[2, 4]], row_lower=7, integrality=1)
+        >>> fastilp.plots.region(problem).savefig("region.svg")
+    """
     require_problem(problem)
     m, n = problem.shape
     if n != 2 or m > _MOST_ROWS:

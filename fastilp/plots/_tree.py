@@ -41,7 +41,19 @@ class _Collector(Observer):
 
 
 def tree(problem: Problem, *, node_limit: int = 200) -> Any:
-    """Draw the nodes that ``fastilp trace`` goes through, numbered as it numbers them."""
+    """Draw the nodes that ``fastilp trace`` goes through, numbered as it numbers them.
+
+    Args:
+        problem: A small problem whose variables are real or integer.
+        node_limit: The most nodes to draw.
+
+    Returns:
+        A matplotlib Figure.
+
+    Example:
+        >>> problem = fastilp.Problem([2, 3], [[2, 4]], row_lower=7, integrality=1)
+        >>> fastilp.plots.tree(problem).savefig("tree.svg")
+    """
     require_problem(problem)
     standard = standard_form(problem, exact=False)
     collector = _Collector(whole_number(node_limit, "node_limit", 1))

@@ -22,10 +22,21 @@ __all__ = ["intopt", "simplex"]
 def simplex(
     a: ArrayLike, b: ArrayLike, c: ArrayLike, *, exact: bool = False
 ) -> tuple[float, Floats]:
-    """Maximise ``c @ x`` subject to ``a @ x <= b`` and ``x >= 0``, and return ``(z, x)``.
+    """Maximise ``c @ x`` subject to ``a @ x <= b`` and ``x >= 0``, by the book's simplex method.
 
-    z is nan when the problem is infeasible and inf when it is unbounded; x is then all nan.
-    ``exact`` computes in fractions instead of in floats with the book's tolerance of 1e-6.
+    Args:
+        a: The m x n matrix.
+        b: Its m limits.
+        c: The n costs.
+        exact: Whether to compute in fractions, in place of floats with a tolerance of 1e-6.
+
+    Returns:
+        The optimum z and the solution x. z is nan if there is no solution and inf if there is no
+        best one; x is then all nan.
+
+    Example:
+        >>> fastilp.textbook.simplex([[2]], [5], [3])
+        (7.5, array([2.5]))
     """
     program = _checked(a, b, c, exact)
     return _as_floats(solve_relaxation(program, Observer()), program)
@@ -34,7 +45,21 @@ def simplex(
 def intopt(
     a: ArrayLike, b: ArrayLike, c: ArrayLike, *, exact: bool = False
 ) -> tuple[float, Floats]:
-    """The same as ``simplex``, with x integer."""
+    """Do as ``simplex`` does with x integer, by the book's branch and bound.
+
+    Args:
+        a: The m x n matrix.
+        b: Its m limits.
+        c: The n costs.
+        exact: Whether to compute in fractions, in place of floats with a tolerance of 1e-6.
+
+    Returns:
+        The optimum z and the solution x, as from ``simplex``.
+
+    Example:
+        >>> fastilp.textbook.intopt([[2]], [5], [3])
+        (6.0, array([2.]))
+    """
     program = _checked(a, b, c, exact)
     return _as_floats(branch_and_bound(program, range(len(program.c)), Observer()), program)
 

@@ -54,8 +54,8 @@ def solutions(
         last Result has the status that says so, and its ``x`` may be None.
 
     Example:
-        >>> problem = Problem([3, 2], [[1, 1]], row_upper=2, integrality=1, maximize=True)
-        >>> [result.objective for result in solutions(problem, within=2)]
+        >>> problem = fastilp.Problem([3, 2], [[1, 1]], row_upper=2, integrality=1, maximize=True)
+        >>> [result.objective for result in fastilp.solutions(problem, within=2)]
         [6.0, 5.0, 4.0]
     """
     given: dict[str, Any] = {

@@ -42,7 +42,7 @@ class Solver:
         **options: Those of ``fastilp.solve``, for every solve. ``start`` serves only the first.
 
     Example:
-        >>> solver = Solver(Problem([3, 2], [[1, 1]], row_upper=4, maximize=True))
+        >>> solver = fastilp.Solver(fastilp.Problem([3, 2], [[1, 1]], row_upper=4, maximize=True))
         >>> solver.solve().objective
         12.0
         >>> solver.update(upper={0: 1})
@@ -78,6 +78,17 @@ class Solver:
 
         Each argument is a whole new vector, one number for every entry, or a dict from an index to
         that entry's new value.
+
+        Args:
+            c: The costs.
+            lower, upper: The bounds of the variables.
+            row_lower, row_upper: The limits of the rows.
+
+        Example:
+            >>> solver = fastilp.Solver(fastilp.Problem([3, 2], [[1, 1]], row_lower=4))
+            >>> solver.update(c={0: 1}, row_lower=5)
+            >>> solver.solve().x
+            array([5., 0.])
         """
         given = {
             "c": c,
@@ -99,6 +110,12 @@ class Solver:
         Args:
             A: A dense or sparse matrix with a column for each variable, or one row as a vector.
             row_lower, row_upper: The limits of the new rows.
+
+        Example:
+            >>> solver = fastilp.Solver(fastilp.Problem([3, 2]))
+            >>> solver.add_rows([1, 1], row_lower=4)
+            >>> solver.solve().objective
+            8.0
         """
         rows = _sparse(
             A if hasattr(A, "tocsr") else np.atleast_2d(real_array(A, "A")), self._problem.shape[1]
@@ -125,6 +142,12 @@ class Solver:
             A: Their coefficients: a dense or sparse matrix with a row for each of the problem's,
                 or one column as a vector.
             lower, upper, integrality: As in a Problem.
+
+        Example:
+            >>> solver = fastilp.Solver(fastilp.Problem([3], [[1]], row_lower=4))
+            >>> solver.add_columns([2], [1], upper=3)
+            >>> solver.solve().x
+            array([1., 3.])
         """
         costs, (m, n) = finite_vector(np.atleast_1d(c), "c"), self._problem.shape
         if not hasattr(A, "tocsr") and (A := real_array(A, "A")).ndim == 1:
@@ -143,6 +166,13 @@ class Solver:
         Args:
             **options: Those of ``fastilp.solve``. They take the place of the solver's own for this
                 solve only.
+
+        Returns:
+            A Result, as from ``fastilp.solve``.
+
+        Example:
+            >>> fastilp.Solver(fastilp.Problem([3], lower=2)).solve(time_limit=10).objective
+            6.0
         """
         given = {**self._options, **options}
         checked = self._checked(given) if options else self._usual
