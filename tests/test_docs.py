@@ -1,8 +1,11 @@
-"""Run the manual: each page's python blocks are executed, and its pycon blocks are doctests."""
+"""Run the manual's examples: python blocks, pycon blocks as doctests, and console sessions."""
 
 import doctest
+import os
 import re
+import subprocess
 import sys
+import sysconfig
 import textwrap
 import types
 from pathlib import Path
@@ -11,9 +14,12 @@ import pytest
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-BLOCK = re.compile(r"^( *)```(python|pycon) *\n(.*?)^\1```", re.MULTILINE | re.DOTALL)
+BLOCK = re.compile(r"^( *)```(python|pycon|console) *\n(.*?)^\1```", re.MULTILINE | re.DOTALL)
 FENCED = re.compile(r"^ *```.*?^ *```|`[^`\n]*`", re.MULTILINE | re.DOTALL)
 LINK = re.compile(r"\]\((?!\w+:)([^)#\s]+)[^)]*\)")
+COMMAND = re.compile(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
+WORK = re.compile(r"^work .*", re.MULTILINE)  # counts and a time, which vary
+LOOSELY = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 OPTIONAL = {
     "cvxpy",
     "pyomo",
@@ -29,6 +35,16 @@ OPTIONAL = {
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
+def run_session(session):
+    path = sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"]
+    for command, shown in COMMAND.findall(session):
+        done = subprocess.run(
+            command, shell=True, capture_output=True, text=True, env=os.environ | {"PATH": path}
+        )
+        wanted, printed = WORK.sub("work ...", shown), done.stdout + done.stderr
+        assert doctest.OutputChecker().check_output(wanted, printed, LOOSELY), (command, printed)
+
+
 def run_page(page, namespace):
     text = page.read_text(encoding="utf-8")
     for block in BLOCK.finditer(text):
@@ -36,10 +52,13 @@ def run_page(page, namespace):
         if block[2] == "python":
             exec(compile("\n" * line + source, str(page), "exec"), namespace)
             continue
+        if block[2] == "console":
+            run_session(source)
+            continue
         test = doctest.DocTestParser().get_doctest(source, {}, page.name, str(page), line)
         test.globs = namespace  # the parser would copy it
         report = []
-        runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
+        runner = doctest.DocTestRunner(optionflags=LOOSELY)
         runner.run(test, out=report.append, clear_globs=False)
         assert not runner.failures, "".join(report)
 
@@ -68,3 +87,9 @@ def test_a_wrong_example_fails(tmp_path):
     page.write_text("```python\nx = 1\n```\n\n```pycon\n>>> x + 1\n3\n```\n")
     with pytest.raises(AssertionError, match=r"(?s)line 6.*Got:\s+2"):
         run_page(page, {})
+
+
+def test_a_wrong_session_fails():
+    run_session("$ echo one\none\n")
+    with pytest.raises(AssertionError, match="two"):
+        run_session("$ echo one\none\n$ echo two\nthree\n")
