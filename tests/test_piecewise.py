@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from fastilp import Problem, solve
-from fastilp._piecewise import with_piecewise_costs
+from fastilp._extending.curves import with_piecewise_costs
 
 
 def test_costs_go_on_beyond_their_ends_and_agree_with_brute_force():

@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 
 from fastilp._base.fields import checked_text
 from fastilp._base.types import Floats
+from fastilp._extending.curves import settle, settling, with_curves
 from fastilp._parts import Level
-from fastilp._piecewise import Curve, settle, settling, with_curves
+from fastilp._piecewise import Curve
 from fastilp._problem import Problem
 from fastilp._result import Result
 from fastilp._solving.repeated.solutions import solutions

@@ -9,14 +9,14 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 
-from grader import leaderboard
 from grader.commands import BAD_INPUT, FAILED, INTERRUPTED, PASSED
 from grader.commands.common import table_stream
 from grader.commands.records import Records
 from grader.commands.rerun import rerun_command
 from grader.errors import InputError
-from grader.grading import Grading, summarize
-from grader.report import Report, Run, this_machine
+from grader.judging.grading import Grading, summarize
+from grader.results import leaderboard
+from grader.results.report import Report, Run, this_machine
 from grader.rules import Rules
 from grader.runner.program import Program
 from grader.runner.worker import Worker

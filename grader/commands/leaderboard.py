@@ -12,8 +12,8 @@ from grader.commands.common import (
     write_output,
 )
 from grader.errors import InputError
-from grader.leaderboard import read_boards, record
-from grader.report import read_report
+from grader.results.leaderboard import read_boards, record
+from grader.results.report import read_report
 from grader.rules import PASS_MARK
 from grader.views.feedback import feedback_files
 from grader.views.page import to_html

@@ -5,10 +5,10 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from grader import leaderboard
 from grader.commands.common import is_replaceable, write_output
 from grader.errors import InputError
-from grader.report import Report, Run, read_report
+from grader.results import leaderboard
+from grader.results.report import Report, Run, read_report
 from grader.verdict import Verdict
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from grader.commands import PASSED
 from grader.commands.common import new_parser
-from grader.report import read_report
+from grader.results.report import read_report
 from grader.verdict import Verdict
 from grader.views.terminal import Terminal
 from grader.views.words import minute

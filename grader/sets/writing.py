@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 import fastilp
-from grader.check import agree, find_fault, spell
 from grader.generator import Arrays, answer_of, z_of
+from grader.judging.check import agree, find_fault, spell
 from grader.peers import Answer
 from grader.rules import Rules
 from grader.sets.course import INPUT, INTEGER_ANSWER, REAL_ANSWER

@@ -3,7 +3,7 @@
 import re
 from textwrap import indent
 
-from grader.boards import Board, Entry
+from grader.results.boards import Board, Entry
 from grader.views.words import board_facts, counted, duration, minute, printable, verdict_of
 
 _LONGEST_NAME = 60  # characters, each of up to four bytes

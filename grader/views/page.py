@@ -4,7 +4,7 @@ from html import escape
 from pathlib import Path
 from string import Template
 
-from grader.boards import Board, Entry
+from grader.results.boards import Board, Entry
 from grader.verdict import Verdict
 from grader.views.chart import colour, time_chart
 from grader.views.words import (

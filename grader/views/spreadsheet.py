@@ -4,7 +4,7 @@ import csv
 import io
 import re
 
-from grader.boards import Board
+from grader.results.boards import Board
 from grader.views.words import printable, verdict_of
 
 _COLUMNS = (

@@ -9,9 +9,9 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from grader.boards import Board
-from grader.ranking import ranked
-from grader.report import Outcome, Report, Run, SetSummary
+from grader.results.boards import Board
+from grader.results.ranking import ranked
+from grader.results.report import Outcome, Report, Run, SetSummary
 from grader.rules import PASS_MARK, Rules, mark
 from grader.verdict import Verdict
 from grader.views.words import (

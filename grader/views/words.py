@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from grader.boards import Board, Entry
+    from grader.results.boards import Board, Entry
 
 ENTRY_HEADINGS = ("Passed", "Score", "Time", "Date (UTC)")
 _UNITS = (("ns", 1e-9), ("µs", 1e-6), ("ms", 1e-3))

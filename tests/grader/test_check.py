@@ -6,7 +6,7 @@ import pytest
 from scipy.sparse import csr_array
 
 from fastilp import SOS, Problem
-from grader.check import find_fault, judge
+from grader.judging.check import find_fault, judge
 
 EXAMPLE = Problem([1, 2], [[-0.5, 1], [3, 1]], row_upper=[4, 18], integrality=1, maximize=True)
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import pytest
 
-from grader.boards import Entry, standings
-from grader.ranking import ranked
+from grader.results.boards import Entry, standings
+from grader.results.ranking import ranked
 from grader.runner import program, worker
 from grader.runner.stopwatch import Overhead, Stopwatch
 from tests.grader.submissions import APPENDIX, HOST, in_c, in_python, needs_compiler

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import pytest
 
-import grader.grading
-from grader import leaderboard
+import grader.judging.grading
 from grader.errors import InputError
+from grader.results import leaderboard
 from tests.grader.submissions import APPENDIX, HOST, in_c, in_python, needs_compiler
 
 BOARD = ("--leaderboard", "board.db")
@@ -77,7 +77,7 @@ def test_a_fault_of_the_grader_s_is_no_student_s_fail(grade, gradebook, write, s
     write("class/ann.py", in_python(""))
     words = *APPENDIX, "--solver", "class", *BOARD, "--pass-mark", "4", "--skip-unchanged"
     with monkeypatch.context() as patch:
-        patch.setattr(grader.grading, "judge", None)
+        patch.setattr(grader.judging.grading, "judge", None)
         grade(*words)
     assert gradebook()["ann.py"]["mark"] == "regrade"
     grade(*words)

@@ -15,8 +15,8 @@ from pathlib import Path
 import pytest
 
 from grader.errors import InputError
-from grader.leaderboard import read_boards, record
-from grader.report import read_report
+from grader.results.leaderboard import read_boards, record
+from grader.results.report import read_report
 
 # Written by release 0.1.0. They stand for users' files, so they must never be regenerated.
 FIXTURES = Path(__file__).parent / "fixtures"

@@ -8,10 +8,10 @@ import pytest
 import fastilp
 from fastilp import SOS, Indicator, Problem
 from grader.bundled import bundled_problems
-from grader.check import agree, find_fault
 from grader.generator import course_problem
+from grader.judging.check import agree, find_fault
+from grader.judging.questions import ask_standard_form
 from grader.peers import PEERS, solve_with
-from grader.questions import ask_standard_form
 from grader.sets import bundled_folder, load_set, writing
 from grader.sets.cases import Case, ProblemSet
 from grader.solvers import PEER_PACKAGES

@@ -1,6 +1,6 @@
 import pytest
 
-import grader.grading
+import grader.judging.grading
 from grader.solvers import EXAMPLES
 from tests.grader.submissions import APPENDIX, in_python
 
@@ -131,14 +131,14 @@ def test_a_file_beside_a_submission_can_be_imported_but_shadows_no_library(grade
 
 
 def test_the_grader_s_own_error_spoils_no_other_run(grade, small, monkeypatch):
-    judge, faults = grader.grading.judge, [ArithmeticError("ours")]
+    judge, faults = grader.judging.grading.judge, [ArithmeticError("ours")]
 
     def judge_badly_once(*arguments):
         if faults:
             raise faults.pop()
         return judge(*arguments)
 
-    monkeypatch.setattr(grader.grading, "judge", judge_badly_once)
+    monkeypatch.setattr(grader.judging.grading, "judge", judge_badly_once)
     result = grade("small", "--solver", "example-python", "--solver", "textbook")
     assert result.runs["example-python"]["problems"][0]["verdict"] == "grader_error"
     assert result.runs["textbook"]["passed"] == 4

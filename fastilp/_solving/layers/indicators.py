@@ -9,7 +9,7 @@ import numpy as np
 from fastilp._base.matrix import SparseMatrix
 from fastilp._base.types import Floats, Ints
 from fastilp._engines.verify import is_feasible
-from fastilp._growth import with_columns, with_rows
+from fastilp._extending.growth import with_columns, with_rows
 from fastilp._options import Options
 from fastilp._problem import SOS, Problem
 from fastilp._result import Result, Status

@@ -9,7 +9,7 @@ from fastilp._base import clock
 from fastilp._base.matrix import SparseMatrix
 from fastilp._base.products import dot
 from fastilp._base.types import Floats
-from fastilp._growth import with_rows
+from fastilp._extending.growth import with_rows
 from fastilp._options import Options
 from fastilp._parts import Level
 from fastilp._problem import Problem

@@ -14,7 +14,7 @@ from fastilp._base.matrix import SparseMatrix
 from fastilp._base.tolerances import FEASIBILITY, INFINITE_BOUND
 from fastilp._base.types import Floats
 from fastilp._engines.monitor import Monitor
-from fastilp._growth import with_columns, with_rows
+from fastilp._extending.growth import with_columns, with_rows
 from fastilp._options import Options, checked_options
 from fastilp._problem import Problem, checked_problem
 from fastilp._result import Basis, Result, Status

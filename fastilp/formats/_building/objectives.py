@@ -69,7 +69,8 @@ def _tolerances(draft: Draft, group: list[Objective], notes: Notes) -> dict[str,
 
 def with_curves(problem: Problem, draft: Draft, places: Any) -> Problem:
     """Add the piecewise-linear costs. ``places`` gives each draft column's index in the problem."""
-    from fastilp._piecewise import breakpoints, with_piecewise_costs
+    from fastilp._extending.curves import with_piecewise_costs
+    from fastilp._piecewise import breakpoints
 
     costs = {}
     for column, (points, line) in draft.curves.items():

@@ -7,10 +7,10 @@ from datetime import UTC, datetime
 from math import inf, isfinite
 from statistics import median
 
-from grader import advice, questions
-from grader.check import judge, spell
-from grader.questions import Question
-from grader.report import Outcome, Run, SetSummary
+from grader.judging import advice, questions
+from grader.judging.check import judge, spell
+from grader.judging.questions import Question
+from grader.results.report import Outcome, Run, SetSummary
 from grader.runner.worker import Worker
 from grader.sets.cases import Case, ProblemSet
 from grader.verdict import Failure, Verdict

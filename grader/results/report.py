@@ -14,7 +14,7 @@ from types import UnionType
 from typing import Any, get_args, get_origin
 
 from grader.errors import InputError
-from grader.ranking import ranked
+from grader.results.ranking import ranked
 from grader.rules import Rules
 from grader.verdict import Verdict
 

@@ -2,7 +2,7 @@
 
 from math import isfinite, isnan
 
-from grader.check import Floats
+from grader.judging.check import Floats
 from grader.rules import Rules
 from grader.sets.cases import Case
 from grader.verdict import Verdict

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fastilp import Problem
-from grader.check import Floats
 from grader.generator import Arrays
+from grader.judging.check import Floats
 from grader.peers import Answer
 from grader.runner.protocol import REQUEST, Task
 from grader.sets.cases import ProblemSet

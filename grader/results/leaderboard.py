@@ -8,9 +8,9 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-from grader.boards import Board, Entry, standings
 from grader.errors import InputError
-from grader.report import Outcome, Report, Run, convert
+from grader.results.boards import Board, Entry, standings
+from grader.results.report import Outcome, Report, Run, convert
 from grader.rules import Rules
 from grader.solvers import canonical
 from grader.verdict import Verdict

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import PurePosixPath
 from statistics import median, median_high
 
-from grader.ranking import ranked, time_range
+from grader.results.ranking import ranked, time_range
 from grader.rules import PASS_MARK, mark
 from grader.verdict import Verdict
 

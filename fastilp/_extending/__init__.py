@@ -1,0 +1,1 @@
+"""Make a larger problem from a problem: more rows, more columns, piecewise-linear functions."""

@@ -1,0 +1,1 @@
+"""Put each problem to a solver, and judge its answers."""

@@ -1,0 +1,1 @@
+"""What is kept of a grading: reports, the leaderboard and the ranks."""
