@@ -18,7 +18,7 @@ from scipy.sparse.linalg import splu
 
 from fastilp import Problem
 from fastilp._engines.lp import simplex
-from fastilp._engines.lp.interior import normal
+from fastilp._engines.lp.interior import forms, normal
 from fastilp._engines.lp.interior.newton import NewtonSolver
 from perf import suite
 
@@ -44,7 +44,7 @@ def compare(model: suite.Model) -> tuple[list[object], bool]:
     weight, r = rng.uniform(0.5, 2, n + m), rng.normal(size=m)
     limits = np.zeros(n), np.full(n, inf), np.zeros(m), np.full(m, inf)
     lp = simplex.create(np.ones(n), Problem(np.ones(n), A)._sparse, *limits, scale=False)
-    system, analysis = timed(lambda: normal.analyse(lp, lambda: None))
+    system, analysis = timed(lambda: normal.prepare(forms.plan(lp, lambda: None)[0], lambda: None))
     system.weight[:] = weight
     ours = timed(lambda: normal.factorize(system, lambda: None))[1]
     dx, dy = np.empty(n + m), np.empty(m)

@@ -17,7 +17,7 @@ PROBLEM = lot_sizing(np.random.default_rng(3))
     [
         (PROBLEM, "sparse", {"presolve", "root", "cuts/gomory", "heuristics/rounding"}),
         (PROBLEM, "dense", {"dense"}),
-        (PROBLEM.relaxed(), "sparse", {"presolve", "simplex"}),
+        (PROBLEM.relaxed(), "sparse", {"simplex"}),
         (PROBLEM.relaxed(), "interior", {"presolve", "interior point"}),
     ],
 )

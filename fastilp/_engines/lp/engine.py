@@ -1,5 +1,7 @@
 """Solve a linear program: presolve, find an optimal basis, and confirm it on the original."""
 
+from collections.abc import Callable
+from contextlib import closing
 from functools import partial
 from math import inf
 from typing import NamedTuple
@@ -8,9 +10,10 @@ import numpy as np
 
 from fastilp._base.products import dot
 from fastilp._base.tolerances import HUGE_LIMIT
-from fastilp._base.types import Floats, Int8s
+from fastilp._base.types import Bools, Floats, Int8s
 from fastilp._engines.lp import simplex
 from fastilp._engines.lp.certificates import Checker
+from fastilp._engines.lp.choice import Choice
 from fastilp._engines.lp.settings import Settings
 from fastilp._engines.lp.simplex.queries import is_within_tolerances
 from fastilp._engines.lp.simplex.state import START, Simplex
@@ -55,10 +58,10 @@ def solve_lp(problem: Problem, options: Options, monitor: Monitor) -> Result:
         return monitor.result(Status.INFEASIBLE)
     try:
         if options.basis is not None and options.method != "interior":
-            start: Int8s | None = statuses(options.basis, problem)
+            start: Int8s | Result | None = statuses(options.basis, problem)
         else:
-            start = _find_basis(problem, options, monitor)
-        return _finish(problem, start, monitor)
+            start = _solve_if_small(problem, monitor) or _find_basis(problem, options, monitor)
+        return start if isinstance(start, Result) else _finish(problem, start, monitor)
     except _Stopped as stop:
         return monitor.result(stop.args[0])
 
@@ -67,15 +70,23 @@ def _has_empty_range(lower: Floats, upper: Floats) -> bool:
     return bool(((lower > upper) | (lower == inf) | (upper == -inf)).any())
 
 
-def _find_basis(problem: Problem, options: Options, monitor: Monitor) -> Int8s | None:
-    """Return statuses that should be final, or None to solve the original from the start."""
-    interior = options.method == "interior"
+def _solve_if_small(problem: Problem, monitor: Monitor) -> Result | None:
+    """Go straight to the simplex method, unless presolve could pay or proves to be needed."""
+    is_small = problem._sparse.nnz + sum(problem.shape) < Settings.presolve_size
+    if not (is_small and monitor.options.presolve) or monitor.options.method == "interior":
+        return None
+    result = _finish(problem, None, monitor)
+    return None if result.status is Status.NUMERICAL_ERROR else result
+
+
+def _find_basis(problem: Problem, options: Options, monitor: Monitor) -> Int8s | Result | None:
+    """Return statuses that should be final, a result, or None to solve the original afresh."""
     if not options.presolve:
-        return _solve_roughly(problem, monitor)[0].status if interior else None
+        return None if options.method == "sparse" else _solve_roughly(problem, monitor)[0].status
     with monitor.phase("presolve"):
         reduced = presolve(problem, monitor=monitor)
-    if reduced.status is Status.INFEASIBLE:  # the certificate must come from the original
-        return None
+    if reduced.status is Status.INFEASIBLE:
+        return _refuted(problem, reduced.suspects, monitor)
     if reduced.status is not None:
         raise _Stopped(reduced.status)
     small = reduced.problem
@@ -88,23 +99,39 @@ def _find_basis(problem: Problem, options: Options, monitor: Monitor) -> Int8s |
     return statuses(reduced.restore_lp(x, duals, basis)[3], problem)
 
 
+def _refuted(problem: Problem, suspects: Bools, monitor: Monitor) -> Result | None:
+    """Seek a certificate among the rows that led presolve to its verdict. Costs play no part."""
+    lower = np.where(suspects, problem.row_lower, -inf)
+    upper = np.where(suspects, problem.row_upper, inf)
+    core = problem._with_vectors({"c": 0 * problem.c, "row_lower": lower, "row_upper": upper})
+    lp = _load(core, None, _Attempt(), monitor)
+    status = _run(lp, None, monitor)
+    return (
+        certified(lp, status, Checker(problem), monitor) if status == Outcome.INFEASIBLE else None
+    )
+
+
 def _solve_roughly(problem: Problem, monitor: Monitor) -> tuple[Simplex, int]:
     """Solve by the method that was asked for, and leave the checks to ``_finish``."""
     lp = _load(problem, None, _ATTEMPTS[0], monitor)
-    lp.careful = False
+    lp.careful, poll = False, partial(_poll, monitor)
     if monitor.options.method == "interior":
-        from fastilp._engines.lp.interior import find_vertex
+        from fastilp._engines.lp.interior import InteriorPoint
 
         monitor.method = "interior"
         with monitor.phase("interior point"):
-            converged = find_vertex(lp, monitor, partial(_poll, monitor))
+            converged = InteriorPoint(lp, poll).find_vertex(monitor, poll)
         if not converged:
             monitor.method = "sparse"
             monitor.note("The interior point did not converge; the simplex method takes over.")
     before = lp.iterations
-    status = _run(lp, problem, monitor)
+    with closing(Choice(lp, monitor, poll, monitor.options.threads > 1)) as choice:
+        between = choice.consider if monitor.options.method == "auto" else None
+        status = _run(lp, problem, monitor, between=between)
     if status != Outcome.OPTIMAL:
         monitor.method = "sparse"
+    elif choice.chose_interior:
+        monitor.method = "interior"
     elif monitor.method == "interior":
         monitor.note(f"Cleaning up takes {lp.iterations - before:,} pivots.")
     return lp, status
@@ -205,8 +232,17 @@ def _load(problem: Problem, start: Int8s | None, attempt: _Attempt, monitor: Mon
     return lp
 
 
-def _run(lp: Simplex, problem: Problem, monitor: Monitor, patience: int = 0) -> int:
-    """Solve in slices, and give up after ``patience`` pivots: by default, only when cycling."""
+def _run(
+    lp: Simplex,
+    problem: Problem | None,
+    monitor: Monitor,
+    patience: int = 0,
+    between: Callable[[], None] | None = None,
+) -> int:
+    """Solve in slices, and give up after ``patience`` pivots: by default, only when cycling.
+
+    Bounds are reported if the LP has the objective of a ``problem``.
+    """
     last = lp.iterations + (patience or Settings.most_pivots * (500 + lp.m + lp.n))
     status: int = Outcome.PAUSED
     while status == Outcome.PAUSED and lp.iterations < last:
@@ -215,8 +251,10 @@ def _run(lp: Simplex, problem: Problem, monitor: Monitor, patience: int = 0) -> 
         with monitor.phase("simplex"):
             status = simplex.solve(lp, last - before, Settings.slice_work, inf)
         monitor.iterations += lp.iterations - before
-        if status == Outcome.PAUSED:
+        if status == Outcome.PAUSED and problem is not None:
             monitor.tighten(_sense(problem) * lp.bound + problem.offset)
+        if status == Outcome.PAUSED and between is not None:
+            between()
     return Outcome.NUMERICAL_ERROR if status == Outcome.PAUSED else status
 
 

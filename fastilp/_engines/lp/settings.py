@@ -12,6 +12,19 @@ class Settings:
     slice_work = 1e7
     lu_slice_work = 3e7  # a factorisation goes on for this long, whatever is left of its slice
 
+    presolve_size = 5000  # nonzeros, rows and columns; a smaller LP is solved sooner than presolved
+
+    # The choice of method. The interior point takes over when the work that the simplex method
+    # seems to have ahead of it exceeds the interior point's in all.
+    simplex_first = 1e8  # no LP that is solved with less work loads the interior point
+    work_ahead = 1.0  # for each unit of work done so far...
+    pivots_per_infeasibility = 6.0  # ...and this many pivots for each basic variable out of bounds
+    race_eagerness = 8.0  # with a thread to spare, so many times less evidence is enough
+    usual_iterations = 25  # of the interior point; the next three are work in one of them
+    line_work = 400.0  # for each row and column
+    entry_work = 40.0  # for each nonzero
+    solve_work = 14.0  # for each entry of the factor
+
     # Scaling.
     well_scaled = 16.0  # a matrix whose entries are all within this factor of 1 is left alone
     scaling_passes = 4
@@ -93,6 +106,7 @@ class Settings:
     least_residual = 1e-10  # no solve is asked for less
     most_gradient_steps = 12  # of conjugate gradients
     idle_gradient_steps = 3  # that hardly lower the residual
+    most_residual_steps = 6  # of the method that takes their place in the augmented form
     diagonal_shift = 2e-15  # this share of the diagonal keeps rounding from making pivots of noise
     cancelled_pivot = 1e-15  # a pivot this much smaller than its diagonal entry is rounding error
 
@@ -101,15 +115,20 @@ class Settings:
     most_entries = 5e8  # 4 GB
     short_column = 100  # no column up to this length counts as dense
     border_gain = 10.0  # bordering is less stable, so it must promise to be this much faster
-    cheap_factor = 1e7  # multiplications: no wider border is tried for a factor this cheap
-    unaffordable_factor = 1e13
+    cheap_factor = 1000.0  # multiplications for each nonzero: no other form is then analysed
+    tall = 5.0  # the augmented form goes first if columns' squared lengths are this times the rows'
+    augmented_gain = 1.3  # it is less stable, so it must promise to be this much faster
+    second_try = 10.0  # if it fails, the normal form is tried unless it is this much slower
+    row_shift = 1e-8  # of its two diagonals; their product must exceed the rounding error
+    column_shift = 1e-7
+    lost_pivot = 1e-4  # stands in for one that has cancelled
     full_column = 0.25  # with this share of entries, a dense product is as fast as a sparse one...
     least_full = 48  # ...given this many rows and such columns
     clique_credit = 0.9  # in the ordering, for edges in the newest clique; 1 lets one run away
     widest_panel = 96  # columns, so that a packed square of them stays in the cache
     narrow_panel = 3  # panels up to this wide are not worth packing
     panel_zeros = 0.1  # the share of a panel that may be padding, since wide panels are faster
-    multiplications_per_work = 16  # in dense blocks
+    multiplications_per_work = 10  # in a factorisation
     ordering_entry_work = 5  # for each entry of a list that the ordering reads
 
     # The crossover.

@@ -10,6 +10,7 @@ import numpy as np
 from fastilp._base.tolerances import INTEGRALITY
 from fastilp._base.types import Bools, Floats
 from fastilp._engines.lp import simplex
+from fastilp._engines.lp.choice import Choice
 from fastilp._engines.mip.components import Component
 from fastilp._engines.mip.domain.pool import NEVER_AGES, add_cut, load_chosen
 from fastilp._engines.mip.domain.propagation import adopt_global_bounds
@@ -129,8 +130,11 @@ class Driver:
     def solve_lp(self, max_work: float = inf) -> int:
         """Solve the LP at the domain's bounds, and read its solution if it has one."""
         search, stop = self.search, self.work + max_work
+        choice = Choice(search.lp, self.judge.monitor, self.judge.poll) if search.lp.cold else None
         while (status := solve_relaxation(search, NO_LIMIT)) == Outcome.PAUSED and self.work < stop:
             self.poll()
+            if choice is not None and max_work == inf:
+                choice.consider()
         if status == Outcome.OPTIMAL:
             read_solution(search)
         return status

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fastilp._base.types import Floats, Int8s
-from fastilp._engines.presolve.model import SAME_COLUMN, Model, Value, Values
+from fastilp._base.types import Bools, Floats, Int8s
+from fastilp._engines.presolve.model import SAME_COLUMN, SAME_ROW, Model, Value, Values
 from fastilp._engines.presolve.postsolve import undo
 from fastilp._engines.presolve.transfer import unload
 from fastilp._problem import INTEGER, Problem
@@ -15,10 +15,13 @@ class Reduced:
 
     problem: has the original's sense and objective values.
     rows, columns: the original index of each row and column.
+    suspects: if it is infeasible, the rows that are likely to be enough to show that.
     """
 
     def __init__(self, original: Problem, model: Model, status: Status | None) -> None:
         self.status = status
+        if status is Status.INFEASIBLE:
+            self.suspects = _suspects(model)
         if status is not None:
             return
         state = model.state
@@ -68,6 +71,16 @@ class Reduced:
         rows["place"] = Basis.BASIC
         columns["value"][self.columns] = x
         return rows, columns
+
+
+def _suspects(model: Model) -> Bools:
+    """Return which rows are out of reach of their limits, or have been used in a reduction."""
+    rows, steps = model.rows, model.steps[: model.state.steps]
+    found = (rows["least_open"] == 0) & (rows["least"] > rows["upper"])
+    found |= (rows["most_open"] == 0) & (rows["most"] < rows["lower"])
+    found &= rows["alive"]
+    found[steps["row"]] = found[steps["other"][steps["kind"] == SAME_ROW]] = True
+    return found[:-1]
 
 
 def _sided(places: Int8s, lower: Floats, upper: Floats, duals: Floats) -> Int8s:

@@ -224,3 +224,23 @@ def test_an_ill_conditioned_ray_is_found_without_cycling(data):
 @pytest.mark.parametrize("seed", range(3))
 def test_all_of_netlib(data, presolve, seed):
     check_models(data / "netlib", lambda model: model.highs_seconds, presolve=presolve, seed=seed)
+
+
+def test_a_clash_that_presolve_finds_is_proved_without_solving_the_rest():
+    rng = np.random.default_rng(0)
+    A = np.zeros((103, 203))
+    A[:100, :200] = rng.random((100, 200))
+    A[100:, 200:] = [[1, 0, 0], [1, -1, 0], [0, 1, 1]]  # x >= 0.01, y = x and y + z <= 0.001
+    lower, upper = np.append(rng.random(100) + 50, [0.01, 0, -inf]), np.full(103, inf)
+    upper[101:] = 0, 0.001
+    problem = Problem(rng.random(203), A, row_lower=lower, row_upper=upper, upper=1)
+    result = fastilp.solve(problem, method="sparse")
+    assert_proved(problem, result)
+    assert result.status == "infeasible" and result.iterations <= 3
+
+
+def test_a_small_problem_is_not_presolved(monkeypatch):
+    monkeypatch.undo()
+    result = solve(problem := boxed_lp(0))
+    assert_proved(problem, result)
+    assert "presolve" not in result.statistics and "simplex" in result.statistics

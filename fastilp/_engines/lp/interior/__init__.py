@@ -1,5 +1,5 @@
 """The primal-dual interior-point method, and its crossover to a vertex."""
 
-from fastilp._engines.lp.interior.driver import find_vertex
+from fastilp._engines.lp.interior.driver import InteriorPoint
 
-__all__ = ["find_vertex"]
+__all__ = ["InteriorPoint"]

@@ -134,7 +134,7 @@ def _apply(f: Cholesky, source: int, target: int) -> int:
     past = top
     while past < end and rows[past] < first + width:
         past += 1
-    if depth > Settings.narrow_panel:
+    if depth > Settings.narrow_panel or past - top >= STRIP:
         _update(f, source, target, top, past - top, depth)
     else:
         block = f.offset[source] - panels.start[source] * depth

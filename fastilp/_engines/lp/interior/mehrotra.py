@@ -7,18 +7,17 @@ import numpy as np
 
 from fastilp._engines.lp.interior import point as steps
 from fastilp._engines.lp.interior.newton import NewtonSolver
-from fastilp._engines.lp.interior.normal import analyse, factorize
+from fastilp._engines.lp.interior.normal import Normal, factorize
 from fastilp._engines.lp.interior.point import Direction, Point
 from fastilp._engines.lp.interior.progress import Progress
 from fastilp._engines.lp.settings import Settings
-from fastilp._engines.lp.simplex.state import Simplex
 from fastilp._engines.monitor import Monitor
 
 
-def follow_path(lp: Simplex, monitor: Monitor, poll: Callable[[], None]) -> Progress:
+def follow_path(normal: Normal, monitor: Monitor, poll: Callable[[], None]) -> Progress:
     """Iterate until the point is optimal, or until it is clear that it will not become so."""
-    method, progress = _Method(lp, poll), Progress(lp)
-    entries, dense = method.normal.factor.panels.entries, len(method.normal.dense)
+    method, progress = _Method(normal, poll), Progress(normal.lp)
+    entries, dense = normal.factor.panels.entries, len(normal.dense)
     monitor.note(f"The Cholesky factor has {entries:,.0f} entries; {dense:,} columns are dense.")
     method.start()
     while progress.continues_from(method.point):
@@ -28,9 +27,9 @@ def follow_path(lp: Simplex, monitor: Monitor, poll: Callable[[], None]) -> Prog
 
 
 class _Method:
-    def __init__(self, lp: Simplex, poll: Callable[[], None]) -> None:
-        self.lp, self.poll = lp, poll
-        self.normal = analyse(lp, poll)
+    def __init__(self, normal: Normal, poll: Callable[[], None]) -> None:
+        self.lp = lp = normal.lp
+        self.normal, self.poll = normal, poll
         self.newton = NewtonSolver(self.normal, poll)
         poll()
         self.point: Point = steps.create(lp)

@@ -32,6 +32,8 @@ class NewtonSolver:
     def solve(self, r: Floats, g: Floats, dx: Floats, dy: Floats, tolerance: float) -> float:
         """Fill dx and dy, until M dx - r is within the tolerance. Returns its largest entry."""
         _begin(self._normal, g, dx, dy)
+        if self._normal.is_augmented:
+            return self._minimise_residual(r, g, dx, dy, tolerance)
         error = _set_residual(self._lp, r, dx, self._residual)
         for _ in range(1 + self._bordered):  # conjugate gradients cannot mend the border
             _set_border(self._normal, g, dx, dy, self._border)
@@ -46,6 +48,34 @@ class NewtonSolver:
         _scatter(self._normal, self._residual, self._border, self._by_place)
         self._substitution.solve(self._by_place)
         _gather(self._normal, self._by_place, dx, dy)
+
+    def _minimise_residual(
+        self, r: Floats, g: Floats, dx: Floats, dy: Floats, tolerance: float
+    ) -> float:
+        """Run generalised conjugate residuals, which need no definite matrix."""
+
+        def residuals() -> tuple[float, Floats]:
+            error = _set_residual(self._lp, r, dx, self._residual)
+            _set_border(self._normal, g, dx, dy, self._border)
+            return error, np.concatenate([self._residual, self._border])
+
+        residuals()
+        self._add_correction(dx, dy)
+        (error, left), size = residuals(), len(dx)
+        earlier: list[tuple[Floats, Floats]] = []  # steps, and their orthonormal images
+        while len(earlier) < Settings.most_residual_steps and not (earlier and error <= tolerance):
+            before = np.concatenate([dx, dy])
+            self._add_correction(dx, dy)
+            step, image = np.concatenate([dx, dy]) - before, left - residuals()[1]
+            for old_step, old_image in earlier:
+                share = (image * old_image).sum()
+                step, image = step - share * old_step, image - share * old_image
+            length = np.sqrt((image * image).sum()) or 1.0
+            earlier.append((step / length, image / length))
+            before += (image * left).sum() / length**2 * step
+            dx[:], dy[:] = before[:size], before[size:]
+            error, left = residuals()
+        return error
 
     def _improve(self, r: Floats, dx: Floats, dy: Floats, best: float, tolerance: float) -> float:
         """Run conjugate gradients from dx and dy, and leave the best solution in them."""

@@ -2,6 +2,9 @@
 
 A dense column would fill that matrix, so it borders it instead, as one more unknown whose diagonal
 entry is -1 / weight. Fixed variables have weight 0, and are left out.
+
+In the *augmented* form every column of over two entries counts as dense, and rows and columns are
+eliminated in whichever order fills least. Both diagonals are shifted to make any order stable.
 """
 
 from collections.abc import Callable
@@ -31,6 +34,7 @@ class Normal(Record):
     lp: Simplex
     kind: Int8s  # by variable
     dense: Int32s  # the dense columns
+    is_augmented: bool
     node: Int32s  # by variable: a dense column's node
     weight: Floats  # by variable: W
     factor: Cholesky
@@ -44,56 +48,12 @@ class Normal(Record):
     by_variable: Floats
 
 
-def analyse(lp: Simplex, poll: Callable[[], None]) -> Normal:
-    """Choose the dense columns and the order of elimination, and allocate the factor."""
-    length = np.diff(lp.columns.start[: lp.n + 1]) * (lp.lower < lp.upper)[: lp.n]
-    longest = np.flatnonzero(length > 2)
-    longest = longest[np.argsort(-length[longest], kind="stable")]
-    descending = length[longest].astype(float)
-    count = _plainly_dense(descending, lp.m)
-    normal = _bordered(lp, longest[:count], poll)
-    wider = _perhaps_dense(descending, count, lp.m, normal.factor.panels.flops)
-    if wider > count:
-        other = _bordered(lp, longest[:wider], poll)
-        if Settings.border_gain * other.factor.panels.flops < normal.factor.panels.flops:
-            normal = other
-    cholesky.allocate(normal.factor, poll)
-    full = full_columns(length * (normal.kind[: lp.n] == _SPARSE), lp.m)
-    normal.gram.variables, normal.kind[full] = full, _LEFT_OUT
-    load_block(normal.gram, lp.columns, normal.factor.panels.place)
-    _permute(normal)
-    return normal
-
-
-def _plainly_dense(length: Floats, m: int) -> int:
-    """Weigh a border of k columns against the clique of the next. Lengths are descending."""
-    clique = np.append(length[length > Settings.short_column], Settings.short_column)
-    k = np.arange(len(clique), dtype=float)
-    cost = clique**3 / 3 + (m + k / 3) * k**2
-    return int(cost.argmin()) if Settings.border_gain * cost.min() < cost[0] else 0
-
-
-def _perhaps_dense(length: Floats, count: int, m: int, flops: float) -> int:
-    """Return a wider border to try, if an affordable one would remove most edges of the graph.
-
-    Columns of modest length can fill the factor between them, as in a tall problem.
-    """
-    if flops < Settings.cheap_factor or count == len(length):
-        return count
-    edges = np.cumsum(length[count:] ** 2)
-    affordable = int(
-        np.sqrt(2 * min(flops, Settings.unaffordable_factor) / (Settings.border_gain * m))
-    )
-    wider = min(affordable, len(length))
-    return wider if wider > count and edges[wider - count - 1] > 0.5 * edges[-1] else count
-
-
-def _bordered(lp: Simplex, dense: Ints, poll: Callable[[], None]) -> Normal:
+def structure(lp: Simplex, dense: Ints, is_augmented: bool, poll: Callable[[], None]) -> Normal:
     """Find the factor's structure. If even the matrix is too large, the flops are infinite."""
     kind, node = np.where(lp.lower < lp.upper, _SPARSE, _LEFT_OUT), np.zeros(lp.n)
     nodes = lp.m + len(dense)
     kind[dense], node[dense] = _DENSE, np.arange(lp.m, nodes)
-    normal = Normal(lp=lp, kind=kind, dense=dense, node=node)
+    normal = Normal(lp=lp, kind=kind, dense=dense, node=node, is_augmented=is_augmented)
     graph, mark = Graph(start=np.zeros(nodes + 1)), np.full(nodes, -1, np.int32)
     while not _link_some(normal, graph, mark, int(Settings.slice_work)):
         if graph.start[normal.done] > Settings.most_edges:
@@ -101,7 +61,20 @@ def _bordered(lp: Simplex, dense: Ints, poll: Callable[[], None]) -> Normal:
             return normal
         poll()
     poll()
-    normal.factor.panels = find_panels(graph, minimum_fill(graph, lp.m, poll), poll)
+    order = minimum_fill(graph, nodes if is_augmented else lp.m, poll)
+    normal.factor.panels = find_panels(graph, order, poll)
+    return normal
+
+
+def prepare(normal: Normal, poll: Callable[[], None]) -> Normal:
+    """Allocate the factor of a structure, and return it ready for ``factorize``."""
+    lp = normal.lp
+    cholesky.allocate(normal.factor, poll)
+    length = np.diff(lp.columns.start[: lp.n + 1])
+    full = full_columns(length * (normal.kind[: lp.n] == _SPARSE), lp.m)
+    normal.gram.variables, normal.kind[full] = full, _LEFT_OUT
+    load_block(normal.gram, lp.columns, normal.factor.panels.place)
+    _permute(normal)
     return normal
 
 
@@ -190,7 +163,8 @@ def _assemble_some(normal: Normal, budget: int) -> bool:
         for s in range(rows.start[p], rows.start[p + 1]):
             j = rows.index[s]
             if normal.kind[j] == _DENSE:
-                column[panels.place[normal.node[j]]] = rows.value[s]
+                q = panels.place[normal.node[j]]
+                column[q] = rows.value[s] if q > p else 0.0
                 continue
             first, end, multiple = normal.cursor[j], start[j + 1], normal.weight[j] * rows.value[s]
             normal.cursor[j] = first + 1
@@ -199,11 +173,30 @@ def _assemble_some(normal: Normal, budget: int) -> bool:
                 column[index[t]] += multiple * value[t]
         if len(normal.gram.variables):
             budget -= add_product(normal.gram, normal.weight, p, column)
-        column[p] *= 1.0 + Settings.diagonal_shift
-        substitute = _HUGE  # drops a row that depends on the others
-        if panels.order[p] >= m:
-            column[p], substitute = -1.0 / normal.weight[normal.dense[panels.order[p] - m]], -_HUGE
-        elif len(normal.dense):  # the border may be all that makes this row independent
-            substitute = _SMALL * (column[p] if column[p] > 0.0 else 1.0)
+        substitute = _finish_row(normal, p) if panels.order[p] < m else _load_dense(normal, p)
         budget -= 2 * load_column(normal.factor, p, column, substitute)
     return True
+
+
+@kernel(internal=True)
+def _finish_row(normal: Normal, p: int) -> float:
+    """Shift the diagonal entry of a row's node. Return the pivot to use if its own is lost."""
+    column = normal.by_place
+    column[p] *= 1.0 + Settings.diagonal_shift
+    if normal.is_augmented:
+        column[p] += Settings.row_shift
+        return Settings.lost_pivot
+    if len(normal.dense):  # the border may be all that makes this row independent
+        return _SMALL * (column[p] if column[p] > 0.0 else 1.0)
+    return _HUGE  # drops a row that depends on the others
+
+
+@kernel(internal=True)
+def _load_dense(normal: Normal, p: int) -> float:
+    """Put a dense column's node in ``by_place``. Return the pivot to use if its own is lost."""
+    column, columns = normal.by_place, normal.columns
+    j = normal.dense[normal.factor.panels.order[p] - normal.lp.m]
+    for t in range(columns.start[j], columns.start[j + 1]):
+        column[columns.index[t]] = columns.value[t] if columns.index[t] > p else 0.0
+    column[p] = -1.0 / normal.weight[j] - (Settings.column_shift if normal.is_augmented else 0.0)
+    return -Settings.lost_pivot if normal.is_augmented else -_HUGE

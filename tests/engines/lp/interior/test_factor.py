@@ -7,7 +7,7 @@ import pytest
 from scipy.sparse import csr_array, diags_array, eye_array, kron
 
 from fastilp import Problem
-from fastilp._engines.lp.interior import normal
+from fastilp._engines.lp.interior import forms, normal
 from fastilp._engines.lp.interior.newton import NewtonSolver
 from fastilp._engines.lp.interior.ordering import Graph, minimum_fill
 from fastilp._engines.lp.interior.panels import find_panels, sort_rows
@@ -74,6 +74,7 @@ MATRICES = {
     "nearly dense": lambda: sparse_matrix(203, 310, 7, per_column=150),
     "dependent rows": lambda: with_dependent_rows(sparse_matrix(120, 300, 4), 4),
     "dense columns": lambda: with_dense_columns(sparse_matrix(500, 800, 5, 1), 6, 5),
+    "tall and sparse": lambda: sparse_matrix(1500, 300, 6, per_column=30),
     "tall": lambda: sparse_matrix(1500, 40, 6, per_column=80),
 }
 
@@ -83,7 +84,7 @@ def newton_solution(name, poll=carry_on):
     A, rng = MATRICES[name](), np.random.default_rng(0)
     m, n = A.shape
     lp = load(Problem(np.ones(n), A, row_upper=0, row_lower=-inf if m > n else 0), scale=False)
-    system = normal.analyse(lp, poll)
+    system = normal.prepare(forms.plan(lp, poll)[0], poll)
     system.weight[:] = weight = 10 ** rng.uniform(-2, 2, n + m) * (lp.lower < lp.upper)
     normal.factorize(system, poll)
     M = np.hstack([A.toarray(), -np.eye(m)])
@@ -98,10 +99,12 @@ def test_the_newton_equations_hold(name):
     M, weight, r, g, dx, dy, border = newton_solution(name)
     assert M @ dx == pytest.approx(r, abs=1e-8)
     assert weight * (dy @ M - g) == pytest.approx(dx, abs=1e-7)
-    assert border == {"dense columns": 6, "tall": 40}.get(name, 0)
+    assert border == {"dense columns": 6, "tall": 40, "tall and sparse": 300}.get(name, 0)
 
 
-@pytest.mark.parametrize("name", ["wide panels", "dense columns", "nearly dense"])
+@pytest.mark.parametrize(
+    "name", ["wide panels", "dense columns", "nearly dense", "tall and sparse"]
+)
 def test_pausing_changes_no_digit(name, monkeypatch):
     expected, polls = newton_solution(name), []
     monkeypatch.setattr(Settings, "slice_work", 5)

@@ -7,6 +7,7 @@ import pytest
 from scipy.optimize import linear_sum_assignment
 
 from fastilp import Problem, solve
+from fastilp._engines.lp.interior.newton import NewtonSolver
 from fastilp._engines.lp.settings import Settings
 from perf import suite
 from tests.engines.lp.interior.support import (
@@ -126,6 +127,19 @@ def test_a_stop_is_obeyed_at_every_stage(control_c, monkeypatch):
 
         result = solve(problem, method="interior", presolve=False, callback=callback)
         assert (result.status, result.method, len(seen)) == ("interrupted", "interior", last)
+
+
+@pytest.mark.parametrize("fails", [False, True])
+def test_the_augmented_form_and_the_second_try_after_it(fails, monkeypatch, capsys):
+    for name, value in {"cheap_factor": 0.0, "augmented_gain": 0.0, "second_try": np.inf}.items():
+        monkeypatch.setattr(Settings, name, value)
+    if fails:
+        monkeypatch.setattr(NewtonSolver, "_minimise_residual", lambda *_: np.inf)
+    for seed in range(5):
+        problem, optimum = planted(with_dependent_rows(sparse_matrix(60, 130, seed), seed), seed)
+        result = solve(problem, method="interior", presolve=False, log=True)
+        assert (result.method, result.objective) == ("interior", pytest.approx(optimum))
+        assert capsys.readouterr().out.count("The Cholesky factor") == 1 + fails
 
 
 def test_no_time_means_no_iterations():
