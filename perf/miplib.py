@@ -1,47 +1,85 @@
-"""Integer programs against HiGHS: one thread, gap 0, and each solve in a process of its own.
+"""Integer programs against a peer: one thread, gap 0, and each solve in a process of its own.
 
-    python -m perf.miplib                       all of MIPLIB 3, 60 s each
+    python -m perf.miplib                       all of MIPLIB 3 against HiGHS, 60 s each
     python -m perf.miplib --quick               only the models that HiGHS solves in 30 s
     python -m perf.miplib --set zju formats     other sets
-    python -m perf.miplib --no-peer lseu p0201  some models, and without HiGHS
+    python -m perf.miplib --no-peer lseu p0201  some models, and without a peer
+    python -m perf.miplib --set miplib2017 --peer gurobi -t 10 --together
+    python -m perf.miplib --set miplib2017 -t 4 --together       for the primal integrals
+    python -m perf.miplib --threads 2 --peer fastilp --method sparse -t 8   against one thread
 
-The exit status is 1 if fastilp gave a wrong status, value or bound.
+The primal integral is the incumbent's relative distance from the optimum, taken as 1 while there is
+none, and averaged over the time limit. The exit status is 1 if fastilp gave a wrong answer.
 """
 
 import argparse
 import multiprocessing
 import resource
 import sys
+import time
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, replace
+from statistics import geometric_mean, mean
 
 import fastilp
 from perf import suite
 
 SHIFT = 1.0  # seconds
-TOLERANCE = {"miplib3": 1e-6, "zju": 1e-6, "formats": 1e-5}  # relative; the tables' own precision
+# Relative; the tables' own precision.
+TOLERANCE = {"miplib3": 1e-6, "miplib2017": 1e-5, "zju": 1e-6, "formats": 1e-5}
+PEERS = {"highs": "highspy", "gurobi": "gurobipy", "fastilp": "numba"}  # each with its package
+LICENCE = 2000  # the most rows or columns that Gurobi takes for free
+LARGE_TREE = 1000  # nodes
 
 # The table's value for these comes from a reader that drops part of the file (docs/formats.md).
 CORRECTED = {"highs-1451": 3.0, "spec-10": -92.0}
 
 
 @dataclass(frozen=True)
+class Solve:
+    run: suite.Run
+    megabytes: float
+    solutions: list[tuple[float, float]] | None  # seconds and objective; None if not watched
+
+    def integral(self, optimum: float, limit: float) -> float:
+        """Return the primal integral, from 0 (the optimum at once) to 1 (nothing found)."""
+        total, since, gap = 0.0, 0.0, 1.0
+        for seconds, z in self.solutions:
+            total, since = total + gap * (min(seconds, limit) - since), min(seconds, limit)
+            gap = min(abs(z - optimum) / max(abs(z), abs(optimum), 1e-6), 1.0)
+        return (total + gap * (limit - since)) / limit
+
+
+@dataclass(frozen=True)
 class Line:
     model: suite.Model
-    ours: suite.Run
-    megabytes: float
+    ours: Solve
     wrong: bool
-    peer: suite.Run | None
+    peer: Solve | None
 
 
-def _measure(run, problem: fastilp.Problem, limit: float) -> tuple[suite.Run, float]:
-    return run(problem, time_limit=limit), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+def _measure(solver: str, problem: fastilp.Problem, options: dict) -> Solve:
+    solutions, started = [], time.perf_counter()
+
+    def note(objective: float) -> None:
+        solutions.append((time.perf_counter() - started, objective))
+
+    if solver == "gurobi":
+        run, solutions = suite.run_gurobi(problem, time_limit=options["time_limit"]), None
+    elif solver == "highs":
+        run = suite.run_highs(problem, on_solution=note, time_limit=options["time_limit"])
+    else:
+        options["callback"] = lambda seen: seen.improved and note(seen.objective)
+        run = suite.run_fastilp(problem, **options)
+    return Solve(run, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024, solutions)
 
 
-def isolated(run, problem: fastilp.Problem, limit: float) -> tuple[suite.Run, float]:
-    """Run in a forked process, which has the kernels loaded. Also return its peak memory in MB."""
-    with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as pool:
-        return pool.submit(_measure, run, problem, limit).result()
+def isolated(jobs: list[tuple], together: bool) -> list[Solve]:
+    """Run each job in a forked process, which has the kernels loaded: in turn, or all at once."""
+    if len(jobs) > 1 and not together:
+        return [isolated([job], together)[0] for job in jobs]
+    with ProcessPoolExecutor(len(jobs), multiprocessing.get_context("fork")) as pool:
+        return [future.result() for future in [pool.submit(_measure, *job) for job in jobs]]
 
 
 def is_wrong(run: suite.Run, model: suite.Model, maximize: bool, tolerance: float) -> bool:
@@ -56,56 +94,78 @@ def is_wrong(run: suite.Run, model: suite.Model, maximize: bool, tolerance: floa
     return too_good or missed or sign * (run.bound - model.objective) > slack
 
 
-def timing(run: suite.Run | None) -> tuple[str, object]:
-    if run is None:
-        return "-", "-"
-    return f"{run.seconds:.3f}" + " (limit)" * (run.status == "time_limit"), run.nodes
+def cells(solve: Solve | None, model: suite.Model, limit: float) -> tuple[object, ...]:
+    if solve is None:
+        return "-", "-", "-", "-"
+    seconds = f"{solve.run.seconds:.3f}" + " (limit)" * (solve.run.status == "time_limit")
+    known = solve.solutions is not None and model.status == "optimal"
+    integral = f"{solve.integral(model.objective, limit):.3f}" if known else "-"
+    return seconds, solve.run.nodes, integral, f"{solve.megabytes:.0f}"
 
 
 def benchmark(name: str, args: argparse.Namespace) -> list[Line]:
     """Print one set's table."""
-    titles = "fastilp s", "nodes", "objective", "bound", "MB", "check", "HiGHS s", "nodes"
+    each, limit, lines = ("nodes", "integral", "MB"), args.time_limit, []
+    titles = "fastilp s", *each, "objective", "bound", "check", f"{args.peer} s", *each
     suite.print_header(name, *titles)
-    lines = []
     for model in suite.models(args.data / name):
         unwanted = (args.models and model.name not in args.models) or model.status == "malformed"
         if unwanted or (args.quick and model.highs_seconds is None):
             continue
         model = replace(model, objective=CORRECTED.get(model.name, model.objective))
-        problem, peer = model.read(), None
-        ours, megabytes = isolated(suite.run_fastilp, problem, args.time_limit)
-        if not (args.no_peer or problem.sos):
-            peer = isolated(suite.run_highs, problem, args.time_limit)[0]
-        wrong = is_wrong(ours, model, problem.maximize, TOLERANCE[name])
-        lines.append(Line(model, ours, megabytes, wrong, peer))
-        no_value = ours.objective is None or ours.status == "unbounded"
-        objective = ours.status if no_value else f"{ours.objective:.10g}"
-        right = "ok (table corrected)" if model.name in CORRECTED else "ok"
-        cells = objective, f"{ours.bound:.10g}", f"{megabytes:.0f}", "WRONG" if wrong else right
-        suite.print_row(model.name, *timing(ours), *cells, *timing(peer))
+        problem, options = model.read(), {"time_limit": limit, "method": args.method}
+        if args.peer == "gurobi" and max(problem.shape) > LICENCE:
+            continue
+        jobs = [("fastilp", problem, {**options, "threads": args.threads})]
+        if not (args.no_peer or (problem.sos and args.peer == "highs")):
+            jobs.append((args.peer, problem, options))
+        ours, peer = [*isolated(jobs, args.together), None][:2]
+        run, right = ours.run, "ok (table corrected)" if model.name in CORRECTED else "ok"
+        wrong = is_wrong(run, model, problem.maximize, TOLERANCE[name])
+        lines.append(Line(model, ours, wrong, peer))
+        no_value = run.objective is None or run.status == "unbounded"
+        answer = run.status if no_value else f"{run.objective:.10g}", f"{run.bound:.10g}"
+        row = *cells(ours, model, limit), *answer, "WRONG" if wrong else right
+        suite.print_row(model.name, *row, *cells(peer, model, limit))
     return lines
 
 
-def summarise(lines: list[Line], limit: float) -> None:
-    def solved(some: list[Line]) -> str:
-        count = sum(line.ours.status == line.model.status and not line.wrong for line in some)
-        return f"{count} of {len(some)} solved"
+def summarise(lines: list[Line], args: argparse.Namespace) -> None:
+    limit, paired = args.time_limit, [line for line in lines if line.peer]
+    overrun = max(0.0, *(line.ours.run.seconds - limit for line in lines))
+    print(f"\n{sum(line.wrong for line in lines)} wrong. Longest overrun: {overrun:.2f} s.")
+    sides = {"fastilp": [(line.model, line.ours) for line in paired or lines]}
+    sides |= {f"peer ({args.peer})": [(line.model, line.peer) for line in paired]} if paired else {}
+    means = [_describe(name, solves, limit) for name, solves in sides.items()]
+    if paired:
+        print(f"Ratio of the shifted geometric means: {means[0] / means[1]:.2f}.")
+    speedups = [
+        line.peer.run.seconds / line.ours.run.seconds
+        for line in paired
+        if line.ours.run.status == line.peer.run.status == "optimal"
+        and line.peer.run.nodes > LARGE_TREE
+    ]
+    if speedups and args.peer == "fastilp":
+        speedup = geometric_mean(speedups)
+        print(f"Speed-up on {len(speedups)} trees of over {LARGE_TREE:,} nodes: {speedup:.2f}.")
+    print()
 
-    overrun = max(0.0, *(line.ours.seconds - limit for line in lines))
+
+def _describe(name: str, solves: list[tuple[suite.Model, Solve]], limit: float) -> float:
+    """Print one solver's totals, and return its mean time."""
+    solved = sum(solve.run.status == model.status for model, solve in solves)
+    seconds = suite.shifted_geometric_mean([solve.run.seconds for _, solve in solves], SHIFT)
+    integrals = [
+        solve.integral(model.objective, limit)
+        for model, solve in solves
+        if solve.solutions is not None and model.status == "optimal"
+    ]
     print(
-        f"\n{solved(lines)}, {sum(line.wrong for line in lines)} wrong. "
-        f"Longest overrun of the limit: {overrun:.2f} s. "
-        f"Peak memory: {max(line.megabytes for line in lines):.0f} MB."
+        f"{name}: {solved} of {len(solves)} solved, geometric mean {seconds:.3f} s (shifted by "
+        f"{SHIFT:g} s), peak memory {max(solve.megabytes for _, solve in solves):.0f} MB"
+        + (f", mean primal integral {mean(integrals):.3f}." if integrals else ".")
     )
-    if quick := [line for line in lines if line.model.highs_seconds is not None]:
-        print(f"Of those that HiGHS solves in 30 s: {solved(quick)}.")
-        paired = [line for line in quick if line.peer] or quick
-        ours = suite.shifted_geometric_mean([line.ours.seconds for line in paired], SHIFT)
-        text = f"Their shifted geometric mean ({SHIFT:g} s): {ours:.3f} s"
-        if paired[0].peer:
-            peer = suite.shifted_geometric_mean([line.peer.seconds for line in paired], SHIFT)
-            text += f" against {peer:.3f} s for HiGHS, a ratio of {ours / peer:.2f}"
-        print(f"{text}.\n")
+    return seconds
 
 
 def main() -> int:
@@ -115,15 +175,21 @@ def main() -> int:
     parser.add_argument("models", nargs="*", help="names without extension (default: all)")
     parser.add_argument("--set", nargs="+", choices=TOLERANCE, default=["miplib3"])
     parser.add_argument("--quick", action="store_true", help="skip what HiGHS needs over 30 s for")
-    parser.add_argument("--no-peer", action="store_true", help="leave HiGHS out")
+    parser.add_argument("--peer", choices=PEERS, default="highs")
+    parser.add_argument("--no-peer", action="store_true", help="leave the peer out")
+    parser.add_argument("--together", action="store_true", help="run the two at the same time")
+    parser.add_argument("--threads", type=int, default=1, help="for fastilp; the peer has one")
+    parser.add_argument("--method", choices=("auto", "sparse"), default="auto")
     parser.add_argument("-t", "--time-limit", type=float, default=60.0, metavar="SECONDS")
     suite.add_data_argument(parser)
     args, wrong = parser.parse_args(), False
-    suite.print_heading("perf.miplib", ("numba",) if args.no_peer else ("numba", "highspy"))
+    suite.print_heading(
+        "perf.miplib", sorted({"numba", "numba" if args.no_peer else PEERS[args.peer]})
+    )
     fastilp.warmup()
     for name in args.set:
         if lines := benchmark(name, args):
-            summarise(lines, args.time_limit)
+            summarise(lines, args)
             wrong |= any(line.wrong for line in lines)
     return int(wrong)
 

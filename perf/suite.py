@@ -102,11 +102,22 @@ def load_highs(problem: fastilp.Problem, **options: Any) -> Any:
     return highs
 
 
-def run_highs(problem: fastilp.Problem, clock: Any = time.perf_counter, **options: Any) -> Run:
-    """Time HiGHS on one thread with gap 0. ``options`` are its own, such as time_limit."""
+def run_highs(
+    problem: fastilp.Problem,
+    clock: Any = time.perf_counter,
+    on_solution: Any = None,
+    **options: Any,
+) -> Run:
+    """Time HiGHS on one thread with gap 0. ``options`` are its own, such as time_limit.
+
+    ``on_solution`` is called with the objective of each better integer solution.
+    """
     import highspy
 
     highs = load_highs(problem, **options)
+    if on_solution is not None:
+        tell = highs.cbMipImprovingSolution.subscribe
+        tell(lambda event: on_solution(event.data_out.objective_function_value))
     started = clock()
     highs.run()
     seconds = clock() - started

@@ -30,8 +30,10 @@ FEW_COLUMNS = 2_000
 
 # The work of the dense search's first turn, and then its work for each unit of branch and cut's.
 # Both grow with the signs in its favour: a full matrix, on which cuts do little, and a lattice
-# basis, which branch and cut cannot match.
+# basis, which branch and cut cannot match. With a matrix that is not full, the first turn is
+# instead as long as a root of branch and cut, and the rest of it is taken in even turns.
 _TURNS = ((2e8, 0.2), (3e8, 1.0), (4e9, 8.0))
+_OPENING = 1.2e7
 _FULL = 0.5
 
 # Structure is looked for at once in an integer program with this many columns, in all and for each
@@ -179,13 +181,15 @@ def _take_turns(
     if result is None:
         if _may_have_structure(problem):
             search = _structure().with_specialists(search, problem, options, monitor)
-        result = search.resume(_TURNS[0][0])
+        is_full = _density(problem) >= _FULL
+        result = search.resume(done := _TURNS[0][0] if is_full else min(_OPENING, _TURNS[0][0]))
     if result is None:
-        first, share = _TURNS[search.uses_lattice + (_density(problem) >= _FULL)]
-        result = search.resume(inf if problem.is_lp else first - _TURNS[0][0])
+        first, share = _TURNS[search.uses_lattice + is_full]
+        if is_full or problem.is_lp:
+            result = search.resume(inf if problem.is_lp else first - done)
     if result is None:
         monitor.note("The dense search has stalled; it now takes turns with branch and cut.")
-        rival = _DenseRival(search, monitor, share)
+        rival = _DenseRival(search, monitor, share, 0.0 if is_full else first - done)
         result = _run_sparse(problem, options, monitor, rival)
         return (rival(inf) or result) if result.status is Status.NUMERICAL_ERROR else result
     if result.status is Status.NUMERICAL_ERROR:
@@ -201,6 +205,7 @@ class _DenseRival:
     search: "DenseSearch | Relay"
     monitor: Monitor
     share: float
+    owed: float  # what is left of its first turn
     retired: bool = False
 
     def __call__(self, work: float) -> Result | None:
@@ -208,8 +213,10 @@ class _DenseRival:
             return None
         if self.monitor.x is not None:
             self.search.offer(self.monitor.x)
+        turn = max(self.share * work, min(work, self.owed))
+        self.owed -= turn
         with self.monitor.phase("dense"):
-            result = self.search.resume(self.share * work)
+            result = self.search.resume(turn)
         self.retired = result is not None
         return None if result is None or result.status is Status.NUMERICAL_ERROR else result
 

@@ -23,6 +23,7 @@ class Component(IntFlag):
     SYMMETRY = auto()
     OBJECTIVE_STEP = auto()
     JUMP = auto()
+    BACKTRACKING = auto()
     ROUNDING = auto()
     DIVING = auto()
     NEIGHBORHOODS = auto()

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from math import ceil, floor, inf
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -12,8 +12,10 @@ from fastilp._base.types import Bools, Floats
 from fastilp._engines.lp import simplex
 from fastilp._engines.lp.choice import Choice
 from fastilp._engines.mip.components import Component
+from fastilp._engines.mip.domain.bounds import undo
 from fastilp._engines.mip.domain.pool import NEVER_AGES, add_cut, load_chosen
 from fastilp._engines.mip.domain.propagation import adopt_global_bounds
+from fastilp._engines.mip.heuristics.rounding import fix_and_propagate
 from fastilp._engines.mip.judge import Judge, Verdict
 from fastilp._engines.mip.objective import objective_step
 from fastilp._engines.mip.planted import Planted
@@ -21,10 +23,13 @@ from fastilp._engines.mip.settings import Settings
 from fastilp._engines.mip.tree.loop import least_bound
 from fastilp._engines.mip.tree.relaxation import (
     NO_LIMIT,
+    fill_randomly,
+    pass_bounds,
     read_solution,
     solve_relaxation,
     total_work,
 )
+from fastilp._engines.mip.tree.root import count_unfixed, fix_by_root_costs
 from fastilp._engines.mip.tree.state import new_search
 from fastilp._engines.outcome import Outcome
 from fastilp._problem import Problem
@@ -43,14 +48,6 @@ def restore(reductions: Reductions, x: Floats) -> Floats:
     return x
 
 
-class Root(NamedTuple):
-    """The root LP's solution. Only integer columns at a bound have a nonzero reduced cost here."""
-
-    objective: float
-    costs: Floats
-    x: Floats
-
-
 class Driver:
     """Ties a ``Search`` to the judge. Objective values here leave out ``problem.offset``.
 
@@ -66,7 +63,6 @@ class Driver:
         self.target = inf  # a heuristic's own cutoff
         self.takes_lazy_rows = False
         self.planted: Planted | None = None
-        self.root = Root(-inf, np.zeros(len(problem.c)), np.zeros(len(problem.c)))
         self._incumbent_objective = inf
         self._lazy_rows = 0
         self._counted = 0, 0
@@ -81,10 +77,19 @@ class Driver:
         return total_work(self.search)
 
     @property
-    def unfixed(self) -> int:
-        """How many integer columns the global bounds leave open."""
+    def is_open(self) -> Bools:
+        """Which columns are integers that the global bounds have not fixed."""
         domain = self.search.domain
-        return int(np.count_nonzero(self.integer & (domain.global_lower < domain.global_upper)))
+        return self.integer & (domain.global_lower < domain.global_upper)
+
+    @property
+    def unfixed(self) -> int:
+        return count_unfixed(self.search)
+
+    def noise(self) -> Floats:
+        """Return a random number in [0, 1) for each column."""
+        fill_randomly(self.search, values := np.empty(len(self.integer)))
+        return values
 
     @contextmanager
     def phase(self, name: str, *, sealed: bool = False) -> Iterator[Phase]:
@@ -139,12 +144,29 @@ class Driver:
             read_solution(search)
         return status
 
-    def submit(self, x: Floats) -> Verdict:
+    def submit(self, x: Floats, *, is_rough: bool = False) -> Verdict:
         """Hand a point to the judge, and take in any better incumbent."""
         x = np.where(self.integer, np.rint(x), x)
-        verdict = self.judge.submit(restore(self.reductions, x))
+        verdict = self.judge.submit(restore(self.reductions, x), is_rough=is_rough)
         self.update_cutoff()
         return verdict
+
+    def complete(self, x: Floats, order: Floats) -> None:
+        """Fix the integers near x, in the given order, find real values by the LP, and submit."""
+        search, domain, columns = self.search, self.search.domain, self.search.model.integers
+        columns, point = columns[np.argsort(order[columns], kind="stable")], None
+        size, work = domain.size, Settings.slice_work + 100.0 * self.problem._sparse.nnz
+        pass_bounds(search)
+        if not fix_and_propagate(search, columns, np.rint(x[columns]), len(columns), work):
+            point = domain.lower.copy()
+            if len(columns) < len(x):
+                simplex.save(search.lp)
+                is_solved = self.solve_lp(work + self.work / 4) == Outcome.OPTIMAL
+                point = search.x.copy() if is_solved else None
+                simplex.restore(search.lp)
+        undo(domain, size)
+        if point is not None:
+            self.submit(point)
 
     def submit_found(self) -> None:
         """Submit the point that a heuristic left in ``search.candidate``, if there is one."""
@@ -162,46 +184,20 @@ class Driver:
             cutoff = min(cutoff, self.step * (floor(steps) + _STEP_MARGIN))
         if cutoff < search.cutoff:
             search.cutoff = search.domain.limit[2 * search.model.m] = cutoff
-            self.fix_by_root_costs()
+            fix_by_root_costs(search)
         if judge.x is not None and judge.objective < self._incumbent_objective:
             x, self._incumbent_objective = judge.x, judge.objective
             for reduced in self.reductions:
                 x = reduced.forward(x)
             search.incumbent[:], search.has_incumbent = x, 1
 
-    def remember_root(self) -> None:
-        """Keep the root LP's reduced costs, which fix more columns with each new incumbent."""
-        search, costs = self.search, np.empty(len(self.integer))
-        simplex.get_reduced_costs(search.lp, costs)
-        costs[~self.integer | (np.abs(costs) < 1e-6)] = 0.0
-        status = search.lp.status[: len(costs)]
-        costs[status != np.where(costs > 0, simplex.AT_LOWER, simplex.AT_UPPER)] = 0.0
-        self.root = Root(search.objective, costs, np.rint(search.x))
-        search.root_x[:] = search.x
-        search.dual_bound = max(search.dual_bound, search.objective)
-        self.fix_by_root_costs()
-
-    def fix_by_root_costs(self) -> None:
-        search, domain = self.search, self.search.domain
-        search.globals_changed = 1
-        if search.cutoff == inf:
-            return
-        objective, costs, x = self.root
-        room = max(search.cutoff - objective, 0.0) * (1 + 1e-6) + 1e-6
-        columns = np.flatnonzero(np.abs(costs) * 1e9 > room)
-        d, reach = costs[columns], x[columns] + np.trunc(room / costs[columns])
-        lower, upper = domain.global_lower[columns], domain.global_upper[columns]
-        reach = np.clip(reach, lower, upper)
-        domain.global_lower[columns] = np.where(d < 0, reach, lower)
-        domain.global_upper[columns] = np.where(d > 0, reach, upper)
-
-    def settle_root(self) -> int:
+    def settle_root(self, max_work: float = inf) -> int:
         """At the root, take in the global bounds and solve the LP. Return its status."""
         self.search.globals_changed = 0
         if not adopt_global_bounds(self.search.domain):
             return Outcome.INFEASIBLE
         self.load_lazy_rows()
-        return self.solve_lp()
+        return self.solve_lp(max_work)
 
     def load_lazy_rows(self) -> int:
         """Put the lazy rows that are new into the LP, for good. Return how many."""

@@ -113,11 +113,14 @@ class Judge:
             self._seen = monitor.x
             self.submit_start(monitor.x)
 
-    def submit(self, x: Floats) -> Verdict:
-        """Round a candidate and check it against the user's model. Keep it if it is the best."""
+    def submit(self, x: Floats, *, is_rough: bool = False) -> Verdict:
+        """Round a candidate and check it against the user's model. Keep it if it is the best.
+
+        Of a rough candidate only the integers count, and its real columns are solved for afresh.
+        """
         x = np.clip(x, self.problem.lower, self.problem.upper)
         x[self._integers] = np.rint(x[self._integers]) + 0.0
-        verdict = self._check(x)
+        verdict = Verdict.DOUBTFUL if is_rough else self._check(x)
         if verdict is not Verdict.DOUBTFUL or not np.isfinite(x).all():
             return verdict
         while (status := self._complete(x)) == Outcome.OPTIMAL:

@@ -4,6 +4,8 @@ Effort is counted in units of work, each about a nanosecond, so that a search re
 The margins that guard against rounding error are not here: each stands beside the code it guards.
 """
 
+from typing import ClassVar
+
 
 class Settings:
     """Kernels read these as constants, so an edit recompiles just the kernels that use it."""
@@ -22,6 +24,7 @@ class Settings:
     young_tree = 20  # a tree is young until it has taken this many times the root's work
     restructure_work = 1e8  # a tree that ends sooner is not worth a look for parts
     part_nodes = 20_000  # for solving an independent part on its own
+    set_bound = 1e5  # a set of type 1 becomes binaries if its members' bounds are within this
     merging_work = 2e7  # for merging cliques
     merged_literals = 100  # the most that one clique gains
 
@@ -75,21 +78,40 @@ class Settings:
 
     # Choosing a column to branch on.
     reliability = 2  # samples after which a pseudocost is trusted; a heuristic's search takes 1
-    strong_pivots = 10_000  # strong branching may always take this many pivots in all,
+    strong_pivots = 4000  # strong branching may always take this many pivots in all,
     heuristic_strong_pivots = 500  # or this many in a heuristic's search,
     strong_share = 0.5  # plus this share of the pivots of the nodes' own LPs
     child_pivots = 50  # for each child that it tries
     lookahead = 8  # it stops after this many columns that are no better
     conflict_weight = 20.0  # how much a column's part in learned clauses adds to its score
 
-    # Heuristics.
-    jump_work, jump_work_per_entry = 1e6, 1000.0  # for feasibility jump, before the first LP
+    # Heuristics. A pair of shares is of the search's work, without an incumbent and with one.
+    dive_shares = (0.3, 0.03)
+    jump_shares = (0.03, 0.005)
+    backtracking_shares = (0.15, 0.0)
+    neighborhood_shares: ClassVar = {
+        "rens": (0.15, 0.02),
+        "rins": (0.0, 0.05),
+        "region": (0.0, 0.02),
+        "choices": (0.0, 0.02),
+    }
+    success_share = 0.8  # on top of that, for a heuristic whose every call finds much
+    success_rate = 0.2  # the weight of the latest call in a heuristic's record
+    patient_root_work = 1e8  # beyond this, heuristics take turns with the root's cuts
+    root_search_work = 1e8  # a root that took less leaves the neighborhoods to the tree
+    root_dives = 3
+    jump_work = 1e5  # feasibility jump gives up after this much without a solution,
+    jump_work_per_entry = 300.0  # plus this for each nonzero
+    jump_stamina = 5  # and after this many times as much, however many it finds
     jump_samples = 25  # columns of a broken row that it rates for one move
-    dive_share = 0.02  # of all work goes to dives that find nothing; success earns more
     dive_backtracks = 10
-    neighborhood_share = 0.04  # likewise for the searches of smaller problems
-    neighborhood_work = 3e7  # the least that one of them is allowed
-    fixed_share = 0.7  # of the integers are fixed in the first one; later ones adapt
+    dive_batch = 0.1  # the share of the fractional columns that one step of a dive may round
+    first_dead_ends = 20.0  # after which the backtracking search first restarts
+    neighborhood_work = 3e7  # the least that the search of a neighborhood is allowed,
+    search_share = 0.05  # or this share of all work so far
+    least_free = 30  # a first neighborhood leaves this many integers free,
+    free_per_fraction = 2  # plus this for each that is fractional,
+    free_share = 0.3  # but no more than this share of them; later ones adapt
     least_improvement = 0.01  # the share of the gap by which it must beat the incumbent
 
     # Threads.

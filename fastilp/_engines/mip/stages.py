@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from contextlib import closing
+from functools import cached_property
 from math import inf
 
 import numpy as np
 
 from fastilp._engines.mip.components import Component
 from fastilp._engines.mip.cuts.rounds import Cutter
-from fastilp._engines.mip.domain.propagation import adopt_global_bounds, propagate
+from fastilp._engines.mip.domain.propagation import propagate
 from fastilp._engines.mip.driver import Driver
 from fastilp._engines.mip.heuristics.schedule import Heuristics
 from fastilp._engines.mip.judge import Stop
@@ -18,6 +19,7 @@ from fastilp._engines.mip.symmetry.fixing import raise_one_orbit
 from fastilp._engines.mip.tree.loop import advance, least_bound
 from fastilp._engines.mip.tree.nodes import ROOT, move_to
 from fastilp._engines.mip.tree.recovery import Recovery
+from fastilp._engines.mip.tree.root import remember_root
 from fastilp._engines.mip.tree.team import Team
 from fastilp._engines.outcome import Outcome
 from fastilp._problem import Problem
@@ -41,10 +43,14 @@ class Stages:
     ) -> None:
         self.rest = driver.problem
         self._driver, self._search, self._use = driver, driver.search, driver.judge.components
-        self._heuristics, self._cutter, self._split = heuristics, Cutter(driver), split
+        self._heuristics, self._split = heuristics, split
         self._max_work, self._is_heuristic = max_work, max_work < inf
         self._may_restart = may_restart
         self._detector: Detector | None = None
+
+    @cached_property
+    def _cutter(self) -> Cutter:
+        return Cutter(self._driver)
 
     def run(self) -> Outcome:
         driver = self._driver
@@ -85,14 +91,13 @@ class Stages:
     def _solve_root(self) -> int:
         """Return the status of the root LP, after cuts and heuristics, or RESTART."""
         driver, search = self._driver, self._search
-        if not adopt_global_bounds(search.domain):
-            return Outcome.INFEASIBLE
-        if not self._is_heuristic:
+        if (status := driver.settle_root(0.0)) == Outcome.PAUSED:
             self._heuristics.before_lp()
-        if (status := driver.settle_root()) != Outcome.OPTIMAL:
+            status = driver.settle_root()
+        if status != Outcome.OPTIMAL:
             return status
         search.patience = 2000.0 + 3 * (search.lp.m + search.lp.iterations)
-        driver.remember_root()
+        remember_root(search)
         driver.poll()
         if not search.fractional_count and not search.model.set_count:
             return status
@@ -106,9 +111,11 @@ class Stages:
         driver, search, first = self._driver, self._search, self._search.objective
         rounds = Settings.heuristic_root_rounds if self._is_heuristic else Settings.root_rounds
         with driver.phase("cuts/resolving at the root"):
-            status = self._cutter.cut_root(rounds, self._few(Settings.cuts_restart))
+            status = self._cutter.cut_root(
+                rounds, self._few(Settings.cuts_restart), self._heuristics.among_cuts
+            )
         if status == Outcome.OPTIMAL:
-            driver.remember_root()
+            remember_root(search)
             cuts, closed = search.lp.m - search.model.m, search.objective - first
             self._note(f"root: {cuts} cuts move the bound by {closed:.6g}")
         return status
@@ -177,7 +184,7 @@ class Stages:
         return Outcome.NUMERICAL_ERROR if lost else Outcome.EXHAUSTED
 
     def _at_checkpoint(self) -> None:
-        self._heuristics.in_tree()
+        self._heuristics.take_turns()
         self._driver.load_lazy_rows()
         if not self._is_heuristic and self._search.plunge == 0:
             self._cutter.cut_node()

@@ -91,12 +91,13 @@ def test_orbital_branching_saves_most_of_the_nodes():
 
 def test_lazy_rows_may_break_the_symmetry(capsys):
     problem = symmetric.packing(np.random.default_rng(0), 7, 8)
-    free = branch_and_cut(problem, log=True)
+    free = branch_and_cut(problem, BARE[2], log=True)
     assert "symmetry:" in capsys.readouterr().out
     for k in range(7):  # only bin k may hold the heaviest item
         row = {8 * k + int(problem.A[0, :8].argmax()): 1.0}, 1, 1
-        assert_optimum(branch_and_cut(problem, lazy=lambda _, row=row: [row]), free.objective)
-    branch_and_cut(problem, KEEPING_ALL, log=True)
+        result = branch_and_cut(problem, BARE[2], lazy=lambda _, row=row: [row])
+        assert_optimum(result, free.objective)
+    branch_and_cut(problem, BARE[2] & KEEPING_ALL, log=True)
     assert "symmetry:" not in capsys.readouterr().out
 
 

@@ -22,6 +22,7 @@ from fastilp._engines.mip.domain.pool import (
 from fastilp._engines.mip.domain.propagation import propagate
 from fastilp._engines.mip.driver import Driver
 from fastilp._engines.mip.settings import Settings
+from fastilp._engines.mip.tree.root import remember_root
 from fastilp._engines.outcome import Outcome
 
 
@@ -48,11 +49,18 @@ class Cutter:
         self._tree_work, self._tree_success = 0.0, 0.5
         self._entries = driver.problem._sparse.nnz
 
-    def cut_root(self, max_rounds: int, enough_fixed: int) -> int:
-        """Cut until the bound stalls, or few enough columns are open. Return the LP's status."""
+    def cut_root(
+        self, max_rounds: int, enough_fixed: int, between: Callable[[], bool] = bool
+    ) -> int:
+        """Cut until the bound stalls, or few enough columns are open. Return the LP's status.
+
+        ``between`` is called before each round, and says whether it may have disturbed the LP.
+        """
         driver, search = self._driver, self._search
         first, rows, stalls = search.objective, search.lp.m, 0
         for _ in range(max_rounds):
+            if between() and (status := driver.settle_root()) != Outcome.OPTIMAL:
+                return status
             if not search.fractional_count or driver.unfixed <= enough_fixed:
                 break
             before, fractional, work = search.objective, search.fractional_count, driver.work
@@ -63,7 +71,7 @@ class Cutter:
                 break
             if (status := driver.settle_root()) != Outcome.OPTIMAL:
                 return status
-            driver.remember_root()
+            remember_root(search)
             age_cuts(search.pool)
             if unload_slack(search.pool, 2, 1) and (status := driver.solve_lp()) != Outcome.OPTIMAL:
                 return status
@@ -101,7 +109,7 @@ class Cutter:
                 gap = (
                     search.cutoff - before
                     if search.cutoff < inf
-                    else before - driver.root.objective
+                    else before - search.root_objective
                 )
                 paid = after - before > Settings.tree_cut_gain * gap
                 if not paid:

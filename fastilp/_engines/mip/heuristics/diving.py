@@ -6,8 +6,10 @@ import numpy as np
 
 from fastilp._engines.lp.simplex import restore, save
 from fastilp._engines.mip.domain.bounds import LOWER, UPPER, tighten, undo
+from fastilp._engines.mip.domain.propagation import propagate
 from fastilp._engines.mip.domain.pseudocosts import expected_rise
 from fastilp._engines.mip.settings import Settings
+from fastilp._engines.mip.sorting import sort_descending
 from fastilp._engines.mip.tree.relaxation import (
     NO_LIMIT,
     next_random,
@@ -34,6 +36,8 @@ class Dive(Record):
     other_bound: int  # the rounding not taken, or -1
     other_value: float
     backtracks: int
+    is_wary: bool  # whether a batch has failed, so that it now rounds one column at a time
+    batch: int  # how many columns the last step rounded
 
 
 @kernel
@@ -71,6 +75,30 @@ def _rate(dive: Dive, j: int) -> float:
 
 
 @kernel
+def _round_some(dive: Dive) -> None:
+    """Round the most appealing column or, among many, as many as propagation lets through."""
+    search, domain, count = dive.search, dive.search.domain, dive.search.fractional_count
+    for t in range(count):
+        appeal = _rate(dive, search.fractional[t])
+        search.key[t] = abs(appeal) if abs(appeal) < inf else 0.0
+        search.order[t] = 2 * search.fractional[t] + (LOWER if appeal > 0 else UPPER)
+    sort_descending(search.key, search.order, count)
+    search.own_work += 50.0 * count
+    dive.last_size, dive.batch = domain.size, 0
+    for t in range(1 if dive.is_wary else max(int(Settings.dive_batch * count), 1)):
+        bound, size = search.order[t], domain.size
+        value = np.floor(search.x[bound >> 1]) + 1 - (bound & 1)
+        tighten(domain, bound, value)
+        if t == 0:
+            dive.other_bound, dive.other_value = bound ^ 1, value - 1 + 2 * (bound & 1)
+        if not propagate(domain):
+            if t:
+                undo(domain, size)
+            break
+        dive.batch += 1
+
+
+@kernel
 def begin_dive(dive: Dive, rule: int, max_work: float) -> None:
     """Start from the current node, whose LP is solved."""
     search = dive.search
@@ -90,6 +118,10 @@ def continue_dive(dive: Dive) -> int:
         status = solve_relaxation(search, NO_LIMIT)
         if status == Outcome.PAUSED:
             continue
+        if status != Outcome.OPTIMAL and dive.batch > 1:
+            undo(domain, dive.last_size)
+            dive.is_wary, dive.batch, dive.other_bound = True, 0, -1
+            continue
         if status != Outcome.OPTIMAL:
             if dive.other_bound < 0 or dive.backtracks == Settings.dive_backtracks:
                 break
@@ -102,21 +134,13 @@ def continue_dive(dive: Dive) -> int:
             violated = most_violated_set(search)
             if violated >= 0:
                 keep_heaviest(search, violated)
-                dive.other_bound = -1
+                dive.other_bound, dive.batch = -1, 0
                 continue
             for j in range(search.model.n):
                 search.candidate[j] = search.x[j]
             search.found = 1
             break
-        column, best = 0, 0.0
-        for t in range(search.fractional_count):
-            appeal = _rate(dive, search.fractional[t])
-            if abs(appeal) >= abs(best) and abs(appeal) < inf:
-                column, best = search.fractional[t], appeal
-        side, below = (LOWER if best > 0 else UPPER), np.floor(search.x[column])
-        dive.last_size = domain.size
-        dive.other_bound, dive.other_value = 2 * column + 1 - side, below + side
-        tighten(domain, 2 * column + side, below + 1 - side)
+        _round_some(dive)
     undo(domain, dive.start_size)
     restore(search.lp)
     return Outcome.EXHAUSTED

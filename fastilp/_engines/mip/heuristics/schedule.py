@@ -1,23 +1,19 @@
-"""When each heuristic runs, and for how long. Every budget is a share of the work so far."""
+"""When each heuristic runs. Each gets a share of the work so far, which grows as it succeeds."""
 
 from collections.abc import Callable
-from math import inf
-from random import Random
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from fastilp._base.types import Floats
-from fastilp._engines.lp import simplex
 from fastilp._engines.mip.components import Component
-from fastilp._engines.mip.domain.bounds import undo
 from fastilp._engines.mip.domain.propagation import propagate
 from fastilp._engines.mip.driver import Driver
-from fastilp._engines.mip.heuristics import diving
-from fastilp._engines.mip.heuristics.jump import new_jump, run_jump
-from fastilp._engines.mip.heuristics.neighborhoods import cheapest, rens, rins
-from fastilp._engines.mip.heuristics.rounding import fix_and_propagate, round_by_locks
+from fastilp._engines.mip.heuristics import diving, neighborhoods
+from fastilp._engines.mip.heuristics.backtracking import backtrack
+from fastilp._engines.mip.heuristics.jump import jump_from
+from fastilp._engines.mip.heuristics.rounding import round_by_locks
 from fastilp._engines.mip.settings import Settings
-from fastilp._engines.mip.tree.relaxation import pass_bounds
 from fastilp._engines.mip.tree.sos import most_violated_set
 from fastilp._engines.outcome import Outcome
 from fastilp._problem import Problem
@@ -27,89 +23,104 @@ from fastilp._problem import Problem
 SubSolver = Callable[[Driver, Problem, float], tuple[float, bool]]
 
 
+@dataclass
+class Method:
+    """One heuristic, and how it has fared."""
+
+    run: Callable[["Method"], None]
+    shares: tuple[float, float]  # of the work: without an incumbent, and with one
+    least_work: float  # that a call is likely to take
+    work: float = 0.0
+    calls: int = 0
+    success: float = 0.0  # a running mean, in which recent calls count most
+    free_share: float = 0.0  # for a neighborhood: of the open integers
+
+
 class Heuristics:
     """The heuristics of one driver. Without a ``subsolver`` there are no neighborhood searches."""
 
     def __init__(self, driver: Driver, subsolver: SubSolver | None) -> None:
         self._driver, self._search, self._use = driver, driver.search, driver.judge.components
-        searches = Component.NEIGHBORHOODS in self._use and driver.integer.any()
+        searches = Component.NEIGHBORHOODS in self._use and driver.search.model.integer_count
         self._subsolver = subsolver if searches else None
-        self._dive = diving.Dive(search=driver.search)
-        self._random = Random(driver.judge.options.seed)  # numpy.random is slow to import
-        self._dives = self._dive_wins = self._searches = self._search_wins = 0
-        self._dive_work = self._search_work = 0.0
-        self._fixed_share = Settings.fixed_share
-        self._search_success = 0.2  # a running mean, in which recent searches count most
+        self._methods: dict[str, Method] = {}
+        is_plain = subsolver is not None and not driver.problem.sos and driver.integer.any()
+        if Component.DIVING in self._use:
+            self._methods["diving"] = Method(self._dive, Settings.dive_shares, 0.0)
+        if Component.JUMP in self._use and is_plain:
+            self._methods["jump"] = Method(self._jump, Settings.jump_shares, 0.0)
+        if Component.BACKTRACKING in self._use and is_plain:
+            self._methods["backtracking"] = Method(
+                self._backtrack, Settings.backtracking_shares, 1e6
+            )
+        for name, shares in Settings.neighborhood_shares.items() if self._subsolver else ():
+            run = partial(self._search_near, getattr(neighborhoods, name))
+            self._methods[name] = Method(run, shares, Settings.neighborhood_work / 3)
 
     def before_lp(self) -> None:
-        driver = self._driver
-        if Component.JUMP not in self._use or driver.judge.x is not None or driver.problem.sos:
-            return
-        with driver.phase("heuristics/jump"):
-            self._jump()
-
-    def _jump(self) -> None:
-        driver, domain = self._driver, self._search.domain
-        x = np.clip(0.0, domain.lower, domain.upper)
-        jump = new_jump(self._search, x, driver.problem._sparse @ x)
-        stop = (
-            driver.work
-            + Settings.jump_work
-            + Settings.jump_work_per_entry * driver.problem._sparse.nnz
-        )
-        while driver.work < stop:
-            if run_jump(jump, min(Settings.slice_work, stop - driver.work)):
-                self._complete(jump.x.copy(), np.zeros(len(x)))
-                return
-            driver.poll()
-
-    def round(self) -> None:
-        """Round the current node's LP solution, the columns nearest a whole number first."""
-        if Component.ROUNDING in self._use and self._is_ready():
-            with self._driver.phase("heuristics/rounding"):
-                round_by_locks(self._search)
-                self._driver.submit_found()
-                x = self._search.x.copy()
-                self._complete(x, np.abs(x - np.rint(x)) - 0.5 * (x > 0.5))
+        """The first LP is taking long, so look for a solution without it."""
+        if self._driver.judge.x is None:
+            self._call("jump")
 
     def before_cuts(self) -> None:
         """An early incumbent lets reduced costs fix columns, which makes the rest cheaper."""
-        self.round()
         count, driver = max(4 * self._search.model.m, 100), self._driver
-        while self._subsolver and self._is_ready() and (problem := cheapest(driver, count)):
-            objective = driver.judge.objective
+        self._round()
+        if self._is_ready():
+            self._call("jump")
+        while self._subsolver and (problem := neighborhoods.cheapest(driver, count)):
+            if not self._is_ready():
+                break
+            objective, work = driver.judge.objective, Settings.neighborhood_work + driver.work
             with driver.phase("heuristics/cheapest", sealed=True):
-                finished = self._subsolver(
-                    driver, problem, Settings.neighborhood_work + driver.work
-                )[1]
+                finished = self._subsolver(driver, problem, work)[1]
             driver.update_cutoff()
             if driver.judge.objective < objective or not finished:
                 break
             count *= 3
 
-    def at_root(self) -> None:
-        driver = self._driver
-        self.round()
-        budget = max((0.3 if self._search.has_incumbent else 2.0) * driver.work, 2e6)
-        for _ in range(3 if self._subsolver else 1):
-            if self._dive_work < budget:
-                self._go_diving(budget - self._dive_work)
-        if self._subsolver:
-            self._search_near(rens)
-            wins = -1
-            while self._search.has_incumbent and wins < self._search_wins and self._searches < 4:
-                wins = self._search_wins
-                self._search_near(rins)
+    def among_cuts(self) -> bool:
+        """Give the heuristics turns if the root is taking long. Return whether they had any."""
+        is_due = self._subsolver is not None and self._driver.work > Settings.patient_root_work
+        if is_due:
+            self.take_turns()
+        return is_due
 
-    def in_tree(self) -> None:
-        work = self._driver.work
-        share = Settings.dive_share + 0.3 * (self._dive_wins + 1) / (self._dives + 10)
-        if self._dive_work < (share if self._search.has_incumbent else 0.3) * work:
-            self._go_diving(max((0.1 if self._search.has_incumbent else 0.5) * work, 2e6))
-        share = Settings.neighborhood_share + self._search_success
-        if self._subsolver and self._search_work + Settings.neighborhood_work / 3 < share * work:
-            guided = self._search.has_incumbent and self._searches % 4 != 3
-            self._search_near(rins if guided else rens)
+    def at_root(self) -> None:
+        self._round()
+        for _ in range(Settings.root_dives if self._subsolver else 1):
+            dives, share = self._methods.get("diving"), 0.3 if self._search.has_incumbent else 2.0
+            if dives and dives.work < max(share * self._driver.work, 2e6) and self._is_ready():
+                self._call("diving")
+        if self._driver.work >= Settings.root_search_work and self._is_ready():
+            self._call("rens")
+            for _ in range(3):
+                if not (self._search.has_incumbent and self._is_ready() and self._call("rins")):
+                    break
+
+    def take_turns(self) -> None:
+        """Call each heuristic that has had less than its share, at a node whose LP is solved."""
+        for name, method in self._methods.items():
+            share = method.shares[self._search.has_incumbent]
+            allowed = (share + Settings.success_share * method.success) * self._driver.work
+            if share and method.work + method.least_work < allowed and self._is_ready():
+                self._call(name)
+
+    def _call(self, name: str) -> bool:
+        """Run a heuristic if it is switched on. Return whether it found a better solution."""
+        if (method := self._methods.get(name)) is None:
+            return False
+        driver, judge = self._driver, self._driver.judge
+        work, objective = driver.work, judge.objective
+        with driver.phase(f"heuristics/{name}", sealed=True):
+            method.run(method)
+        driver.update_cutoff()
+        gain, gap = objective - judge.objective, max(objective - driver.bound(), 1e-9)
+        reward = 0.0 if not gain > 0 else 1.0 if gain >= 0.1 * gap else max(10 * gain / gap, 0.3)
+        method.success += Settings.success_rate * (reward - method.success)
+        method.work += driver.work - work + 5e4
+        method.calls += 1
+        return reward > 0
 
     def _is_ready(self) -> bool:
         """Solve the current node's LP again, and say whether it is still open and fractional."""
@@ -117,70 +128,50 @@ class Heuristics:
         solved = propagate(search.domain) and self._driver.solve_lp() == Outcome.OPTIMAL
         return bool(solved and (search.fractional_count or most_violated_set(search) >= 0))
 
-    def _complete(self, x: Floats, order: Floats) -> None:
-        """Fix the integers near x, in the given order, and let the LP find the real columns."""
-        driver, search, domain = self._driver, self._search, self._search.domain
-        columns = search.model.integers
-        columns = columns[np.argsort(order[columns], kind="stable")]
-        size, work = domain.size, Settings.slice_work + 100.0 * driver.problem._sparse.nnz
-        pass_bounds(search)
-        simplex.save(search.lp)
-        point = None
-        if not fix_and_propagate(search, columns, np.rint(x[columns]), len(columns), work):
-            if driver.integer.all():
-                point = domain.lower.copy()
-            elif driver.solve_lp(work + driver.work / 4) == Outcome.OPTIMAL:
-                point = search.x.copy()
-        undo(domain, size)
-        simplex.restore(search.lp)
-        if point is not None:
-            driver.submit(point)
+    def _round(self) -> None:
+        """Round the current node's LP solution, the columns nearest a whole number first."""
+        if Component.ROUNDING in self._use and self._is_ready():
+            with self._driver.phase("heuristics/rounding"):
+                round_by_locks(self._search)
+                self._driver.submit_found()
+                x = self._search.x.copy()
+                self._driver.complete(x, np.abs(x - np.rint(x)) - 0.5 * (x > 0.5))
 
-    def _go_diving(self, max_work: float) -> None:
+    def _jump(self, method: Method) -> None:
+        """Start from the incumbent and from the node's LP point by turns."""
+        search = self._search
+        x = search.incumbent if search.has_incumbent and method.calls % 2 == 0 else search.x
+        patience = Settings.jump_work + Settings.jump_work_per_entry * len(
+            search.model.column_index
+        )
+        jump_from(self._driver, x, max(patience, 0.3 * method.work))
+
+    def _dive(self, method: Method) -> None:
         driver, search = self._driver, self._search
-        if Component.DIVING not in self._use or not self._is_ready():
-            return
-        rule = self._dives % (diving.GUIDED + search.has_incumbent)
-        before, objective = driver.work, driver.judge.objective
-        with driver.phase("heuristics/diving"):
-            diving.begin_dive(self._dive, rule, max_work)
-            while diving.continue_dive(self._dive) == Outcome.PAUSED:
-                driver.poll()
-            driver.submit_found()
-        self._dives += 1
-        self._dive_wins += driver.judge.objective < objective
-        self._dive_work += driver.work - before + 5e4
+        dive, rule = (
+            diving.Dive(search=search),
+            method.calls % (diving.GUIDED + search.has_incumbent),
+        )
+        diving.begin_dive(dive, rule, max((0.2 if search.has_incumbent else 1) * driver.work, 2e6))
+        while diving.continue_dive(dive) == Outcome.PAUSED:
+            driver.poll()
+        driver.submit_found()
 
-    def _search_near(self, build: Callable[[Driver, float, Floats], Problem | None]) -> None:
-        driver = self._driver
-        if self._subsolver is None or not self._is_ready():
+    def _backtrack(self, method: Method) -> None:
+        backtrack(self._driver, max(0.1 * self._driver.work, method.least_work))
+
+    def _search_near(self, build: neighborhoods.Neighborhood, method: Method) -> None:
+        assert self._subsolver is not None
+        driver, objective = self._driver, self._driver.judge.objective
+        if not method.free_share:
+            count = Settings.least_free + Settings.free_per_fraction * self._search.fractional_count
+            method.free_share = min(count / max(driver.unfixed, 1), Settings.free_share)
+        method.work += 1e6
+        if (problem := build(driver, method.free_share)) is None:
             return
-        before, objective, gap = (
-            driver.work,
-            driver.judge.objective,
-            driver.judge.objective - driver.bound(),
-        )
-        noise = np.frombuffer(self._random.randbytes(4 * len(driver.integer)), np.uint32) / 2**32
-        problem = build(driver, self._fixed_share, noise)
-        self._searches += 1
-        self._search_work += driver.work - before + 1e6
-        if problem is None:
-            return
-        with driver.phase(f"heuristics/{build.__name__}", sealed=True):
-            work, finished = self._subsolver(
-                driver, problem, max(Settings.neighborhood_work, 0.1 * before)
-            )
-        driver.update_cutoff()
-        won = driver.judge.objective < objective
-        closed = won and (
-            1.0
-            if gap == inf
-            else min(10 * (objective - driver.judge.objective) / max(gap, 1e-9), 1.0)
-        )
-        self._search_wins += won
-        self._search_work += work
-        self._search_success += 0.1 * (0.7 * closed - self._search_success)
+        allowed = max(Settings.neighborhood_work, Settings.search_share * driver.work)
+        work, finished = self._subsolver(driver, problem, allowed)
+        method.work += work
         # Aim for neighborhoods that can just be searched to the end.
-        if not won:
-            free = (1 - self._fixed_share) * (1.3 if finished else 0.7)
-            self._fixed_share = 1 - min(max(free, 0.03), 0.7)
+        if driver.judge.objective == objective:
+            method.free_share = min(method.free_share * (1.5 if finished else 0.6), 0.7)

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from fastilp._base.matrix import SparseMatrix
+from fastilp._base.tolerances import FEASIBILITY
 from fastilp._base.types import Floats, Ints
+from fastilp._engines.mip.reformulation.sets import with_set_binaries
 from fastilp._problem import INTEGER, SEMI_CONTINUOUS, SOS, Problem
 
 # A far bound up to this size becomes a coefficient; beyond it, a special ordered set does the job.
@@ -18,18 +20,28 @@ class Expansion:
 
     problem: Problem
     switched: Ints  # the user's column that each new binary, when 1, sets to zero
+    allowed: Ints  # then come the binaries of sets: the user's column that each, when 0, does
 
     def expand(self, x: Floats) -> Floats:
-        return np.concatenate((x, x[self.switched] == 0))
+        return np.concatenate((x, x[self.switched] == 0, np.abs(x[self.allowed]) > FEASIBILITY))
 
     def contract(self, x: Floats) -> Floats:
-        n = len(x) - len(self.switched)
+        middle = len(x) - len(self.allowed)
+        n = middle - len(self.switched)
         point = x[:n].copy()
-        point[self.switched[x[n:] > 0.5]] = 0.0
+        point[self.switched[x[n:middle] > 0.5]] = 0.0
+        point[self.allowed[x[middle:] < 0.5]] = 0.0
         return point
 
 
 def expand(problem: Problem) -> Expansion:
+    """Rewrite the semi-variables, and then the sets that do better as binaries."""
+    plain, switched = _without_semi_variables(problem)
+    expanded, allowed = with_set_binaries(plain)
+    return Expansion(expanded, switched, allowed)
+
+
+def _without_semi_variables(problem: Problem) -> tuple[Problem, Ints]:
     """With w binary, x in {0} or [l, u] becomes l <= x + l w and x + u w <= u."""
     sign, n = (-1.0 if problem.maximize else 1.0), len(problem.c)
     semi = problem.integrality >= SEMI_CONTINUOUS
@@ -37,7 +49,7 @@ def expand(problem: Problem) -> Expansion:
         names = "row_lower", "row_upper", "lower", "upper", "integrality", "sos"
         same = {name: getattr(problem, name) for name in names}
         plain = Problem(sign * problem.c, problem._sparse, offset=sign * problem.offset, **same)
-        return Expansion(plain, np.empty(0, np.int64))
+        return plain, np.empty(0, np.int64)
     empty = (problem.lower > problem.upper) | (problem.lower == np.inf) | (problem.upper == -np.inf)
     switched = np.flatnonzero(semi & ~empty & ((problem.lower > 0) | (problem.upper < 0)))
     lower = np.where(semi, np.where(empty, 0, np.minimum(problem.lower, 0)), problem.lower)
@@ -72,4 +84,4 @@ def expand(problem: Problem) -> Expansion:
         offset=sign * problem.offset,
         sos=sets,
     )
-    return Expansion(expanded, switched)
+    return expanded, switched

@@ -5,6 +5,7 @@ from math import inf
 import numpy as np
 
 from fastilp._base.tolerances import INTEGRALITY
+from fastilp._base.types import Floats
 from fastilp._engines.lp.simplex import (
     AT_LOWER,
     AT_UPPER,
@@ -38,6 +39,12 @@ def next_random(search: Search) -> float:
     """Return a number in [0, 1)."""
     search.random = (search.random * 1103515245 + 12345) & 0x7FFFFFFF
     return search.random / 2.0**31
+
+
+@kernel
+def fill_randomly(search: Search, values: Floats) -> None:
+    for k in range(len(values)):
+        values[k] = next_random(search)
 
 
 @kernel

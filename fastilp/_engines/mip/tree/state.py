@@ -61,6 +61,8 @@ class Search(Record):
     stepping: bool  # whether the node loop returns after each step, for a planted optimum
 
     root_x: Floats
+    root_costs: Floats
+    root_objective: float
     delicate: bool  # whether a big M could mislead the LP, so that its claims must be checked
     reliability: int  # how many samples make a pseudocost trusted
     node_iterations: int
@@ -106,6 +108,8 @@ def new_search(problem: Problem, seed: int) -> Search:
         patience=inf,
         random=seed % 2**31,
         root_x=Zeros(n),
+        root_costs=Zeros(n),
+        root_objective=-inf,
         probed_at=np.full(n, -1, np.int64),
         probed_below=Zeros(n),
         child_bound=Zeros(2 * n),

@@ -93,11 +93,11 @@ class Team:
 
         main, old = self._main, self._main.search
         helper = Driver(main.problem, main.reductions, main.judge)
-        helper.reports_bound, helper.target, helper.root = False, main.target, main.root
+        helper.reports_bound, helper.target = False, main.target
         helper.takes_lazy_rows, new = main.takes_lazy_rows, helper.search
         inherit(helper, main, np.arange(old.model.n))
         simplex.set_basis(new.lp, old.lp.status[: old.lp.n + old.lp.m])
-        for name in ("reliability", "patience", "root_x"):
+        for name in ("reliability", "patience", "root_x", "root_costs", "root_objective"):
             setattr(new, name, getattr(old, name))
         new.conflicts.enabled, new.active, new.idle_at = old.conflicts.enabled, 0, inf
         new.random += len(self._helpers) + 1
