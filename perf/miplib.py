@@ -18,7 +18,7 @@ import resource
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from statistics import geometric_mean, mean
 
 import fastilp
@@ -30,9 +30,6 @@ TOLERANCE = {"miplib3": 1e-6, "miplib2017": 1e-5, "zju": 1e-6, "formats": 1e-5}
 PEERS = {"highs": "highspy", "gurobi": "gurobipy", "fastilp": "numba"}  # each with its package
 LICENCE = 2000  # the most rows or columns that Gurobi takes for free
 LARGE_TREE = 1000  # nodes
-
-# The table's value for these comes from a reader that drops part of the file (docs/formats.md).
-CORRECTED = {"highs-1451": 3.0, "spec-10": -92.0}
 
 
 @dataclass(frozen=True)
@@ -112,7 +109,6 @@ def benchmark(name: str, args: argparse.Namespace) -> list[Line]:
         unwanted = (args.models and model.name not in args.models) or model.status == "malformed"
         if unwanted or (args.quick and model.highs_seconds is None):
             continue
-        model = replace(model, objective=CORRECTED.get(model.name, model.objective))
         problem, options = model.read(), {"time_limit": limit, "method": args.method}
         if args.peer == "gurobi" and max(problem.shape) > LICENCE:
             continue
@@ -120,12 +116,12 @@ def benchmark(name: str, args: argparse.Namespace) -> list[Line]:
         if not (args.no_peer or (problem.sos and args.peer == "highs")):
             jobs.append((args.peer, problem, options))
         ours, peer = [*isolated(jobs, args.together), None][:2]
-        run, right = ours.run, "ok (table corrected)" if model.name in CORRECTED else "ok"
+        run = ours.run
         wrong = is_wrong(run, model, problem.maximize, TOLERANCE[name])
         lines.append(Line(model, ours, wrong, peer))
         no_value = run.objective is None or run.status == "unbounded"
         answer = run.status if no_value else f"{run.objective:.10g}", f"{run.bound:.10g}"
-        row = *cells(ours, model, limit), *answer, "WRONG" if wrong else right
+        row = *cells(ours, model, limit), *answer, "WRONG" if wrong else "ok"
         suite.print_row(model.name, *row, *cells(peer, model, limit))
     return lines
 

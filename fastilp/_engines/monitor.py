@@ -30,6 +30,7 @@ class Monitor:
     _phase: Phase | None = None
     _charged = 0.0  # the seconds that the phases have been charged with
     _is_sealed = False
+    in_doubt = False  # set by an engine that would like its answer confirmed
 
     def __init__(self, problem: Problem, options: Options) -> None:
         self.problem = problem

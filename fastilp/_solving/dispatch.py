@@ -12,10 +12,12 @@ from fastilp._base import clock
 from fastilp._base.types import Floats
 from fastilp._engines.dense.settings import Settings, fits
 from fastilp._engines.monitor import Monitor
+from fastilp._engines.sums import precise_dot
 from fastilp._engines.verify import is_feasible
 from fastilp._options import Options
 from fastilp._problem import SEMI_CONTINUOUS, Problem
 from fastilp._result import Result, Status
+from fastilp._solving.magnitude import solve_at_any_magnitude
 
 if TYPE_CHECKING:
     from fastilp._engines.dense.driver.engine import DenseSearch
@@ -41,6 +43,11 @@ _FULL = 0.5
 # easy ones pay nothing.
 _WIDE, _WIDE_PER_ROW, _FEW_ROWS = 200, 10, 64
 _BRIEF = (1e6, 3e6)
+
+# A greedy point is sought before the search, so that stopping costs no time. With no more entries
+# than this it takes a millisecond or two, and waits until it is needed.
+_QUICK_GUESS = 20_000
+_FINISHED = Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED
 
 
 def run_engines(
@@ -82,17 +89,39 @@ def solve_here(
 ) -> Result:
     """Watch over a whole solve: its start, Ctrl-C, and the last line of its log."""
     monitor, start = Monitor(problem, options), options.start
+    guesses: list[Floats] | None = None
+    usable = options.lazy is None and not problem.is_lp
     try:
         # Even a solve that stops at once returns a feasible start.
-        usable = options.lazy is None and not problem.is_lp
         if usable and start is not None and is_feasible(problem, start):
             monitor.offer(start)
-        result = engines(problem, options, monitor)
+            guesses = []
+        elif usable and problem._matrix.size > _QUICK_GUESS:
+            guesses = _guesses(problem)
+        result = solve_at_any_magnitude(problem, options, monitor, engines)
     except KeyboardInterrupt:
         result = monitor.result(Status.INTERRUPTED)
+    if result.status not in _FINISHED and usable:
+        _fall_back(result, problem, _guesses(problem) if guesses is None else guesses)
     if options.log:
         monitor.note(f"{result.statistics}\n{_summary(result)}")
     return result
+
+
+def _guesses(problem: Problem) -> list[Floats]:
+    with clock.paused():
+        from fastilp._engines.greedy import greedy_point
+    return [x for x in [greedy_point(problem)] if x is not None]
+
+
+def _fall_back(result: Result, problem: Problem, guesses: list[Floats]) -> None:
+    """Give an unfinished solve the greedy point, if the search has found nothing as good."""
+    sign = -1.0 if problem.maximize else 1.0
+    for x in guesses:
+        objective = precise_dot(problem.c, x, problem.offset)
+        if result.objective is None or sign * objective < sign * result.objective:
+            result.x, result.objective = x, objective
+            result.bound = sign * min(sign * result.bound, sign * objective)
 
 
 def _summary(result: Result) -> str:

@@ -15,8 +15,9 @@ from fastilp._engines.monitor import Monitor
 from fastilp._engines.outcome import Outcome
 from fastilp._options import Callback, Options
 from fastilp._problem import Problem
-from fastilp._result import Status
+from fastilp._result import Result, Status
 from fastilp._solving.dispatch import SMALL, run_engines
+from fastilp._solving.magnitude import solve_at_any_magnitude
 
 _NO_ANSWER = -inf
 
@@ -63,7 +64,14 @@ def _solve_in_full(
 ) -> tuple[float, Floats]:
     a, b, c = standard_form(a, b, c)
     problem = Problem(c, a, row_upper=b, integrality=integer, maximize=True)
-    result = run_engines(problem, options, Monitor(problem, options), begun)
+    unused = [begun]
+
+    def engines(posed: Problem, options: Options, monitor: Monitor) -> Result:
+        """The search that has begun goes on, unless the problem has been rewritten."""
+        workspace = unused.pop() if unused and posed is problem else None
+        return run_engines(posed, options, monitor, workspace)
+
+    result = solve_at_any_magnitude(problem, options, Monitor(problem, options), engines)
     if result.status is Status.INTERRUPTED:
         raise KeyboardInterrupt
     if result.status is Status.NUMERICAL_ERROR:

@@ -135,10 +135,6 @@ def test_malformed_public_files_get_an_error_or_a_warning_with_a_line(data):
             fastilp.read(path)
 
 
-# The listed optima of these two come from solvers that drop part of the model, and say so.
-CORRECTED = {"highs-1451.lp": 3, "spec-10.lp": -92}
-
-
 @pytest.mark.parametrize("large", [False, pytest.param(True, marks=pytest.mark.sweep)])
 @pytest.mark.parametrize("folder", ["formats", "zju"])
 def test_public_files_solve_to_their_listed_values(data, folder, large):
@@ -149,7 +145,7 @@ def test_public_files_solve_to_their_listed_values(data, folder, large):
             result = fastilp.solve(problem, time_limit=120)
             assert result.status == row["status"], path.name
             if result.status == "optimal":
-                value = float(CORRECTED.get(path.name, row["objective"]))
+                value = float(row["objective"])
                 assert result.objective == pytest.approx(value, rel=1e-5, abs=1e-5), path.name
             solved += 1
     assert solved

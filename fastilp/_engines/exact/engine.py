@@ -22,7 +22,7 @@ FastSolve = Callable[[Problem, float], Result]  # solves in floating point withi
 _FIRST_TURN, _TURN_GROWTH = 1.0, 4.0
 # Thin directions are sought after this many nodes, and again each time the count has grown so much.
 _FIRST_REVIEW, _REVIEW_GROWTH = 6, 8
-_REFIT = 4.0  # but only if the gap has changed by this factor
+_REFIT = 4  # but only if the gap has changed by this factor
 
 
 class _Stopped(Exception):
@@ -32,8 +32,16 @@ class _Stopped(Exception):
 class Prover:
     """One proof. ``tree``, ``incumbent`` and ``ray`` are valid at every moment."""
 
-    def __init__(self, model: Model, fast: FastSolve, deadline: float, node_limit: float) -> None:
-        self._model, self._fast = model, fast
+    def __init__(
+        self,
+        model: Model,
+        fast: FastSolve,
+        deadline: float,
+        node_limit: float,
+        watch: Callable[[], None] = lambda: None,
+    ) -> None:
+        """``watch`` is called at every step, and may raise to abandon the proof."""
+        self._model, self._fast, self._watch = model, fast, watch
         self._deadline, self._node_limit = deadline, node_limit
         self._trees = [Tree(model, Node())]  # the best of those set aside, and the one in hand
         self._hinted = False  # whether the fast engines have finished
@@ -59,6 +67,7 @@ class Prover:
         return Status.OPTIMAL if self.ray is None else Status.UNBOUNDED
 
     def _poll(self) -> None:
+        self._watch()
         if clock.now() >= self._deadline:
             raise _Stopped(Status.TIME_LIMIT)
 

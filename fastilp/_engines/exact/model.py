@@ -4,7 +4,7 @@ With common denominators L for A, K for c and Q for all limits, the data are the
 and C = ±K c. Variable j < n is X_j = Q x_j, and variable n + i is the activity M_i X of row i.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
@@ -19,6 +19,7 @@ from fastilp._base.types import Floats
 from fastilp._problem import Problem
 
 LOWER, UPPER = 0, 1
+Reading = Callable[[float], Fraction]
 Row = list[tuple[int, int]]  # pairs of column and nonzero coefficient
 Limits = tuple[list[int | None], list[int | None]]  # by side, then by variable; None is infinite
 
@@ -90,19 +91,20 @@ class Model:
         return replace(self, cost=[0] * self.n, cost_step=0)
 
 
-def exact_model(problem: Problem) -> Model:
-    """Read each float as the shortest decimal that stands for it."""
+def exact_model(problem: Problem, read: Reading | None = None) -> Model:
+    """Read each float as ``read`` does, or else as the shortest decimal that stands for it."""
+    read = read or as_fraction
     n, matrix = len(problem.c), problem._sparse
     lower = np.append(problem.lower, problem.row_lower)
     upper = np.append(problem.upper, problem.row_upper)
     if (lower == inf).any() or (upper == -inf).any():  # nothing meets it: state that as 0 >= 1
         matrix = matrix.above(SparseMatrix([], [], [0, 0], (1, n)))
         lower, upper = np.append(lower, 1.0), np.append(upper, inf)
-    entries, matrix_scale = _whole_numbers(matrix.data)
-    cost, cost_scale = _whole_numbers(-problem.c if problem.maximize else problem.c)
+    entries, matrix_scale = _whole_numbers(matrix.data, read)
+    cost, cost_scale = _whole_numbers(-problem.c if problem.maximize else problem.c, read)
     pairs = list(zip(matrix.indices.tolist(), entries, strict=True))
     rows = [pairs[start:end] for start, end in pairwise(matrix.indptr.tolist())]
-    stated, limit_scale = _whole_limits(lower, upper, n, matrix_scale)
+    stated, limit_scale = _whole_limits(lower, upper, n, matrix_scale, read)
     steps = [limit_scale * kind for kind in problem.integrality.tolist()]
     steps += [_step(row, steps) for row in rows]
     cost_step = _step([(j, c) for j, c in enumerate(cost) if c], steps)
@@ -132,18 +134,20 @@ def excess(point: Point, limits: Limits, k: int) -> int:
     return 0 if upper is None else max(value - upper * point.denominator, 0)
 
 
-def _whole_numbers(values: Floats) -> tuple[list[int], int]:
+def _whole_numbers(values: Floats, read: Reading) -> tuple[list[int], int]:
     """Return numerators over a common denominator, and that. An infinity gives 0."""
     numbers = values.tolist()
-    exact = {value: as_fraction(value) for value in set(numbers) if isfinite(value)}
+    exact = {value: read(value) for value in set(numbers) if isfinite(value)}
     common = lcm(*{value.denominator for value in exact.values()})
     scaled = {value: f.numerator * (common // f.denominator) for value, f in exact.items()}
     return [scaled.get(value, 0) for value in numbers], common
 
 
-def _whole_limits(lower: Floats, upper: Floats, n: int, matrix_scale: int) -> tuple[Limits, int]:
+def _whole_limits(
+    lower: Floats, upper: Floats, n: int, matrix_scale: int, read: Reading
+) -> tuple[Limits, int]:
     both, size = np.append(lower, upper), len(lower)
-    numerators, common = _whole_numbers(both)
+    numerators, common = _whole_numbers(both, read)
     limits = [
         limit * (1 if k % size < n else matrix_scale) if finite else None
         for k, (limit, finite) in enumerate(zip(numerators, np.isfinite(both), strict=True))

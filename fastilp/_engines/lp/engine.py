@@ -14,6 +14,7 @@ from fastilp._base.types import Bools, Floats, Int8s
 from fastilp._engines.lp import simplex
 from fastilp._engines.lp.certificates import Checker
 from fastilp._engines.lp.choice import Choice
+from fastilp._engines.lp.refinement import checked_farkas, checked_ray
 from fastilp._engines.lp.settings import Settings
 from fastilp._engines.lp.simplex.queries import is_within_tolerances
 from fastilp._engines.lp.simplex.state import START, Simplex
@@ -179,7 +180,7 @@ def _polished(lp: Simplex, result: Result, checker: Checker, monitor: Monitor) -
 @np.errstate(all="ignore")  # a claim that overflows fails its check
 def certified(lp: Simplex, status: int, checker: Checker, monitor: Monitor) -> Result | None:
     """Return the result that a finished solve claims, if the claim holds."""
-    problem, (m, n) = monitor.problem, monitor.problem.shape
+    problem, n = monitor.problem, lp.n
     x, d, basis = _solution(lp)
     if status == Outcome.OPTIMAL and checker.is_optimal(x, d[n:]):
         monitor.offer(x)
@@ -189,27 +190,17 @@ def certified(lp: Simplex, status: int, checker: Checker, monitor: Monitor) -> R
         result.objective = result.bound = dot(problem.c, x) + problem.offset
         result.basis = basis
         return result
-    if status == Outcome.INFEASIBLE:
-        index, value, y = np.empty(m, np.int32), np.empty(m), np.zeros(m)
-        count = simplex.farkas_row(lp, index, value)
-        y[index[:count]] = value[:count]
-        y[np.isinf(np.where(y > 0, problem.row_lower, problem.row_upper))] = 0.0  # rounding error
-        if checker.proves_infeasible(y := _normalised(y)):
-            result = monitor.result(Status.INFEASIBLE)
-            result.farkas = y
-            return result
-    if status == Outcome.UNBOUNDED:
-        simplex.get_ray(lp, ray := np.empty(n))
-        if checker.is_feasible(x) and checker.is_ray(ray := _normalised(ray)):
-            monitor.offer(x)
-            result = monitor.result(Status.UNBOUNDED)
-            result.ray = ray
-            return result
+    if status == Outcome.INFEASIBLE and (y := checked_farkas(lp, checker)) is not None:
+        result = monitor.result(Status.INFEASIBLE)
+        result.farkas = y
+        return result
+    has_point = status == Outcome.UNBOUNDED and checker.is_feasible(x)
+    if has_point and (ray := checked_ray(lp, checker)) is not None:
+        monitor.offer(x)
+        result = monitor.result(Status.UNBOUNDED)
+        result.ray = ray
+        return result
     return None
-
-
-def _normalised(vector: Floats) -> Floats:
-    return vector / (np.abs(vector).max(initial=0.0) or 1.0) + 0.0
 
 
 def _sense(problem: Problem) -> float:

@@ -6,17 +6,18 @@ from math import inf
 
 import numpy as np
 
-from fastilp._base.products import dot
 from fastilp._base.tolerances import ABSOLUTE_GAP, FEASIBILITY, INFINITE_BOUND, RELATIVE_GAP
 from fastilp._base.types import Floats
 from fastilp._engines.lp import simplex
 from fastilp._engines.mip.components import Component
 from fastilp._engines.mip.lazy import LazyPool
+from fastilp._engines.mip.objective import objective_step
 from fastilp._engines.mip.reformulation.semi import expand
 from fastilp._engines.mip.settings import Settings
 from fastilp._engines.mip.tree.relaxation import NO_LIMIT
 from fastilp._engines.monitor import Monitor
 from fastilp._engines.outcome import Outcome
+from fastilp._engines.sums import precise_dot
 from fastilp._engines.verify import is_feasible
 from fastilp._options import Options
 from fastilp._problem import Problem
@@ -61,6 +62,7 @@ class Judge:
         self.problem = self._expansion.problem
         self.lazy = LazyPool(self.options.lazy, len(problem.c))
         self._integers = np.flatnonzero(self.problem.integrality)
+        self.half_step = 0.5 * objective_step(self.problem) or inf  # a gain that always counts
         self.x: Floats | None = None
         self.rival: Rival | None = None
         self.planted: Floats | None = None  # a known optimum to watch over, in ``problem``'s terms
@@ -78,7 +80,7 @@ class Judge:
             return inf
         if self.x is None:
             return self.good_enough
-        margin = 0.9 * (ABSOLUTE_GAP + RELATIVE_GAP * abs(self.objective))
+        margin = min(0.9 * (ABSOLUTE_GAP + RELATIVE_GAP * abs(self.objective)), self.half_step)
         return min(self.objective - margin, self.good_enough)
 
     def poll(self) -> None:
@@ -149,7 +151,7 @@ class Judge:
         if self.lazy.excludes(point):
             return Verdict.EXCLUDED
         self.last_accepted = point
-        objective = self._sign * (dot(self._user.c, point) + self._user.offset)
+        objective = self._sign * precise_dot(self._user.c, point, self._user.offset)
         if objective < self.objective:
             self.x, self.objective = x.copy(), objective
             allowed = self.options.allowed_gap(objective)

@@ -77,7 +77,15 @@ def _simplest_near(ratio: Fraction) -> Fraction | None:
 
 
 def _as_decimals(values: list[float]) -> list[Fraction] | None:
-    texts = [f"{value:.{_DECIMAL_DIGITS}g}" for value in values]
-    if any(float(text) != value for text, value in zip(texts, values, strict=True)):
-        return None
-    return [Fraction(text) for text in texts]
+    texts = [_short_decimal(value) for value in values]
+    return [Fraction(text) for text in texts] if all(texts) else None
+
+
+def _short_decimal(value: float) -> str:
+    text = f"{value:.{_DECIMAL_DIGITS}g}"
+    return text if float(text) == value else ""
+
+
+def as_meant(value: float) -> Fraction:
+    """Return the decimal that was typed for a float, or else the float's own binary value."""
+    return Fraction(_short_decimal(value) or value)

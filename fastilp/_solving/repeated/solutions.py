@@ -13,6 +13,7 @@ from fastilp._base.tolerances import ABSOLUTE_GAP, FEASIBILITY, RELATIVE_GAP
 from fastilp._base.types import Floats
 from fastilp._engines.dense.settings import fits
 from fastilp._engines.monitor import Monitor
+from fastilp._engines.survey import LATTICE, survey
 from fastilp._options import NO_NODE_LIMIT, LazyRows, Options, checked_options
 from fastilp._problem import INTEGER, Problem, checked_problem
 from fastilp._result import Result, Status
@@ -167,4 +168,5 @@ class _Ranking:
         special = problem.indicators or problem.tie_breaks or problem.sos or options.lazy
         usual = options.method in ("auto", "dense") and options.tolerance == FEASIBILITY
         small = prod(problem.shape) <= SMALL and fits(*problem.shape)
+        usual = usual and survey(problem) in (0, LATTICE)  # extreme numbers need rewriting
         return usual and small and not special and problem.integrality.max(initial=0) == INTEGER

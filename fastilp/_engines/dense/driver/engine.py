@@ -15,6 +15,7 @@ from fastilp._engines.dense.driver.memory import (
 )
 from fastilp._engines.dense.driver.report import report, report_duals
 from fastilp._engines.dense.driver.threads import Team
+from fastilp._engines.dense.driver.trust import may_miss_points
 from fastilp._engines.dense.settings import Settings
 from fastilp._engines.dense.tree.advance import advance
 from fastilp._engines.monitor import Monitor
@@ -140,6 +141,8 @@ class DenseSearch:
         monitor.poll()  # the callback and the log see the last incumbent too
         result = monitor.result(status)
         m, n = problem.shape
+        if status is not Status.NODE_LIMIT and may_miss_points(self._memory):
+            monitor.in_doubt = True
         if status is Status.OPTIMAL and problem.is_lp:
             duals, basis = np.empty(n + m), np.empty(n + m, np.int8)
             report_duals(self._memory, duals, basis)

@@ -2,6 +2,7 @@
 
 from math import inf
 
+from fastilp._base.tolerances import INFINITE_BOUND
 from fastilp._base.types import FloatMatrix, Floats, Int8s
 from fastilp._engines.dense.state import MIN_TABLEAUS, Workspace, create_workspace, memory_needed
 from fastilp._engines.outcome import Outcome
@@ -38,7 +39,8 @@ def load_standard(memory: Floats, a: FloatMatrix, b: Floats, c: Floats, integer:
     for j in range(n):
         w.upper[j], w.step[j] = inf, 1.0 if integer else 0.0
     for i in range(m):
-        w.lower[n + i], w.upper[n + i] = -inf, b[i]
+        w.lower[n + i] = -inf
+        w.upper[n + i] = b[i] if abs(b[i]) < INFINITE_BOUND else b[i] * inf
         check += 0.0 * b[i]
     return Outcome.PAUSED if check == 0.0 else Outcome.BAD_INPUT
 

@@ -5,6 +5,7 @@ from math import inf, nan
 from fastilp._base.types import FloatMatrix, Floats
 from fastilp._engines.dense.driver.load import load_standard
 from fastilp._engines.dense.driver.report import report
+from fastilp._engines.dense.driver.trust import vouched
 from fastilp._engines.dense.settings import Settings
 from fastilp._engines.dense.state import MIN_TABLEAUS, OUTCOME, memory_needed
 from fastilp._engines.dense.tree.advance import advance
@@ -13,6 +14,8 @@ from fastilp._native import as_matrix, kernel
 from fastilp._options import NO_NODE_LIMIT
 
 _UNLIMITED_WORK = 2**58
+# With nothing to fall back on, the engine goes on past plain numbers, into its margin of safety.
+_LONE_EXCESS = 100.0
 
 
 @kernel(inline=True)
@@ -34,6 +37,7 @@ def solve_briefly(
     outcome = load_standard(memory, a, b, c, integer)
     if outcome == Outcome.PAUSED:
         outcome = advance(memory, Settings.first_slice, NO_NODE_LIMIT, False)
+        outcome = vouched(memory, outcome, 1.0)
     return _answer(memory, outcome, x)
 
 
@@ -51,4 +55,5 @@ def solve_staged(memory: Floats, m: int, n: int, integer: bool, node_limit: int)
         outcome = load_standard(memory, a, memory[b:c], memory[c:], integer)
     if outcome == Outcome.PAUSED:
         outcome = advance(memory, _UNLIMITED_WORK, node_limit, False)
+        outcome = vouched(memory, outcome, _LONE_EXCESS)
     return _answer(memory, outcome, memory[c:])

@@ -8,6 +8,7 @@ from fastilp._base.types import Bools, Floats, Int8s, Ints
 from fastilp._engines.dense.driver.load import load_problem
 from fastilp._engines.dense.driver.memory import borrow, give_back
 from fastilp._engines.dense.driver.report import report, report_duals
+from fastilp._engines.dense.driver.trust import vouched
 from fastilp._engines.dense.settings import Settings
 from fastilp._engines.dense.state import open_workspace
 from fastilp._engines.dense.tree.advance import advance
@@ -69,6 +70,7 @@ def _solve_from(
         out.outcome[k] = outcome
         if work > Settings.first_slice:
             w, found = open_workspace(memory), report(memory, out.x[j:])
+            out.outcome[k] = vouched(memory, outcome, 1.0)
             out.objective[k], out.bound[k], out.nodes[k], out.iterations[k] = found
             out.work[k] = w.ticks // Settings.ticks_per_work
             spent += out.work[k]

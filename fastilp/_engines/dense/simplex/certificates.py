@@ -4,11 +4,12 @@ from math import inf
 
 import numpy as np
 
-from fastilp._base.tolerances import FEASIBILITY, INTEGER_SHARE, ROUNDING
+from fastilp._base.tolerances import DATA_ERROR, FEASIBILITY, INTEGER_SHARE, ROUNDING
 from fastilp._base.types import Floats
 from fastilp._engines.dense.settings import Settings
 from fastilp._engines.dense.state import Tableau, Workspace
 from fastilp._engines.dense.vectors import dot_and_size, fill
+from fastilp._engines.sums import add_product, distance
 from fastilp._native import kernel
 from fastilp._native.packs import LANES, load, store
 
@@ -101,12 +102,19 @@ def has_ray(w: Workspace, t: Tableau, k: int) -> bool:
 
 
 @kernel(internal=True)
-def _inexact_size(w: Workspace, i: int) -> float:
-    """Return the size of row i's terms at w.candidate, with those of integers discounted."""
-    size = 0.0
+def _meets_row_precisely(w: Workspace, i: int, allowed: float) -> bool:
+    """Sum row i at w.candidate in twice the precision. Whole terms add nothing to ``allowed``."""
+    v, total, error, size = w.n + i, 0.0, 0.0, 0.0
     for j in range(w.n):
-        size += abs(w.matrix[j][i] * w.candidate[j]) * (INTEGER_SHARE if w.step[j] > 0.0 else 1.0)
-    return size
+        a, given = w.matrix[j][i], w.matrix[j][i] * w.scale[v]
+        total, error = add_product(total, error, a, w.candidate[j])
+        share = 1.0 if w.step[j] == 0.0 else INTEGER_SHARE if given != np.rint(given) else 0.0
+        size += share * abs(a * w.candidate[j])
+    allowed += 0.5 * ROUNDING * size
+    if w.step[v] > DATA_ERROR * size / INTEGER_SHARE:
+        allowed = min(allowed, 0.5 * w.step[v])
+    below, above = distance(total, error, w.lower[v]), -distance(total, error, w.upper[v])
+    return below <= allowed and above <= allowed
 
 
 @kernel(internal=True)
@@ -126,10 +134,9 @@ def is_solution(w: Workspace) -> bool:
             Settings.careful_margin * size + Settings.careful_violation,
             0.4 * FEASIBILITY / w.scale[v],
         )
-        if not w.lower[v] - allowed <= activity <= w.upper[v] + allowed:
-            allowed += 0.5 * ROUNDING * _inexact_size(w, i)
-        if w.step[v] > 1e-15 * size:
-            allowed = min(allowed, 0.5 * w.step[v])
-        if not (w.lower[v] - allowed <= activity <= w.upper[v] + allowed and size < inf):
+        margin = min(allowed, 0.5 * w.step[v]) if w.step[v] > 0.0 else allowed
+        margin -= w.n * DATA_ERROR * size  # what the plain sum may be off by
+        is_clear = w.lower[v] - margin <= activity <= w.upper[v] + margin and size < inf
+        if not (is_clear or _meets_row_precisely(w, i, allowed)):
             return False
     return True

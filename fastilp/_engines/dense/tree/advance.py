@@ -6,6 +6,7 @@ from fastilp._base.types import Floats
 from fastilp._engines.dense.lattice.basis import remove_lattice
 from fastilp._engines.dense.settings import Settings
 from fastilp._engines.dense.simplex.prepare import prepare
+from fastilp._engines.dense.simplex.proofs import confirm_farkas, confirm_ray
 from fastilp._engines.dense.simplex.relaxation import solve_relaxation
 from fastilp._engines.dense.state import NO_CUTOFF, Workspace, open_workspace, tableau_at
 from fastilp._engines.dense.tree.idle_rows import find_idle_rows
@@ -37,7 +38,12 @@ def _seek_any_solution(w: Workspace) -> None:
 @kernel(inline=True)
 def _solve_root(w: Workspace) -> int:
     """Solve the root and start a pass. Return OPTIMAL to go on, which may be to solve it again."""
-    outcome = solve_relaxation(w, tableau_at(w, 0))
+    root = tableau_at(w, 0)
+    outcome = solve_relaxation(w, root)
+    if outcome == Outcome.INFEASIBLE and not w.planned and not confirm_farkas(w, root):
+        return Outcome.NUMERICAL_ERROR
+    if outcome == Outcome.UNBOUNDED and not w.planned and not confirm_ray(w, root):
+        return Outcome.NUMERICAL_ERROR
     if outcome == Outcome.OPTIMAL:
         if not w.planned:
             plan(w)

@@ -37,6 +37,11 @@ class ExactSimplex:
         self._stalled = 0
         self._load(status)
 
+    @property
+    def status(self) -> list[int]:
+        """The present basis."""
+        return self._status
+
     def solve(self, suspect: int | None = None) -> Answer:
         """``suspect`` is a basic variable whose row may well prove the program infeasible."""
         while True:

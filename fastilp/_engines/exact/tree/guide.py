@@ -64,10 +64,15 @@ class Guide:
 
     def solve_exactly(self, limits: Limits) -> Answer:
         """Finish the last solve in exact arithmetic."""
-        status, suspect = self.basis().tolist(), None
-        if self.outcome == Outcome.INFEASIBLE:
-            suspect = floating.suspect(self._model, status, floating.farkas_multipliers(self._lp))
-        return ExactSimplex(self._model, limits, status, self._poll).solve(suspect)
+        status = self.basis().tolist()
+        return ExactSimplex(self._model, limits, status, self._poll).solve(self.suspect())
+
+    def suspect(self) -> int | None:
+        """Return the basic variable whose row made the last solve infeasible, if it was."""
+        if self.outcome != Outcome.INFEASIBLE:
+            return None
+        y = floating.farkas_multipliers(self._lp)
+        return floating.suspect(self._model, self.basis().tolist(), y)
 
     def split(self, limits: Floats, branchable: Int8s, cutoff: float) -> int | None:
         """Choose a variable that looks fractional."""

@@ -62,7 +62,7 @@ class Recovery:
         """Whether the incumbent is as good as the node's LP promised, but for rounding error."""
         offset, best = self._driver.problem.offset, self._driver.judge.objective
         error = _OBJECTIVE_ERROR * (1 + abs(best)) + _NOISE * abs(offset)
-        return best <= self._search.objective + offset + error
+        return best <= self._search.objective + offset + min(error, self._driver.judge.half_step)
 
     def _rescue_node(self) -> None:
         """Try a failed LP again from a fresh basis and without cuts; then branch without it."""
