@@ -10,11 +10,11 @@ symmetry can discard equally good points freely: those are in the boxes that rem
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from heapq import heappop, heappush
-from math import inf
+from math import inf, ulp
 
 import numpy as np
 
-from fastilp._base.tolerances import ABSOLUTE_GAP, FEASIBILITY
+from fastilp._base.tolerances import ABSOLUTE_GAP, FEASIBILITY, INTEGER_SHARE, ROUNDING
 from fastilp._base.types import Floats, Ints
 from fastilp._engines.monitor import Monitor
 from fastilp._problem import INTEGER, SEMI_INTEGER, Problem
@@ -22,15 +22,13 @@ from fastilp._result import Result, Status
 from fastilp._solving.layers import solve_in_layers
 from fastilp._solving.repeated.solver import Solver
 
-# Objectives this close, relative to their size, tie, and the next objective decides.
-_TIE = 1e-12
-
 
 @dataclass(slots=True)
 class _Box:
     """The points within ``ranges`` that agree with x before integer k, and lie to a side in it."""
 
     key: tuple[float, ...]  # no point's objectives, as minimised, come before these
+    noise: tuple[float, ...]  # objectives that differ by less tie, and the next one decides
     ranges: tuple[Floats, Floats]
     x: Floats | None = None
     k: int = 0
@@ -40,8 +38,8 @@ class _Box:
     result: Result | None = None
 
     def __lt__(self, other: "_Box") -> bool:
-        for mine, theirs in zip(self.key, other.key, strict=True):
-            if mine != theirs and not abs(mine - theirs) < _TIE * min(abs(mine), abs(theirs)):
+        for k, (mine, theirs) in enumerate(zip(self.key, other.key, strict=True)):
+            if mine != theirs and abs(mine - theirs) > self.noise[k] + other.noise[k]:
                 return mine < theirs
         # Finish what is begun, so that a tie costs one solve and not one for each box.
         return self._progress() > other._progress()
@@ -71,7 +69,9 @@ class Partition:
         tolerance = monitor.options.tolerance
         low, high = relaxed.lower[self.integers], relaxed.upper[self.integers]
         ranges = np.ceil(low - tolerance), np.floor(high + tolerance)
-        self.queue = [_Box((-inf,) * (1 + len(problem.tie_breaks)), ranges, bounded=True)]
+        self._cost_sizes = np.abs([problem.c, *problem.tie_breaks])
+        count = len(self._cost_sizes)
+        self.queue = [_Box((-inf,) * count, (0.0,) * count, ranges, bounded=True)]
 
     def __iter__(self) -> Iterator[Result]:
         while self.queue and self.queue[0].key[0] <= self.worst:
@@ -106,7 +106,9 @@ class Partition:
 
     def _solve(self, box: _Box) -> Result:
         monitor = self.monitor
-        cutoff = None if self.worst == inf else self.sign * self.worst
+        # An engine may pass over a point that ties with its cutoff. The queue has the last word.
+        beyond = self.worst + FEASIBILITY * (1 + abs(self.worst))
+        cutoff = None if beyond == inf else self.sign * beyond
         options = replace(monitor.options.after(monitor.seconds, monitor.nodes), cutoff=cutoff)
         if monitor.remaining <= 0:
             return Result(Status.TIME_LIMIT, None, None, monitor.no_bound)
@@ -115,9 +117,16 @@ class Partition:
         monitor.iterations += result.iterations
         if result.status is Status.OPTIMAL and result.x is not None:
             box.key = tuple(self.sign * z for z in self.problem.objectives(result.x))
-            box.result = result
+            box.noise, box.result = self._noise(result.x, box.key), result
             heappush(self.queue, box)
         return result
+
+    def _noise(self, x: Floats, values: tuple[float, ...]) -> tuple[float, ...]:
+        """Return what rounding can do to each objective. Its terms may be large where it is 0."""
+        sizes = np.maximum(np.abs(x), 1.0)
+        sizes[self.integers] = INTEGER_SHARE * np.abs(x[self.integers])
+        errors = (ROUNDING * self._cost_sizes @ sizes).tolist()
+        return tuple(error + ulp(z) / 2 for error, z in zip(errors, values, strict=True))
 
     def _restricted(self, low: Floats, high: Floats) -> Problem:
         problem, j = self.problem, self.integers
@@ -133,7 +142,8 @@ class Partition:
         x, (low, high) = box.result.x[self.integers], box.limits()
         for side, room in ((-1, x > low), (1, x < high)):
             for k in np.flatnonzero(room).tolist():
-                heappush(self.queue, _Box(box.key, (low, high), x, k, side, box.depth + 1))
+                part = _Box(box.key, box.noise, (low, high), x, k, side, box.depth + 1)
+                heappush(self.queue, part)
 
     def _last(self, box: _Box, result: Result) -> Result:
         """Give an unfinished solve a bound that holds for all the points not yet reported."""

@@ -158,7 +158,7 @@ class _Ranking:
     def _worst(self, objective: float) -> float:
         """Return the worst value of interest, as minimised. Call it first with the optimum."""
         if self.worst is None:
-            size = min(np.abs(self.problem.c).max(initial=0.0), 1.0)
+            size = min(np.abs(self.problem.c).max(initial=0.0) or 1.0, 1.0)
             noise = ABSOLUTE_GAP * size + RELATIVE_GAP * abs(objective - self.problem.offset)
             self.worst = self.sign * objective + self.within + noise
         return self.worst

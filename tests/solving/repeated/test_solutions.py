@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from fastilp import SOS, Level, Problem, solutions, solve
+from fastilp import SOS, Indicator, Level, Problem, solutions, solve
 from fastilp._engines.dense.driver import listing
 from tests.solving.layers.models import integer_problem, points
 
@@ -140,3 +140,24 @@ def test_bad_arguments_are_refused_before_the_first_result(options):
 def test_levels_that_give_way_are_refused_by_name():
     with pytest.raises(ValueError, match="levels"):
         solutions(Problem([1], tie_breaks=[[1]], levels=[Level(absolute=1)]))
+
+
+@pytest.mark.parametrize("method", ["auto", "sparse"])
+def test_without_an_objective_every_solution_is_an_optimum(method):
+    problem = Problem(
+        [0, 0, 0, 0], [[0.1, -0.1, -0.2, -0.1]], row_lower=0, row_upper=0, lower=[0, 0, 0, -1],
+        upper=1, integrality=1, indicators=[Indicator(0, 1)],
+    )  # fmt: skip
+    assert len(list(solutions(problem, within=0, method=method))) == 14
+
+
+@pytest.mark.parametrize(
+    ("c", "offset", "tie_break"),
+    [([1, 2, -3], 0, [-1, 0, 0]), ([1, 2, 3], -3, [-1, 0, 0]), ([1, 2, 4], 10**13, [-1, -5, -9])],
+)
+def test_rounding_neither_makes_nor_breaks_a_tie(c, offset, tie_break):
+    problem = Problem(
+        np.divide(c, 10), upper=1, integrality=1, offset=offset / 10, tie_breaks=[tie_break]
+    )
+    keys = [(result.x @ c, result.x @ tie_break) for result in solutions(problem)]
+    assert len(keys) == 8 and keys == sorted(keys)
