@@ -51,7 +51,9 @@ class Solver:
     """
 
     def __init__(self, problem: Any, **options: Any) -> None:
-        self._problem = checked_problem(problem.problem() if is_model(problem) else problem)
+        if is_model(problem):  # a change may make any piecewise-linear function need its set
+            problem = problem._assembled(complete=False)[0]
+        self._problem = checked_problem(problem)
         self._options = options
         first = self._checked(options)
         options.pop("start", None)

@@ -6,7 +6,7 @@ import pytest
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import csr_array
 
-from fastilp import Indicator, Problem, Solver, ranging, solve
+from fastilp import Indicator, Model, Problem, Solver, ranging, solve
 from fastilp._engines.lp import simplex
 
 
@@ -143,3 +143,11 @@ def test_a_pickled_solver_goes_on_from_its_basis():
     before = solver.solve()
     after = pickle.loads(pickle.dumps(solver)).solve()
     assert (after.objective, after.iterations) == (pytest.approx(before.objective), 0)
+
+
+def test_a_model_s_piecewise_function_holds_whatever_the_costs_become():
+    model = Model()
+    model.minimize(model.piecewise(model.variable("x", lower=1, upper=1), [0, 1, 2], [1, 0, 1]))
+    solver = Solver(model)
+    solver.update(c=-solver.problem.c)
+    assert solver.solve().objective == pytest.approx(0)
