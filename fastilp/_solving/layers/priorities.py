@@ -19,6 +19,7 @@ from fastilp._solving.layers.rewriting import Run
 # A row that rests exactly on an optimum can be out of reach by rounding alone. All such rows are
 # then eased by each of these shares of the size of their terms in turn.
 _EASINGS = (0.0, 1e-12, 1e-10, 1e-8)
+_LARGEST_LIMIT = 2.0**56  # of such a row; it must stay well short of what counts as infinite
 
 
 def solve_in_stages(problem: Problem, options: Options, run: Run) -> Result:
@@ -66,9 +67,7 @@ class _Stages:
         c, x, z = self.stage.c, self.last.x, self.last.objective
         assert x is not None and z is not None
         loss = max(level.absolute, level.relative * abs(z))
-        # A row's tolerance is absolute, so tiny costs are scaled up until it means something.
-        factor = ldexp(1.0, min(max(1 - frexp(abs(c).max(initial=0.0) or 1.0)[1], 0), 1000))
-        sign = -1.0 if self.stage.maximize else 1.0
+        sign, factor = -1.0 if self.stage.maximize else 1.0, _row_scale(c, dot(c, x))
         row = SparseMatrix.from_dense(sign * factor * c[np.newaxis])
         self.stage = with_rows(self.stage, row, -inf, factor * (sign * dot(c, x) + loss))
         self.sizes = np.append(self.sizes, factor * dot(abs(c), abs(x)))
@@ -101,3 +100,9 @@ class _Stages:
             result.x, result.objective = found.x, self.problem.objectives(found.x)[0]
         if result.status is not Status.OPTIMAL:
             result.duals = result.reduced_costs = None
+
+
+def _row_scale(c: Floats, value: float) -> float:
+    """Return a power of two. A row's tolerance is absolute, so tiny costs must be scaled up."""
+    up = min(max(1 - frexp(abs(c).max(initial=0.0) or 1.0)[1], 0), 1000)
+    return ldexp(1.0, min(up, -frexp(value / _LARGEST_LIMIT)[1]) if value else up)

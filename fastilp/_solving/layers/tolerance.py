@@ -6,12 +6,12 @@ an optimum of widened limits would otherwise break them for no good reason.
 """
 
 from dataclasses import replace
-from math import ceil, log2
+from math import ceil, inf, log2
 
 import numpy as np
 
 from fastilp._base.matrix import SparseMatrix
-from fastilp._base.tolerances import FEASIBILITY
+from fastilp._base.tolerances import FEASIBILITY, INFINITE_BOUND
 from fastilp._base.types import Bools, Floats
 from fastilp._engines.verify import is_feasible
 from fastilp._options import Options
@@ -25,7 +25,7 @@ def solve_to_tolerance(problem: Problem, options: Options, run: Run) -> Result:
     tolerance, usual = options.tolerance, replace(options, tolerance=FEASIBILITY)
     rounded = with_whole_limits(problem, tolerance)
     if tolerance < FEASIBILITY:
-        result = _magnified(rounded, 2.0 ** ceil(log2(FEASIBILITY / tolerance))).solve(usual, run)
+        result = _magnified(rounded, _magnification(rounded, tolerance)).solve(usual, run)
     else:
         result = _solve_leniently(rounded, tolerance - FEASIBILITY, usual, run)
     if result.x is not None and not is_feasible(problem, result.x, tolerance):
@@ -47,6 +47,17 @@ def with_whole_limits(problem: Problem, tolerance: float) -> Problem:
 
 def _rows_where_all(A: SparseMatrix, holds: Bools) -> Bools:
     return np.isin(np.arange(A.shape[0]), A.row_of[~holds], invert=True)
+
+
+def _magnification(problem: Problem, tolerance: float) -> float:
+    """Return a power of two that is enough, or the largest that makes no limit infinite."""
+    real = (problem.integrality & INTEGER) == 0
+    limits = problem.row_lower, problem.row_upper, problem.lower[real], problem.upper[real]
+    sizes = np.abs(np.concatenate(limits))
+    factor, largest = 2.0 ** ceil(log2(FEASIBILITY / tolerance)), sizes[sizes < inf].max(initial=0)
+    while factor * largest >= INFINITE_BOUND:
+        factor /= 2
+    return factor
 
 
 def _magnified(problem: Problem, factor: float) -> Rewriting:

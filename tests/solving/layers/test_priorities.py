@@ -84,3 +84,8 @@ def test_they_survive_pickling_replace_and_batches():
 def test_bad_tie_breaks_are_refused(changes, cause):
     with pytest.raises(ValueError, match=cause):
         SHARE.replace(**changes)
+
+
+def test_an_objective_beyond_the_largest_limit_is_still_held():
+    problem = Problem([1e15, 2e15], [[1, 1]], row_lower=1e6, upper=1e7, tie_breaks=[[0, -1]])
+    assert solve(problem).x == pytest.approx([1e6, 0], abs=1e-3)

@@ -99,3 +99,9 @@ def test_the_bound_of_a_gapped_solve_holds(method):
 def test_bad_values_are_refused(options):
     with pytest.raises(ValueError, match=next(iter(options))):
         solve(short_by(0), **options)
+
+
+@pytest.mark.parametrize("limits", [{"lower": 1e17}, {"row_lower": 1e17}, {"lower": -1e17}])
+def test_a_strict_tolerance_makes_no_limit_infinite(limits):
+    result = solve(Problem([1], [[1]], **limits), tolerance=1e-10)
+    assert (result.status, result.objective) == ("optimal", *limits.values())
