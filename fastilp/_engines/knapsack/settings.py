@@ -26,7 +26,7 @@ class Settings:
     promise = 16.0
     equation_promise = 1.0  # nothing is pruned there until some choice fills the knapsack
     # The work of one step of a merge, of one probe of a binary search, and of preparing one item.
-    merge_work = 4
+    merge_work = 6
     probe_work = 4
     item_work = 100
     memory_work = 60  # of touching a state's memory for the first time

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from fastilp import Problem, solve
-from fastilp._engines.knapsack.engine import knapsack_specialist
+from fastilp._engines.knapsack.engine import _Programme, knapsack_specialist
 from fastilp._engines.knapsack.settings import Settings
 from perf import suite
 from perf.problems import KNAPSACK_FAMILIES, knapsack
@@ -73,15 +73,20 @@ def test_families_against_the_table(family, seeds, monkeypatch):
         assert result.objective == by_table(problem)
 
 
-def test_a_choice_is_recovered_through_many_archives():
-    """With even weights but for the last, and an odd capacity, the core takes in every item."""
-    weights = np.append(2 * np.random.default_rng(0).integers(5, 50, 400), 3)
-    profits = 1000 * weights - (weights == 3)
-    problem = Problem(profits, [weights], row_upper=10_001, upper=1, integrality=1, maximize=True)
-    problem = problem.replace(c=profits + (np.arange(401) % 7 == 0))
-    result, _ = run_alone(knapsack_specialist, problem)
-    assert_answer(problem, result, "optimal", by_table(problem))
-    assert result.objective == by_table(problem)
+def test_a_choice_is_recovered_through_many_archives(monkeypatch):
+    """Jooken, Leyman and De Causmaecker's kind: groups of items, each half as heavy as the last."""
+    depths, recover = [], _Programme.best_choice
+    monkeypatch.setattr(
+        _Programme, "best_choice", lambda p: depths.append(p.table.best_archives) or recover(p)
+    )
+    for seed in range(4):
+        rng = np.random.default_rng(seed)
+        base = np.append(np.repeat(100_000 // 2 ** np.arange(1, 6) + 100, 55), np.zeros(25))
+        weights, profits = base + rng.integers(1, 30, (2, 300))
+        problem = Problem(profits, [weights], row_upper=1e5, upper=1, integrality=1, maximize=True)
+        result, _ = run_alone(knapsack_specialist, problem)
+        assert weights @ result.x <= 1e5 and profits @ result.x == by_table(problem)
+    assert max(depths) >= 2
 
 
 @pytest.mark.parametrize("is_equation", [False, True])
