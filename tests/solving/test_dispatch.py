@@ -90,9 +90,9 @@ def test_the_dense_search_can_still_finish_first(short_turns):
 
 def test_the_engines_share_one_node_limit(short_turns, capsys):
     problem = market_split(10, 0, slack=True)
-    result = solve(problem, node_limit=15_000, log=True)
+    result = solve(problem, node_limit=30_000, log=True)
     assert "takes turns" in capsys.readouterr().out
-    assert (result.status, result.nodes) == ("node_limit", 15_000)
+    assert (result.status, result.nodes) == ("node_limit", 30_000)
     assert_feasible(problem, result.x)
 
 

@@ -5,6 +5,7 @@ import pytest
 from scipy.linalg import block_diag
 
 from fastilp import Problem, intopt, solve
+from fastilp._engines.dense.driver import memory
 from fastilp._engines.knapsack import engine
 from fastilp._engines.knapsack.engine import knapsack_specialist
 from fastilp._engines.mip import branch_and_cut
@@ -30,6 +31,14 @@ def test_auto_chooses_it_and_repeats_itself(n):
     first, second = solve(problem), solve(problem)
     assert (first.method, first.objective) == ("knapsack", by_table(problem))
     assert (first.nodes, first.x.tolist()) == (second.nodes, second.x.tolist())
+
+
+def test_turns_do_not_depend_on_the_memory_that_earlier_solves_left():
+    problem, results = knapsack("strongly correlated", 150, 1000, 2), []
+    for length in (1 << 18, 1 << 22):
+        memory.give_back(memory.allocate(length))
+        results.append(solve(problem))
+    assert results[0].nodes == results[1].nodes and results[0].method == "knapsack"
 
 
 def test_intopt_reaches_it():

@@ -7,6 +7,7 @@ import numpy as np
 from fastilp._base.types import Floats
 from fastilp._engines.dense.driver.load import load_problem
 from fastilp._engines.dense.driver.memory import (
+    LONGEST_KEPT,
     borrow,
     give_back,
     large_enough,
@@ -106,10 +107,20 @@ class DenseSearch:
             Team(min(threads, 256)) if threads > 1 and self._slice > Settings.first_slice else None
         )
 
+    def _advance_alone(self, node_limit: int) -> int:
+        """Do a whole slice, so that turns do not depend on how much memory the last solve left."""
+        outcome = advance(self._memory, self._slice, node_limit, False)
+        while outcome == Outcome.NEEDS_MEMORY and len(self._memory) <= LONGEST_KEPT:
+            w = workspace_in(self._memory)
+            left = (w.tick_limit - w.ticks) // Settings.ticks_per_work
+            self._memory = resized(self._memory, 2 * len(self._memory))
+            outcome = advance(self._memory, left, node_limit, False)
+        return outcome
+
     def _run_slice(self, team: Team | None) -> int:
         node_limit = self._options.node_limit - (self._monitor.nodes - self._nodes)
         if team is None:
-            outcome = advance(self._memory, self._slice, node_limit, False)
+            outcome = self._advance_alone(node_limit)
         else:
             outcome = Outcome.PAUSED
             end = workspace_in(self._memory).ticks + Settings.ticks_per_work * self._slice

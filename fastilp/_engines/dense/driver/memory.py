@@ -8,7 +8,7 @@ from fastilp._native import CACHE_LINE
 
 # Enough for the course's problems several times over. Pages that no search reaches cost nothing.
 _FIRST_LENGTH = 1 << 18
-_LONGEST_KEPT = 1 << 22
+LONGEST_KEPT = 1 << 22
 _FIRST_TABLEAUS = 16
 
 # Popping and appending are atomic, so threads and nested solves each get their own memory.
@@ -32,7 +32,7 @@ def borrow() -> Floats:
 
 def give_back(memory: Floats) -> None:
     """Keep memory for the next solve, unless a rare large one has swollen it."""
-    if len(memory) <= _LONGEST_KEPT:
+    if len(memory) <= LONGEST_KEPT:
         _pool.append(memory)
 
 
