@@ -158,6 +158,7 @@ class Cores:
             callback=lambda progress: (pass_on(progress, progress.improved), self._must_stop())[1],
         )
         result = self._search(core, options, inner := Monitor(core, options))
+        monitor.in_doubt |= inner.in_doubt
         if result.status in (Status.UNBOUNDED, Status.NUMERICAL_ERROR):
             return result.status
         return result.status if pass_on(result, True) else Status.NUMERICAL_ERROR

@@ -99,6 +99,16 @@ def test_limits(limit, status):
         assert result.objective < result.bound < np.inf and result.gap <= limit.get("gap", 1)
 
 
+def test_a_doubt_about_a_core_is_a_doubt_about_the_whole():
+    def doubting(problem, options, monitor):
+        monitor.in_doubt = not problem.is_lp
+        return dispatch._search(problem, options, monitor)
+
+    problem = wide("covering", 2, 300, 0)
+    solver = cores.Cores(problem, Options(), monitor := Monitor(problem, Options()), doubting)
+    assert solver.solve(solver.prices()).status == "optimal" and monitor.in_doubt
+
+
 def test_starts_and_cutoffs():
     problem = wide("correlated", 2, 1000, 0)
     best = solve(problem)
