@@ -33,7 +33,8 @@ def ratio_test(t: Tableau, r: int, side: float) -> int:
     best, best_column, column = splat(0.0), splat(-1.0), lane_numbers()
     for j in range(0, t.live, LANES):
         a = side * gather(t.entry, j, r)
-        slope = where(a > Settings.zero, a / (abs(load(t.cost, j)) + Settings.cost_shift), 0.0)
+        inverse = 1.0 / (abs(load(t.cost, j)) + Settings.cost_shift)  # need not wait for r
+        slope = where(a > Settings.zero, a * inverse, 0.0)
         best_column = where(slope > best, column, best_column)
         best = larger(slope, best)
         column += float(LANES)

@@ -10,10 +10,13 @@ class Settings:
     # The largest problem. A rebuild cannot be interrupted, and here takes a tenth of a second.
     max_entries = 1 << 19
     max_side = 1 << 15
+    max_memory = 1 << 27  # entries; the stack then stops doubling, and deeper nodes stay unresolved
 
     # Work is about a nanosecond. Kernels count it in ticks: roughly, tableau entries touched.
     ticks_per_work = 5
     node_ticks = 600  # what a node costs apart from its pivots and penalties
+    cached_entries = 1 << 14  # a longer tableau is copied to memory that is far away or new,
+    uncached_ticks = 4  # at this many ticks for each entry
     first_slice = 1_000_000  # work before Python first sees the search; each slice then doubles
     longest_slice = 20_000_000
     team_round = 6_000_000  # work that each thread does between two deals of the open nodes
@@ -88,6 +91,7 @@ class Settings:
     # The reduction.
     lovasz = 0.99  # the nearer to 1, the shorter the basis and the longer LLL takes
     largest_multiplier = 2.0**26  # with a larger entry in U, y = Ux is too inaccurate to branch on
+    largest_row_multiplier = 1e3  # up to this, a tableau's rows are combined rather than rebuilt
 
     # Branching on the lattice.
     lattice_thinness = 5.0  # of a lattice coordinate, in the choice of a leaving row
@@ -100,7 +104,6 @@ class Settings:
     least_large_node = 8.0
     reduction_interval = 2  # branchings on one path between two reductions, at least
     ridge = 1e-9  # the squared width of a direction that dropped columns have fixed
-    largest_local_multiplier = 1e3  # each one multiplies the rounding errors of the rows
     early_rebuild = 0.5  # the share of wear_limit at which such a node is rebuilt
 
     # Scouts. Many small slices of the region find better solutions than a few large ones.

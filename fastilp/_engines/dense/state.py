@@ -247,6 +247,7 @@ def copy_tableau(w: Workspace, source: int, target: int) -> None:
     start = w.first_tableau + source * w.tableau_size
     length = t.size - (t.width - padded(t.live)) * t.height
     copy(w.stack[start + (target - source) * w.tableau_size :], w.stack[start:], length)
+    w.ticks += length * (1 if length < Settings.cached_entries else Settings.uncached_ticks)
     tableau_at(w, target).basis_below = t.basis_below + target - source
 
 

@@ -87,4 +87,7 @@ def largest_size(x: Floats, length: int) -> float:
 @kernel(inline=True)
 def winner(scores: Pack, indices: Pack) -> int:
     """Finish a packed arg max: return the index that is held in the lane with the best score."""
-    return int(largest(where(scores == largest(scores), indices, -1.0)))
+    # A knock-out in scalars, whose steps overlap, ends sooner than two packed reductions.
+    a, b, c, d = scores[0], scores[1], scores[2], scores[3]
+    low, high = indices[1] if b >= a else indices[0], indices[3] if d >= c else indices[2]
+    return int(high if (c if c > d else d) >= (a if a > b else b) else low)

@@ -16,9 +16,14 @@ from fastilp._engines.dense.lattice.centre import (
     read_direction,
     solve_transposed,
 )
-from fastilp._engines.dense.lattice.lll import log_length_product, orthogonalise, reduce_basis
+from fastilp._engines.dense.lattice.lll import (
+    largest_multiplier,
+    log_length_product,
+    orthogonalise,
+    reduce_basis,
+)
 from fastilp._engines.dense.settings import Settings
-from fastilp._engines.dense.simplex.rebuild import save_node
+from fastilp._engines.dense.simplex.rebuild import load_slack_basis, save_node
 from fastilp._engines.dense.state import (
     Lattice,
     Tableau,
@@ -28,8 +33,9 @@ from fastilp._engines.dense.state import (
     set_rows,
     tableau_at,
 )
-from fastilp._engines.dense.vectors import fill, set_multiple
-from fastilp._native import kernel
+from fastilp._engines.dense.vectors import add_multiple, fill, set_multiple
+from fastilp._native import copy, kernel
+from fastilp._native.packs import LANES, load, store
 
 
 @kernel(internal=True)
@@ -99,6 +105,13 @@ def load_basis(w: Workspace, level: int) -> None:
 
 
 @kernel(inline=True)
+def _copy_place(w: Workspace, t: Tableau, place: int, old: Tableau, source: int) -> None:
+    v = t.variable[place] = old.variable[source]
+    t.value[place], t.thinness[place] = old.value[source], w.thinness[v]
+    t.lower[place], t.upper[place] = old.lower[source], old.upper[source]
+
+
+@kernel(inline=True)
 def _add_rows(w: Workspace, lattice: Lattice) -> None:
     """Make y = Ux the last rows of the problem and of the saved root, and branch on them alone."""
     set_rows(w, w.m + w.integers)
@@ -120,13 +133,47 @@ def _add_rows(w: Workspace, lattice: Lattice) -> None:
     w.large_node = w.n + Settings.large_node_step
 
 
+@kernel(inline=True)
+def _extend_root(w: Workspace, short: Tableau) -> None:
+    """Lay the solved root out again with the rows y = Ux, which spares solving it again."""
+    t, start, values = tableau_at(w, 0), w.first_tableau + w.tableau_size, w.row_size
+    copy(w.stack[start:], w.stack[w.first_tableau :], short.size)
+    old = Tableau(w.stack, start, short.height, short.width, short.places)
+    load_slack_basis(w, t)
+    t.determinant = old.determinant
+    fill(values, 0.0, t.height)
+    for j in range(w.n):
+        _copy_place(w, t, t.height + j, old, old.height + j)
+        t.cost[j], t.sign[j], t.step[j] = old.cost[j], old.sign[j], old.step[j]
+        fill(t.entry[j], 0.0, t.height)
+        v = old.variable[old.height + j]
+        if v < w.n:
+            add_multiple(t.entry[j], old.sign[j], w.matrix[v], t.height)
+            add_multiple(values, old.value[old.height + j], w.matrix[v], t.height)
+    for i in range(w.m):
+        _copy_place(w, t, i, old, i)
+        v = old.variable[i]
+        if v < w.n:
+            add_multiple(values, old.value[i], w.matrix[v], t.height)
+            for k in range(w.m & -LANES, t.height, LANES):
+                column = load(w.matrix[v], k)
+                for j in range(w.n):
+                    store(t.entry[j], k, load(t.entry[j], k) + old.entry[j][i] * column)
+    for j in range(w.n):
+        copy(t.entry[j], old.entry[j], w.m)
+    for i in range(w.m, w.rows):
+        t.value[i] = values[i]
+        t.doubt = max(t.doubt, Settings.doubt + Settings.doubt_relative * abs(values[i]))
+
+
 @kernel
 def adopt_lattice(w: Workspace, free_reach: bool, forced: bool) -> bool:
     """Reduce the lattice for the region within w.reach of the root. Return whether it is adopted.
 
     It is if it is thinner than the variables themselves, or ``forced``. The stack is then void,
-    and the root must be solved again from the saved node. With ``free_reach``, w.reach is set to
-    the estimated gap. If the reduction overflows or is ill-conditioned, nothing changes.
+    and unless w.rooted still holds, the root must be solved again from the saved node. With
+    ``free_reach``, w.reach is set to the estimated gap. If the reduction overflows or is
+    ill-conditioned, nothing changes.
     """
     t, lattice = tableau_at(w, 0), lattice_of(w)
     count = 0
@@ -151,6 +198,9 @@ def adopt_lattice(w: Workspace, free_reach: bool, forced: bool) -> bool:
     measure_thinness(w, t, lattice)
     save_node(w, t)
     _add_rows(w, lattice)
+    w.rooted = t.trusted and largest_multiplier(lattice, count) <= Settings.largest_row_multiplier
+    if w.rooted:
+        _extend_root(w, t)
     return True
 
 

@@ -12,7 +12,7 @@ from fastilp._engines.dense.settings import Settings
 from fastilp._engines.dense.state import Lattice
 from fastilp._engines.dense.vectors import add_multiple, dot, fill, largest_size, swap
 from fastilp._native import kernel
-from fastilp._native.packs import LANES, Pack, larger, largest, load, splat, store
+from fastilp._native.packs import LANES, Pack, larger, largest, load, splat, store, total, where
 
 _EXACT = 2.0**51
 
@@ -101,19 +101,28 @@ def reduce_basis(lattice: Lattice, count: int, frozen: int = 0) -> int:
         k += 1
     if largest(peak) > _EXACT:  # a product too large to be exact leaves a result above this
         return -1
+    return -1 if largest_multiplier(lattice, count) > Settings.largest_multiplier else steps
+
+
+@kernel(inline=True)
+def largest_multiplier(lattice: Lattice, count: int) -> float:
+    """Return the largest size of an entry of the transformation."""
+    result = 0.0
     for k in range(count):
-        if largest_size(lattice.transform[k], count) > Settings.largest_multiplier:
-            return -1
-    return steps
+        result = max(result, largest_size(lattice.transform[k], count))
+    return result
 
 
 @kernel(internal=True)
 def log_length_product(lattice: Lattice, count: int) -> float:
     """Return the sum of the logarithms of the basis vectors' lengths."""
-    result = 0.0
+    result, product = 0.0, 1.0
     for i in range(count):
-        square = 0.0
-        for j in range(i + 1):
-            square += lattice.mu[i][j] * lattice.mu[i][j] * lattice.norms[j]
-        result += 0.5 * np.log(square)
-    return result
+        squares = splat(0.0)
+        for j in range(0, count, LANES):
+            mu = load(lattice.mu[i], j)
+            squares += where(mu == 0.0, 0.0, mu * mu * load(lattice.norms, j))
+        product *= total(squares)
+        if i % 4 == 3:  # logarithms are slow, and longer products could overflow
+            result, product = result + np.log(product), 1.0
+    return 0.5 * (result + np.log(product))

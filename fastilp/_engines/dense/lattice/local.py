@@ -11,7 +11,7 @@ import numpy as np
 from fastilp._base.types import Floats
 from fastilp._engines.dense.lattice.basis import fit_ellipsoid
 from fastilp._engines.dense.lattice.centre import describe_region, read_direction, solve_transposed
-from fastilp._engines.dense.lattice.lll import orthogonalise, reduce_basis
+from fastilp._engines.dense.lattice.lll import largest_multiplier, orthogonalise, reduce_basis
 from fastilp._engines.dense.pivot import drop_priced_out_columns
 from fastilp._engines.dense.settings import Settings
 from fastilp._engines.dense.state import Lattice, Tableau, Workspace, basis_at, lattice_of
@@ -118,10 +118,8 @@ def reduce_at_node(w: Workspace, t: Tableau, reach: float) -> None:
         return
     steps = reduce_basis(lattice, count, frozen)
     w.ticks += (abs(steps) + 4 * count) * count * count
-    growth = 0.0
-    for k in range(frozen, count):
-        growth = max(growth, largest_size(lattice.transform[k], count))
-    if steps < 0 or growth > Settings.largest_local_multiplier:
+    growth = largest_multiplier(lattice, count)
+    if steps < 0 or growth > Settings.largest_row_multiplier:
         return
     if _store_basis(w, t, lattice, frozen, count):
         _transform_rows(w, t, lattice, frozen, count)

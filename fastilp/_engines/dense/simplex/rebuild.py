@@ -29,7 +29,8 @@ def undo_widening(w: Workspace) -> None:
 
 
 @kernel(inline=True)
-def _load_slack_basis(w: Workspace, t: Tableau) -> None:
+def load_slack_basis(w: Workspace, t: Tableau) -> None:
+    """Make t the tableau in which the rows are basic, with the saved node's bounds."""
     t.live, t.used, t.determinant = w.n, t.height, 1.0
     fill(t.value, 0.0, t.places)
     fill(t.lower, -inf, t.places)
@@ -108,7 +109,7 @@ def recompute_values(w: Workspace, t: Tableau, precision: float) -> None:
 @kernel
 def rebuild(w: Workspace, t: Tableau) -> None:
     """Make t the saved node's tableau, with all n columns, ready for ``recompute_values``."""
-    _load_slack_basis(w, t)
+    load_slack_basis(w, t)
     _restore_basis(w, t)
     _place_nonbasics(w, t)
     w.ticks += w.n * (t.height + 64) + 64 * t.height

@@ -15,7 +15,7 @@ from fastilp._engines.dense.pivot import drop_fixed_columns
 from fastilp._engines.dense.settings import Settings
 from fastilp._engines.dense.state import NO_CUTOFF, Workspace, copy_tableau, tableau_at
 from fastilp._engines.dense.tree.branching import compute_penalties
-from fastilp._engines.dense.tree.idle_rows import set_idle_rows_aside
+from fastilp._engines.dense.tree.idle_rows import find_idle_rows, set_idle_rows_aside
 from fastilp._engines.outcome import Outcome
 from fastilp._native import kernel
 
@@ -88,9 +88,12 @@ def try_lattice(w: Workspace) -> None:
     forced = not first or w.depth_limit > _first_depth_limit(w)
     w.lattice_at = NEVER
     if adopt_lattice(w, first and w.nodes == 0 and w.growth < Settings.last_growth, forced):
-        w.rooted, w.last_pass = False, 0
+        w.last_pass = 0
         if w.growth == Settings.growth:
             w.growth = min(1.0 + Settings.lattice_growth / w.integers, Settings.growth)
+        if w.rooted:
+            find_idle_rows(w, tableau_at(w, 0))
+            begin_pass(w)
     else:
         w.lattice_reach = w.reach
 

@@ -136,7 +136,10 @@ def search(w: Workspace) -> int:
         if w.ticks > w.tick_limit:
             return Outcome.PAUSED
         if w.top + 1 >= w.capacity:
-            return Outcome.NEEDS_MEMORY
+            if w.spare < Settings.max_memory:
+                return Outcome.NEEDS_MEMORY
+            w.unresolved, w.top = max(w.unresolved, t.objective), w.top - 1
+            continue
         w.ticks += Settings.node_ticks
 
         outcome = dual_simplex(w, t) if t.trusted else Outcome.IN_DOUBT
