@@ -10,16 +10,17 @@ class Settings:
     # The largest problem. A rebuild cannot be interrupted, and here takes a tenth of a second.
     max_entries = 1 << 19
     max_side = 1 << 15
-    max_memory = 1 << 27  # entries; the stack then stops doubling, and deeper nodes stay unresolved
+    max_memory = 1 << 26  # entries; the stack then stops doubling, and deeper nodes stay unresolved
 
     # Work is about a nanosecond. Kernels count it in ticks: roughly, tableau entries touched.
     ticks_per_work = 5
     node_ticks = 600  # what a node costs apart from its pivots and penalties
-    cached_entries = 1 << 14  # a longer tableau is copied to memory that is far away or new,
-    uncached_ticks = 4  # at this many ticks for each entry
+    warm_entries = 1 << 18  # memory beyond this may never have been used, and its first use
+    new_memory_ticks = 100  # can then take this long for each entry
     first_slice = 1_000_000  # work before Python first sees the search; each slice then doubles
     longest_slice = 20_000_000
     team_round = 6_000_000  # work that each thread does between two deals of the open nodes
+    max_dealt = 1 << 22  # entries; dealing out a larger stack takes longer than a round
     team_alone = 200_000  # work done on one thread when there is nothing to deal
 
     # Scaling.

@@ -46,6 +46,7 @@ class Tableau(Record, dimensions=("height", "width", "places")):
     doubt: float  # the largest error to expect in a value
     trusted: bool  # whether the fast path may work on this tableau
     strict: bool  # whether a candidate from this node has failed its check
+    paused: bool  # whether the careful path has stopped midway, and can go on from here
     stalled: int  # primal pivots since the last one that made progress
 
     variable: Ints = shaped("places")
@@ -100,6 +101,7 @@ class Workspace(Record, dimensions=("height", "width", "places", "spare")):
     has_farkas: bool  # whether `multipliers` prove the root infeasible
     unbounded: bool  # whether it has a ray, so that any solution settles the problem
     top: int  # the tableau being worked on; those below it are open nodes
+    deepest: int  # the highest level that has held a tableau
     best: float  # the incumbent's objective, or -inf
     wanted: float  # the least objective that would be an improvement
     target: float  # this pass looks only for solutions at least this good
@@ -247,7 +249,9 @@ def copy_tableau(w: Workspace, source: int, target: int) -> None:
     start = w.first_tableau + source * w.tableau_size
     length = t.size - (t.width - padded(t.live)) * t.height
     copy(w.stack[start + (target - source) * w.tableau_size :], w.stack[start:], length)
-    w.ticks += length * (1 if length < Settings.cached_entries else Settings.uncached_ticks)
+    is_new = target > w.deepest and target * w.tableau_size > Settings.warm_entries
+    w.ticks += length * (Settings.new_memory_ticks if is_new else 1)
+    w.deepest = max(w.deepest, target)
     tableau_at(w, target).basis_below = t.basis_below + target - source
 
 

@@ -7,6 +7,12 @@ import pytest
 
 from fastilp import Problem, solve
 from fastilp._engines.dense.driver import memory
+from fastilp._engines.dense.driver.engine import load
+from fastilp._engines.dense.state import tableau_at
+from fastilp._engines.dense.tree.advance import advance
+from fastilp._engines.outcome import Outcome
+from fastilp._native.records import INTERPRETED
+from fastilp._options import Options
 from perf.problems import market_split
 from tests.checks import assert_answer
 from tests.families import course
@@ -100,3 +106,50 @@ def test_a_transform_that_would_overflow_falls_back_to_plain_branching():
     """
     z = solve(course(14, 0)).objective
     assert python(script, NUMBA_DISABLE_JIT="1").splitlines() == [f"{z} 14", f"{z} 0"]
+
+
+def open_nodes(problem, node_limit):
+    """Stop a search, and yield each open node with the level and the rows of its U."""
+    stopped = load(problem, Options())
+    while advance(stopped, 2**50, node_limit, False) == Outcome.NEEDS_MEMORY:
+        stopped = memory.resized(stopped, 2 * len(stopped))
+    w = memory.workspace_in(stopped)
+    for level in range(1, w.top + 1):
+        t = tableau_at.py_func(w, level)
+        home = level - t.basis_below
+        end = w.first_tableau + (home + 1) * w.tableau_size
+        yield t, home, w.stack[end - w.n * w.width : end].reshape(w.n, w.width)[:, : w.n]
+
+
+@pytest.mark.skipif(INTERPRETED, reason="too long a search for plain Python")
+@pytest.mark.parametrize(("n", "seed"), [(36, 0), (40, 2)])
+def test_nodes_have_unimodular_bases_of_their_own_that_match_their_rows(n, seed):
+    problem, homes, idle_rows = course(n, seed), set(), 0
+    for t, home, basis in open_nodes(problem, 3000):
+        values = np.full(3 * n, np.nan)
+        for places in (slice(t.used), slice(t.height, t.height + n)):
+            values[t.variable[places]] = t.value[places]
+        x = np.linalg.solve(basis, values[2 * n :])
+        expected, known = np.append(x, problem.A @ x), np.isfinite(values[: 2 * n])
+        assert values[: 2 * n][known] == pytest.approx(expected[known], abs=1e-4)
+        assert (expected[~known][: (~known[:n]).sum()] >= -1e-4).all()
+        assert home in homes or determinant(basis.astype(int)) == 1
+        homes.add(home)
+        idle_rows += t.height - t.used
+    assert len(homes) > 1 and idle_rows > 0
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_long_search_finds_the_same_optimum_in_other_coordinates(seed):
+    """With x = Vy for a unimodular V, the bounds become rows and the tree is another."""
+    problem, rng, n = course(26, seed), np.random.default_rng(seed), 26
+    change = np.eye(n) + np.triu(rng.integers(-1, 2, (n, n)) * (rng.random((n, n)) < 0.1), 1)
+    twin = Problem(
+        problem.c @ change,
+        np.vstack([problem.A @ change, -change]),
+        row_upper=np.append(problem.row_upper, np.zeros(n)),
+        lower=-1e6,
+        integrality=1,
+        maximize=True,
+    )
+    assert_answer(twin, solve(twin, method="dense"), "optimal", solve(problem).objective)

@@ -11,15 +11,18 @@ import pytest
 import fastilp
 from fastilp import solve
 from fastilp._engines.dense.driver import memory
+from fastilp._engines.dense.driver.engine import load
 from fastilp._engines.dense.state import MIN_TABLEAUS, memory_needed
+from fastilp._engines.dense.tree.advance import advance
 from fastilp._engines.lp.containers import reserve
 from fastilp._native import cache
 from fastilp._native.build import all_kernels
 from fastilp._native.loader import link
+from fastilp._options import Options
 from perf.problems import market_split
 from tests.checks import assert_feasible
 from tests.families import course
-from tests.processes import ROOT
+from tests.processes import ROOT, python
 
 
 def outline(result):
@@ -48,6 +51,45 @@ def test_a_search_cut_short_has_found_a_solution(problem):
 def test_time_limit():
     result = solve(course(70, 0), method="dense", time_limit=0.05)
     assert result.status == "time_limit" and result.seconds >= 0.05 and result.bound < np.inf
+
+
+def test_a_large_relaxation_pauses_every_few_pivots():
+    a, seen = np.random.default_rng(0).integers(1, 10, (600, 600)), []
+    problem = fastilp.Problem(a.sum(0), a, row_upper=a.sum(1), maximize=True)
+    result = solve(problem, method="dense", callback=lambda p: seen.append(p.iterations))
+    assert result.objective == pytest.approx(a.sum()) and result.iterations > 600
+    assert np.diff([0, *seen]).max() < 300
+
+
+def test_a_workspace_is_copied_in_pieces_until_time_is_up(monkeypatch):
+    small = load(course(20, 0), Options())
+    advance(small, 2**50, 20, False)
+    monkeypatch.setattr(memory, "_PIECE", 1000)
+    assert memory.resized(small, 2 * len(small), lambda: True) is small
+    large, used = memory.resized(small, 2 * len(small)), memory.used_length(small)
+    stack = slice(len(small) - memory.workspace_in(small).spare, used)
+    assert len(large) == 2 * len(small) and large[stack].tobytes() == small[stack].tobytes()
+
+
+def test_a_search_too_deep_for_the_memory_allowed_claims_no_optimum():
+    """Run as plain Python, where the limit can be lowered until it is hit."""
+    script = """
+        from fastilp._engines.dense.driver import memory
+        from fastilp._engines.dense.driver.engine import DenseSearch
+        from fastilp._engines.dense.settings import Settings
+        from fastilp._engines.dense.state import MIN_TABLEAUS, memory_needed
+        from fastilp._engines.monitor import Monitor
+        from fastilp._options import Options
+        from tests.families import course
+
+        problem, Settings.max_memory = course(14, 0), 0
+        length = memory_needed(memory.allocate(1000), 14, 14, MIN_TABLEAUS)
+        memory._pool.append(memory.allocate(length))
+        result = DenseSearch(problem, Options(), Monitor(problem, Options())).resume()
+        print(result.status, result.bound)
+    """
+    status, bound = python(script, NUMBA_DISABLE_JIT="1").split()
+    assert status == "numerical_error" and float(bound) >= solve(course(14, 0)).objective
 
 
 def test_a_gap_saves_nodes_and_is_kept():

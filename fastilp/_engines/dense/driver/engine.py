@@ -130,9 +130,12 @@ class DenseSearch:
                 over = workspace_in(self._memory).ticks - end
                 self._debt += max(over, 0) / Settings.ticks_per_work
         if outcome == Outcome.NEEDS_MEMORY:
-            self._memory = resized(self._memory, 2 * len(self._memory))
+            self._memory = resized(self._memory, 2 * len(self._memory), self._is_late)
         self._slice = min(2 * self._slice, Settings.longest_slice)
         return outcome
+
+    def _is_late(self) -> bool:
+        return self._monitor.remaining <= 0
 
     def _report(self) -> None:
         monitor, x = self._monitor, np.empty(len(self._problem.c))

@@ -102,7 +102,9 @@ class Listing:
     def _goes_on(self, outcome: int, last_tick: int) -> bool:
         """Attend to memory and the counts, and say whether there is time for more work."""
         if outcome == Outcome.NEEDS_MEMORY:
-            self._memory = resized(self._memory, 2 * len(self._memory))
+            self._memory = resized(
+                self._memory, 2 * len(self._memory), lambda: self._monitor.remaining <= 0
+            )
         w, monitor = workspace_in(self._memory), self._monitor
         monitor.nodes, monitor.iterations = int(w.nodes), int(w.iterations)
         return bool(w.ticks < last_tick and monitor.remaining > 0)

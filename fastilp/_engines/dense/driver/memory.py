@@ -1,5 +1,7 @@
 """Workspace memory as Python sees it: allocating, reusing, growing and reading it."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from fastilp._base.types import Floats
@@ -10,6 +12,7 @@ from fastilp._native import CACHE_LINE
 _FIRST_LENGTH = 1 << 18
 LONGEST_KEPT = 1 << 22
 _FIRST_TABLEAUS = 16
+_PIECE = 1 << 20
 
 # Popping and appending are atomic, so threads and nested solves each get their own memory.
 _pool: list[Floats] = []
@@ -53,11 +56,19 @@ def used_length(memory: Floats) -> int:
     return int(len(memory) - w.spare + w.first_tableau + (w.top + 1) * w.tableau_size)
 
 
-def resized(memory: Floats, length: int) -> Floats:
-    """Return a copy of a workspace in mid-search, in memory of another length."""
+def resized(memory: Floats, length: int, stopped: Callable[[], bool] = bool) -> Floats:
+    """Return a copy of a workspace in mid-search, in memory of another length.
+
+    A large copy is slow, so it is made in pieces. If ``stopped()`` between two, the workspace
+    itself is returned.
+    """
     fixed, used = len(memory) - workspace_in(memory).spare, used_length(memory)
     copy = allocate(length)
-    copy[:used] = memory[:used]
+    for start in range(0, used, _PIECE):
+        if start > 0 and stopped():
+            return memory
+        piece = slice(start, min(start + _PIECE, used))
+        copy[piece] = memory[piece]
     copy[2] = length - fixed
     w = workspace_in(copy)
     w.capacity = (w.spare - w.first_tableau) // w.tableau_size

@@ -58,7 +58,8 @@ class Team:
         w = workspace_in(memory)
         workers = min(self._threads, w.top)
         deciding = not w.rooted or w.scout_base or w.nodes >= min(w.lattice_at, w.scout_at)
-        if deciding or workers < 2 or node_limit - w.nodes < workers:
+        too_large = w.top * w.tableau_size > Settings.max_dealt
+        if deciding or too_large or workers < 2 or node_limit - w.nodes < workers:
             return memory, advance(memory, Settings.team_alone, node_limit, False)
 
         limit = int(w.nodes + (node_limit - w.nodes) // workers)
@@ -70,13 +71,11 @@ class Team:
             *(future.result() for future in futures),
         ]
         helpers = [workspace_in(copy) for copy in copies]
-        while (
-            Outcome.NEEDS_MEMORY in outcomes or w.capacity < w.top + sum(h.top for h in helpers) + 2
-        ):
-            memory, outcomes = resized(memory, 2 * len(memory)), []
+        while w.capacity < w.top + sum(h.top for h in helpers) + 2:
+            memory = resized(memory, 2 * len(memory))
             w = workspace_in(memory)
         _gather(w, helpers, counts)
-        return memory, Outcome.PAUSED
+        return memory, Outcome.NEEDS_MEMORY if Outcome.NEEDS_MEMORY in outcomes else Outcome.PAUSED
 
     def _deal(self, memory: Floats, workers: int) -> list[Floats]:
         self._copies = [copy for copy in self._copies if len(copy) == len(memory)]

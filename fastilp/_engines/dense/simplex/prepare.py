@@ -175,6 +175,7 @@ def prepare(w: Workspace) -> bool:
 
     root = tableau_at(w, 0)
     root.depth, root.wear, root.stalled, root.strict = 0, 0.0, 0, False
+    root.paused = False
     root.reduced_at = root.basis_below = 0
     for v in range(w.n + w.m):
         if not (w.lower[v] <= w.upper[v] and w.lower[v] < inf and w.upper[v] > -inf):

@@ -72,14 +72,17 @@ def _flip(t: Tableau, k: int, distance: float) -> None:
 
 
 @kernel(internal=True)
-def primal_simplex(w: Workspace, t: Tableau, tolerance: float, floor: float) -> tuple[int, int]:
+def primal_simplex(
+    w: Workspace, t: Tableau, tolerance: float, floor: float, least: int
+) -> tuple[int, int]:
     """Pivot t from any basis. Return the outcome and, if UNBOUNDED, the column of the ray.
 
     Violations up to ``tolerance`` and reduced costs up to ``floor`` count as zero. After
     INFEASIBLE, w.row_scratch and w.column_scratch hold phase 1's gradient and reduced costs.
+    It makes more than ``least`` steps before it pauses.
     """
     patience = Settings.patience + w.rows
-    earliest_pause = w.iterations + min(w.rows, w.n) + 1  # resuming costs a rebuild
+    earliest_pause = w.iterations + least
     while t.stalled < Settings.hopeless * patience:
         if w.ticks > w.tick_limit and w.iterations > earliest_pause:
             return Outcome.PAUSED, -1

@@ -67,9 +67,12 @@ def solve_relaxation(w: Workspace, t: Tableau) -> int:
     if t.strict:
         undo_widening(w)
     for attempt in range(Settings.attempts):
-        rebuild(w, t)
+        if not t.paused:
+            rebuild(w, t)
         recompute_values(w, t, precision)
-        outcome, column = primal_simplex(w, t, tolerance, floor)
+        least = 0 if attempt == 0 else min(w.rows, w.n) + 1  # a pause forgets the attempts
+        outcome, column = primal_simplex(w, t, tolerance, floor, least)
+        t.paused = outcome == Outcome.PAUSED
         if outcome != Outcome.INFEASIBLE:
             recompute_values(w, t, precision)
         save_node(w, t)
