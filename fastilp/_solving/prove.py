@@ -13,6 +13,7 @@ from fastilp._base.writing import write_lines
 from fastilp._engines.exact.bounds import Value, rounded_up
 from fastilp._engines.exact.engine import Prover
 from fastilp._engines.exact.model import Model, Point, as_fraction, exact_model, to_float
+from fastilp._engines.exact.tree.nodes import Node, Tree
 from fastilp._engines.exact.vipr import certificate
 from fastilp._errors import FormatError
 from fastilp._problem import Problem, checked_problem
@@ -117,8 +118,29 @@ def prove(
     seconds = inf if time_limit is None else nonnegative(time_limit, "time_limit")
     nodes = inf if node_limit is None else whole_number(node_limit, "node_limit", 0)
     started = clock.now()
-    prover = Prover(model := exact_model(problem), _solve_fast, started + seconds, nodes)
+    try:
+        model = exact_model(problem, poll=partial(_require_time, started + seconds))
+        prover = Prover(model, _solve_fast, started + seconds, nodes)
+    except TimeoutError:
+        return _nothing_proved(problem, Status.TIME_LIMIT, started)
+    except KeyboardInterrupt:
+        return _nothing_proved(problem, Status.INTERRUPTED, started)
     return _conclusion(model, prover, prover.run(), started)
+
+
+def _require_time(deadline: float) -> None:
+    if clock.now() >= deadline:
+        raise TimeoutError
+
+
+def _nothing_proved(problem: Problem, status: Status, started: float) -> Proof:
+    """End a run that was stopped before the problem had been turned into whole numbers."""
+    bound, lines = inf if problem.maximize else -inf, partial(_bare_statement, problem)
+    return Proof(status, None, bound, None, 0, clock.now() - started, None, lines)
+
+
+def _bare_statement(problem: Problem) -> Iterator[str]:
+    return certificate(Tree(exact_model(problem), Node()), -inf, None)
 
 
 def _solve_fast(problem: Problem, seconds: float) -> Result:

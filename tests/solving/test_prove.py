@@ -210,6 +210,26 @@ def test_limits_leave_the_bound_so_far(checked):
 
 
 @pytest.mark.parametrize("stop", ["interrupted", "time_limit"])
+def test_a_stop_does_not_wait_for_every_number_to_be_converted(stop, tmp_path, monkeypatch):
+    problem = Problem(np.ones(100), np.random.default_rng(0).random((70, 100)), row_lower=1)
+    converted = []
+
+    def convert(value):
+        converted.append(value)
+        if stop == "interrupted":
+            raise KeyboardInterrupt
+        return Fraction(value)
+
+    with monkeypatch.context() as patch:
+        patch.setattr("fastilp._engines.exact.model.as_fraction", convert)
+        proof = prove(problem, time_limit=0)
+    assert (proof.status, proof.bound, proof.x) == (stop, -inf, None)
+    assert 0 < len(converted) < problem.A.size
+    pickle.loads(pickle.dumps(proof)).write(tmp_path / "proof.vipr")
+    assert fastilp.check(problem, tmp_path / "proof.vipr").message == "no bound is claimed"
+
+
+@pytest.mark.parametrize("stop", ["interrupted", "time_limit"])
 def test_a_stop_at_any_moment_leaves_a_true_bound(stop, checked, monkeypatch):
     problem, poll, countdown = families.course(12, 2), engine.Prover._poll, [0]
     optimum, bounds = prove(problem).objective, set()

@@ -4,21 +4,25 @@ With common denominators L for A, K for c and Q for all limits, the data are the
 and C = ±K c. Variable j < n is X_j = Q x_j, and variable n + i is the activity M_i X of row i.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 from itertools import pairwise
 from math import gcd, inf, isfinite, lcm
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from fastilp._base.matrix import SparseMatrix
 from fastilp._base.types import Floats
+from fastilp._engines.exact.linear.elimination import Poll
 from fastilp._problem import Problem
 
 LOWER, UPPER = 0, 1
+_BETWEEN_POLLS = 5000  # numbers or rows that are converted
+
+T = TypeVar("T")
 Reading = Callable[[float], Fraction]
 Row = list[tuple[int, int]]  # pairs of column and nonzero coefficient
 Limits = tuple[list[int | None], list[int | None]]  # by side, then by variable; None is infinite
@@ -91,7 +95,7 @@ class Model:
         return replace(self, cost=[0] * self.n, cost_step=0)
 
 
-def exact_model(problem: Problem, read: Reading | None = None) -> Model:
+def exact_model(problem: Problem, read: Reading | None = None, poll: Poll = lambda: None) -> Model:
     """Read each float as ``read`` does, or else as the shortest decimal that stands for it."""
     read = read or as_fraction
     n, matrix = len(problem.c), problem._sparse
@@ -100,13 +104,13 @@ def exact_model(problem: Problem, read: Reading | None = None) -> Model:
     if (lower == inf).any() or (upper == -inf).any():  # nothing meets it: state that as 0 >= 1
         matrix = matrix.above(SparseMatrix([], [], [0, 0], (1, n)))
         lower, upper = np.append(lower, 1.0), np.append(upper, inf)
-    entries, matrix_scale = _whole_numbers(matrix.data, read)
-    cost, cost_scale = _whole_numbers(-problem.c if problem.maximize else problem.c, read)
-    pairs = list(zip(matrix.indices.tolist(), entries, strict=True))
+    entries, matrix_scale = _whole_numbers(matrix.data, read, poll)
+    cost, cost_scale = _whole_numbers(-problem.c if problem.maximize else problem.c, read, poll)
+    pairs = list(_polled(zip(matrix.indices.tolist(), entries, strict=True), poll))
     rows = [pairs[start:end] for start, end in pairwise(matrix.indptr.tolist())]
-    stated, limit_scale = _whole_limits(lower, upper, n, matrix_scale, read)
+    stated, limit_scale = _whole_limits(lower, upper, n, matrix_scale, read, poll)
     steps = [limit_scale * kind for kind in problem.integrality.tolist()]
-    steps += [_step(row, steps) for row in rows]
+    steps += [_step(row, steps) for row in _polled(rows, poll)]
     cost_step = _step([(j, c) for j, c in enumerate(cost) if c], steps)
     scales = matrix_scale, -cost_scale if problem.maximize else cost_scale, limit_scale
     limits = _rounded(stated, steps)
@@ -134,20 +138,29 @@ def excess(point: Point, limits: Limits, k: int) -> int:
     return 0 if upper is None else max(value - upper * point.denominator, 0)
 
 
-def _whole_numbers(values: Floats, read: Reading) -> tuple[list[int], int]:
+def _polled(items: Iterable[T], poll: Poll) -> Iterator[T]:
+    for k, item in enumerate(items, 1):
+        if not k % _BETWEEN_POLLS:
+            poll()
+        yield item
+
+
+def _whole_numbers(values: Floats, read: Reading, poll: Poll) -> tuple[list[int], int]:
     """Return numerators over a common denominator, and that. An infinity gives 0."""
     numbers = values.tolist()
-    exact = {value: read(value) for value in set(numbers) if isfinite(value)}
+    exact = {value: read(value) for value in _polled(set(numbers), poll) if isfinite(value)}
     common = lcm(*{value.denominator for value in exact.values()})
-    scaled = {value: f.numerator * (common // f.denominator) for value, f in exact.items()}
+    scaled = {
+        value: f.numerator * (common // f.denominator) for value, f in _polled(exact.items(), poll)
+    }
     return [scaled.get(value, 0) for value in numbers], common
 
 
 def _whole_limits(
-    lower: Floats, upper: Floats, n: int, matrix_scale: int, read: Reading
+    lower: Floats, upper: Floats, n: int, matrix_scale: int, read: Reading, poll: Poll
 ) -> tuple[Limits, int]:
     both, size = np.append(lower, upper), len(lower)
-    numerators, common = _whole_numbers(both, read)
+    numerators, common = _whole_numbers(both, read, poll)
     limits = [
         limit * (1 if k % size < n else matrix_scale) if finite else None
         for k, (limit, finite) in enumerate(zip(numerators, np.isfinite(both), strict=True))

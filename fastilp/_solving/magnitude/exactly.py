@@ -107,7 +107,7 @@ class _Solver:
 
     def _solve(self, problem: Problem) -> Result:
         self._spend(self._setup)
-        model = exact_model(problem, as_meant)
+        model = exact_model(problem, as_meant, self._check_limits)
         return self._solve_linear(model) if problem.is_lp else self._search(model)
 
     def _search(self, model: Model) -> Result:
