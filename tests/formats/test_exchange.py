@@ -88,8 +88,6 @@ def test_we_read_what_a_peer_writes(tmp_path, peer, suffix, seeds):
         try:
             found = fastilp.solve(fastilp.read(path)).objective
         except FormatError as error:
-            if "may be the variable or a heading" in error.cause:  # which is so
-                continue
             found = str(error)
         if found != pytest.approx(fastilp.solve(problem).objective, abs=1e-6):
             failures.append((seed, found))

@@ -122,6 +122,19 @@ def test_a_declared_variable_may_have_the_name_of_a_heading():
         parse(text.replace("\n bin", "\nbin"))
 
 
+@pytest.mark.parametrize(
+    ("header", "lists", "integrality"),
+    [
+        ("\\ File written by HiGHS .lp file handler", "bin\n x\ngen\nsemi\nend", [1, 0]),
+        ("\\ File written by HiGHS .lp file handler", "bin\ngen\n gen\nsemi\nend", [0, 1]),
+        ("\\* model *\\", "Generals\ngen\nx\nEnd", [1, 1]),
+    ],
+)
+def test_a_writer_s_habits_tell_a_heading_from_a_variable(header, lists, integrality):
+    problem = parse_strictly(f"{header}\nmin\n obj: x + gen\nst\n c: x + gen >= 1\n{lists}\n")
+    assert problem.integrality.tolist() == integrality
+
+
 GUROBI = "\\ LP format - for model browsing. Use MPS format to capture full model detail.\n"
 
 
@@ -133,6 +146,9 @@ GUROBI = "\\ LP format - for model browsing. Use MPS format to capture full mode
         ("", "2 1st + 3 2nd", ("1st", "2nd"), None),
         ("", "2 1st + low-fat", ("1st", "low-fat"), "'low-fat' was read as one name"),
         ("", "2 a + low-fat", ("a", "low", "fat"), "'low-fat' was split"),
+        ("", "2 a + 3 low-fat", ("a", "low-fat"), "'low-fat' was read as one name"),
+        ("", "2 fat + 3 low-fat", ("fat", "low"), None),
+        ("", "2a + 3 low-fat + a", ("a", "low", "fat"), "'low-fat' was split"),
         ("", "2 a + 2nd", ("a", "nd"), "'2nd' was split"),
         ("", "2 (a + b)", ("(a", "b)"), "brackets cannot group"),
         (GUROBI, "2nd - low-fat + 3 a*b + c=d", ("2nd", "low-fat", "a*b", "c=d"), None),

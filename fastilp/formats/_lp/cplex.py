@@ -24,6 +24,9 @@ _COLON = re.compile(r"[ \t]*+:")
 _LINE_END = re.compile(r"[ \t]*+(?:\n|\Z)")
 _ROWS_AT_THE_MARGIN = re.compile(r"\n(?:Subject [Tt]o|st|s\.t\.)\n")
 _INDENTED_LINE = re.compile(r"\n[ \t]++\S")
+# HiGHS indents every name. PuLP indents none, but spells its headings in one way only.
+_BY_HIGHS, _BY_PULP = "\\ File written by HiGHS", "\\* "
+_PULPS_HEADINGS = ("Generals", "Binaries", "SOS")
 _NOTHING_MORE = re.compile(r"\s*+\Z")
 _SET = re.compile(r"\s*+(?:([^\s:]++)[ \t]*+:\s*+)?[Ss]([0-9]++)\s*+::")
 
@@ -124,11 +127,14 @@ class Reader(Scanner):
             return False
         if heading["end"]:
             return not _NOTHING_MORE.match(self.text, heading.end())
-        if self.text[self.position - 1] == "\n":
-            if _INDENTED_LINE.match(self.text, heading.end()):  # so its own list follows
-                return False
-            raise self.error(f"{quote(word)} may be the variable or a heading; indent or rename it")
-        return True
+        if self.text[self.position - 1] != "\n":
+            return True
+        has_own_list = _INDENTED_LINE.match(self.text, heading.end())
+        if has_own_list or self.source.sample.startswith(_BY_HIGHS):
+            return False
+        if self.source.sample.startswith(_BY_PULP) and word not in _PULPS_HEADINGS:
+            return True
+        raise self.error(f"{quote(word)} may be the variable or a heading; indent or rename it")
 
     def _enter(self, heading: re.Match[str]) -> None:
         self.position, self.section = heading.end(), str(heading.lastgroup)

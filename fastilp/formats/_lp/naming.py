@@ -2,12 +2,13 @@
 
 To most solvers ``a-b`` is a difference and ``2nd`` is twice ``nd``. But Gurobi, SCIP and PuLP write
 names as they were given, with spaces between the words. The files of the first two say who wrote
-them, and are read word by word. Others are split the usual way unless that fails. A reading that
-is in doubt gets a warning.
+them, and are read word by word. Others are split the usual way, unless that fails or a word such as
+low-fat is used just as a variable would be. A reading that is in doubt gets a warning.
 """
 
 import re
 from collections import Counter
+from contextlib import suppress
 from itertools import filterfalse
 
 from fastilp._errors import FormatError
@@ -29,6 +30,12 @@ _SPACED = ("Gurobi", "SCIP")
 def read_cplex(source: Source, maximize: bool | None) -> Draft:
     writer = next((name for name, mark in _SIGNATURES.items() if mark in source.sample[:4096]), "")
     is_spaced = writer in _SPACED
+    if not writer and (word := _hyphenated_name(source.sample)):
+        with suppress(FormatError):
+            draft = _read_whole(source, writer)
+            if not any(part in draft.columns for part in re.findall(NAME, word)):
+                return draft
+        source = source.afresh()
     first, second = (_read_whole, _read_split) if is_spaced else (_read_split, _read_whole)
     try:
         return first(source, writer)
@@ -69,6 +76,13 @@ def _half_a_name(draft: Draft) -> str | None:
         if name[0] == "(" or (name[-1] == "]" and "[" not in name):
             return name
     return None
+
+
+def _hyphenated_name(text: str) -> str | None:
+    """Find a likely name that has a coefficient. Without one, up-down may well be a difference."""
+    counted = set(re.findall(r"[ +-][0-9.]++ ([^\W\d]\w*+-\w\S*+)", text))
+    word = _likely_name(text) if counted else None
+    return word if word in counted else None
 
 
 def _likely_name(text: str) -> str | None:
