@@ -28,6 +28,8 @@ def judge(
     problem: Problem, expected: float, z: float, x: Floats | None, tolerance: float, z_only: bool
 ) -> tuple[Verdict, str]:
     """Return the verdict, and its reason, on an answer whose z may be off by ``tolerance``."""
+    if (loss := _loss(problem, 0, expected)) and abs(z - expected) <= loss + tolerance:
+        expected = z
     if not agree(expected, z, tolerance):
         message = f"expected z = {describe(expected)}, got {describe(z)}"
         if isfinite(z) and not z_only and x is not None:
@@ -36,6 +38,29 @@ def judge(
     if isfinite(expected) and not z_only and (fault := find_fault(problem, x, expected, tolerance)):
         return Verdict.BAD_SOLUTION_VECTOR, f"z = {spell(z)} is right, but {fault}"
     return Verdict.PASS, ""
+
+
+def judge_tie_breaks(
+    problem: Problem, optima: tuple[float, ...], x: Floats, share: float
+) -> tuple[Verdict, str]:
+    """Judge the later objectives at a feasible x. Each may be off by ``share`` of its size."""
+    integer = problem.integrality % 2 == 1
+    x = np.where(integer, np.rint(x), x)
+    for k, expected in enumerate(optima):
+        total, rounding = _exact_sum(problem.tie_breaks[k], x, integer)
+        total += Fraction(problem.levels[k].offset)
+        allowed = share * max(1.0, abs(expected)) + _loss(problem, k + 1, expected)
+        if abs(total - Fraction(expected)) - rounding > allowed:
+            message = f"z is right, but tie-break {k + 1} is {spell(total)}, not {spell(expected)}"
+            return Verdict.WRONG_ANSWER, message
+    return Verdict.PASS, ""
+
+
+def _loss(problem: Problem, k: int, optimum: float) -> float:
+    """Return how much objective k, counted from 0, may give way for the sake of the next."""
+    if k >= len(problem.levels) or not isfinite(optimum):
+        return 0.0
+    return max(problem.levels[k].absolute, problem.levels[k].relative * abs(optimum))
 
 
 def agree(expected: float, z: float, tolerance: float) -> bool:

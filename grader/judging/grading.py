@@ -8,7 +8,7 @@ from math import inf, isfinite
 from statistics import median
 
 from grader.judging import advice, questions
-from grader.judging.check import judge, spell
+from grader.judging.check import judge, judge_tie_breaks, spell
 from grader.judging.questions import Question
 from grader.results.report import Outcome, Run, SetSummary
 from grader.runner.worker import Worker
@@ -151,6 +151,10 @@ class Grading:
         if not self._set.course and isfinite(case.z):
             tolerance *= max(1.0, abs(case.z))
         verdict, message = judge(case.problem, case.z, z, x, tolerance, self._rules.z_only)
+        if case.tie_breaks and isfinite(z) and verdict == Verdict.PASS and not self._rules.z_only:
+            assert x is not None
+            share = self._rules.tolerance
+            verdict, message = judge_tie_breaks(case.problem, case.tie_breaks, x, share)
         outcome = _outcome(case, verdict, reply.seconds, message, got=spell(z))
         if verdict == Verdict.BAD_SOLUTION_VECTOR and self._set.course:
             line, outcome.reason = advice.explain_vector(x)

@@ -15,6 +15,7 @@ class Case:
     problem: Problem
     z: float  # the optimum: nan when infeasible, infinite when unbounded
     points: int
+    tie_breaks: tuple[float, ...] = ()  # the optimum of each later objective, if they are known
 
 
 @dataclass
@@ -43,5 +44,7 @@ def _digest(case: Case) -> bytes:
     parts += [[members.kind, len(members.columns), *members.columns] for members in p.sos]
     parts += [[-1, switch.row, switch.column, switch.value] for switch in p.indicators]
     parts += p.tie_breaks
+    if case.tie_breaks:
+        parts += [case.tie_breaks, *([lv.absolute, lv.relative, lv.offset] for lv in p.levels)]
     numbers = np.concatenate(parts, dtype=np.float64) + 0.0  # adding 0.0 turns -0.0 into 0.0
     return hashlib.sha256(numbers.astype("<f8").tobytes() + repr(case.z + 0.0).encode()).digest()

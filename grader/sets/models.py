@@ -19,6 +19,7 @@ from grader.sets.reading import NUMBER, Tree, noting_faults, regular
 
 TABLE = "expected.csv"
 _COLUMNS = ("file", "status", "objective")
+_TIE_BREAKS = "tie_breaks"  # an optional column
 _MODEL_FILE = re.compile(r".*\.(mps|lp)(\.(gz|bz2|xz))?", re.IGNORECASE)
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+(e[-+]?\d+)?", re.ASCII | re.IGNORECASE)
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
@@ -29,6 +30,7 @@ class _Row(NamedTuple):
     file: str
     status: str
     objective: str
+    tie_breaks: str
     surplus: bool  # it has more cells than the header
 
 
@@ -58,12 +60,22 @@ def load_models(name: str, table: Path, tree: Tree, wanted: Callable[[str], bool
             z = _optimum(row, str(table), decimal_commas)
             problem = fastilp.read(regular(path))
             z = -z if z == inf and not problem.maximize else z
-            problem_set.cases.append(Case(row.file, problem, z, points=1))
+            later = _later_optima(row, len(problem.tie_breaks), str(table), decimal_commas)
+            problem_set.cases.append(Case(row.file, problem, z, 1, later))
     for file in filter(wanted, files):
         problem_set.broken[file] = f"{files[file]}: the answer is missing: no row in {table.name}"
+    problem_set.notes += _unchecked(problem_set.cases)
     if malformed:
         problem_set.notes.append(f"left out {malformed} that {table.name} calls malformed")
     return problem_set
+
+
+def _unchecked(cases: list[Case]) -> list[str]:
+    names = [c.name for c in cases if c.problem.tie_breaks and isfinite(c.z) and not c.tie_breaks]
+    if not names:
+        return []
+    which = names[0] + f" and {len(names) - 1} more" * (len(names) > 1)
+    return [f"only the first objective of {which} is checked: {TABLE} gives no {_TIE_BREAKS}"]
 
 
 def _key(file: str) -> str:
@@ -89,7 +101,8 @@ def _rows(text: str, path: str) -> Iterator[_Row]:
                 raise FormatError("this row names no file", path, line)
             if (first := first_lines.setdefault(file := _key(file), line)) != line:
                 raise FormatError(f"{file} is already listed on line {first}", path, line)
-            yield _Row(line, file, status.lower(), objective, any(cells[len(header) :]))
+            later = cells[header.index(_TIE_BREAKS)] if _TIE_BREAKS in header else ""
+            yield _Row(line, file, status.lower(), objective, later, any(cells[len(header) :]))
     except csv.Error as error:
         raise FormatError(str(error), path, start + reader.line_num) from None
 
@@ -112,7 +125,18 @@ def _optimum(row: _Row, path: str, decimal_commas: bool) -> float:
     if row.status != "optimal":
         cause = f"the status must be optimal, infeasible or unbounded, not {row.status!r}"
         raise FormatError(cause, path, row.line)
-    text = row.objective
+    return _number(row.objective, row, path, decimal_commas)
+
+
+def _later_optima(row: _Row, count: int, path: str, decimal_commas: bool) -> tuple[float, ...]:
+    words = row.tie_breaks.split()
+    if words and len(words) != count:
+        cause = f"{_TIE_BREAKS} needs a number for each objective after the first, of which"
+        raise FormatError(f"{cause} the model has {count}", path, row.line)
+    return tuple(_number(word, row, path, decimal_commas) for word in words)
+
+
+def _number(text: str, row: _Row, path: str, decimal_commas: bool) -> float:
     if decimal_commas and _MAYBE_THOUSANDS.fullmatch(text):
         cause = (
             f"the objective {text} may have a thousands separator: write it without one, or, "

@@ -151,3 +151,34 @@ def test_models_without_a_table_are_refused(models):
     (models / "expected.csv").unlink()
     with pytest.raises(InputError, match=r"no expected\.csv"):
         load_set(Path("models"))
+
+
+PRIORITIES = (
+    "Maximize multi-objectives\n first: Priority=2 Weight=1 AbsTol=2 RelTol=0\n x\n"
+    " second: Priority=1 Weight=1 AbsTol=0 RelTol=0\n y\n"
+    "Subject To\n a: x + y <= 10\nGeneral\n x y\nEnd\n"
+)
+
+
+@pytest.mark.parametrize(
+    ("x", "later", "verdict"),
+    [
+        ([8, 2], "2", "pass"),
+        ([10, 0], "2", "wrong_answer"),
+        ([7, 2], "2", "wrong_answer"),
+        ([10, 0], "", "pass"),
+    ],
+)
+def test_tie_breaks_are_checked_or_said_not_to_be(x, later, verdict, write, grade, tmp_path):
+    write("models/two.lp", PRIORITIES)
+    write("models/expected.csv", f"file,status,objective,tie_breaks\ntwo.lp,optimal,10,{later}\n")
+    solver = write("fixed.py", f"def solve(problem):\n    return {x[0]}, {x}\n")
+    notes = load_set(tmp_path / "models").notes
+    assert any("only the first objective of two.lp" in note for note in notes) == (not later)
+    assert grade("models", "--solver", solver).verdicts == [verdict]
+
+
+def test_tie_breaks_must_match_the_model(write, tmp_path):
+    write("models/two.lp", PRIORITIES)
+    write("models/expected.csv", "file,status,objective,tie_breaks\ntwo.lp,optimal,10,2 3\n")
+    assert "the model has 1" in load_set(tmp_path / "models").broken["two.lp"]
