@@ -38,6 +38,7 @@ class Choice:
         self.chose_interior = False
         self._lp, self._monitor, self._poll, self._may_race = lp, monitor, poll, may_race
         self._price: float | None = None  # the interior point's work; at first a low estimate
+        self._most_infeasible = 1
         self._interior: Any = None
         self._race: Any = None
 
@@ -67,12 +68,13 @@ class Choice:
 
     def _is_due(self) -> bool:
         """Whether the simplex method's likely work from here on exceeds the interior point's."""
-        lp = self._lp
+        lp, infeasible = self._lp, int(np.count_nonzero(self._lp.merit))
+        self._most_infeasible = max(self._most_infeasible, infeasible)
         if lp.work < Settings.simplex_first:
             return False
         if self._price is None:
             self._price = least_work(lp)
-        pivots = Settings.pivots_per_infeasibility * np.count_nonzero(lp.merit)
+        pivots = Settings.pivots_per_infeasibility * infeasible**2 / self._most_infeasible
         ahead = lp.work * (Settings.work_ahead + pivots / max(lp.iterations, 1))
         return bool(ahead * (Settings.race_eagerness if self._may_race else 1.0) > self._price)
 

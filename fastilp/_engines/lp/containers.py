@@ -31,8 +31,8 @@ def reserve(matrix: Matrix, entries: int) -> None:
     if entries > len(matrix.value):
         if entries >= 2**31:
             raise MemoryError("a sparse matrix holds at most 2**31 entries")
-        matrix.index = resized(matrix.index, entries + entries // 2)
-        matrix.value = resized(matrix.value, entries + entries // 2)
+        room = entries + min(entries // 2, Settings.most_growth)
+        matrix.index, matrix.value = resized(matrix.index, room), resized(matrix.value, room)
 
 
 @kernel

@@ -91,6 +91,7 @@ def _find_basis(problem: Problem, options: Options, monitor: Monitor) -> Int8s |
     if reduced.status is not None:
         raise _Stopped(reduced.status)
     small = reduced.problem
+    _poll(monitor)
     monitor.note(f"Presolve leaves {small.shape[0]:,} rows and {small.shape[1]:,} columns.")
     lp, status = _solve_roughly(small, monitor)
     if status == Outcome.NUMERICAL_ERROR:

@@ -10,7 +10,8 @@ class Settings:
 
     # Work between two looks at the time limit, the callback and Ctrl-C.
     slice_work = 1e7
-    lu_slice_work = 3e7  # a factorisation goes on for this long, whatever is left of its slice
+    lu_slice_work = 1e7  # a factorisation goes on for this long, whatever is left of its slice
+    most_growth = 2_000_000  # spare entries added to a matrix at a time, as clearing them is slow
 
     presolve_size = 5000  # nonzeros, rows and columns; a smaller LP is solved sooner than presolved
 
@@ -18,7 +19,8 @@ class Settings:
     # seems to have ahead of it exceeds the interior point's in all.
     simplex_first = 1e8  # no LP that is solved with less work loads the interior point
     work_ahead = 1.0  # for each unit of work done so far...
-    pivots_per_infeasibility = 6.0  # ...and this many pivots for each basic variable out of bounds
+    # ...and this many pivots for each basic variable out of bounds, or fewer as their number falls
+    pivots_per_infeasibility = 10.0
     race_eagerness = 8.0  # with a thread to spare, so many times less evidence is enough
     usual_iterations = 25  # of the interior point; the next three are work in one of them
     line_work = 400.0  # for each row and column
