@@ -132,13 +132,12 @@ class Driver:
             )
         return bound + self.problem.offset
 
-    def solve_lp(self, max_work: float = inf) -> int:
+    def solve_lp(self, max_work: float = inf, choice: Choice | None = None) -> int:
         """Solve the LP at the domain's bounds, and read its solution if it has one."""
         search, stop = self.search, self.work + max_work
-        choice = Choice(search.lp, self.judge.monitor, self.judge.poll) if search.lp.cold else None
         while (status := solve_relaxation(search, NO_LIMIT)) == Outcome.PAUSED and self.work < stop:
             self.poll()
-            if choice is not None and max_work == inf:
+            if choice is not None:
                 choice.consider()
         if status == Outcome.OPTIMAL:
             read_solution(search)
@@ -191,13 +190,13 @@ class Driver:
                 x = reduced.forward(x)
             search.incumbent[:], search.has_incumbent = x, 1
 
-    def settle_root(self, max_work: float = inf) -> int:
+    def settle_root(self, max_work: float = inf, choice: Choice | None = None) -> int:
         """At the root, take in the global bounds and solve the LP. Return its status."""
         self.search.globals_changed = 0
         if not adopt_global_bounds(self.search.domain):
             return Outcome.INFEASIBLE
         self.load_lazy_rows()
-        return self.solve_lp(max_work)
+        return self.solve_lp(max_work, choice)
 
     def load_lazy_rows(self) -> int:
         """Put the lazy rows that are new into the LP, for good. Return how many."""

@@ -7,6 +7,7 @@ from math import inf
 
 import numpy as np
 
+from fastilp._engines.lp.choice import Choice
 from fastilp._engines.mip.components import Component
 from fastilp._engines.mip.cuts.rounds import Cutter
 from fastilp._engines.mip.domain.propagation import propagate
@@ -93,7 +94,8 @@ class Stages:
         driver, search = self._driver, self._search
         if (status := driver.settle_root(0.0)) == Outcome.PAUSED:
             self._heuristics.before_lp()
-            status = driver.settle_root()
+            choice = Choice(search.lp, driver.judge.monitor, driver.judge.poll)
+            status = driver.settle_root(choice=choice)
         if status != Outcome.OPTIMAL:
             return status
         search.patience = 2000.0 + 3 * (search.lp.m + search.lp.iterations)
