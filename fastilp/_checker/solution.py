@@ -5,6 +5,7 @@ from decimal import MAX_PREC, Context, Decimal, localcontext
 from fractions import Fraction
 from heapq import nsmallest
 
+from fastilp._checker.curves import complete_curves
 from fastilp._checker.numerals import as_decimal
 from fastilp._checker.solution_files import read_point
 from fastilp._checker.statement import row_names, rows, variable_names
@@ -28,6 +29,7 @@ def check_solution(source: Source, problem: Problem, tolerance: float) -> Verdic
         point = read_point(source, variable_names(problem), problem.shape[0])
     except Refuted as reason:
         return Verdict(False, "solution", str(reason))
+    complete_curves(problem, point.values)
     x = [point.values.get(j, _ZERO) for j in range(len(problem.c))]
     with localcontext(Context(prec=MAX_PREC)):
         allowed = as_decimal(tolerance)

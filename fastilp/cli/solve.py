@@ -171,6 +171,7 @@ def _solve(problem: Problem, settings: dict[str, Any], signals: Signals, live: b
 
 
 def _start(path: str, problem: Problem) -> Floats:
+    from fastilp._checker.curves import complete_curves
     from fastilp._checker.solution_files import read_point
     from fastilp._checker.stream import Source
     from fastilp._checker.verdict import Refuted
@@ -181,6 +182,7 @@ def _start(path: str, problem: Problem) -> Floats:
         point = read_point(Source(text, path), report.variable_names(problem), problem.shape[0])
     except Refuted as reason:
         raise ValueError(f"{path}: {reason}") from None
+    complete_curves(problem, point.values)
     x = np.zeros(len(problem.c))
     x[[*point.values]] = [*point.values.values()]
     if not np.isfinite(x).all():

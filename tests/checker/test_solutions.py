@@ -1,3 +1,4 @@
+import io
 import json
 from fractions import Fraction
 
@@ -142,3 +143,13 @@ def test_a_malformed_file_names_its_line(check, text, line, cause):
     with pytest.raises(FormatError, match=cause) as caught:
         check(text)
     assert caught.value.line == line
+
+
+@pytest.mark.parametrize(("x", "cost"), [(-2, -4), (0, 0), (1, 2), (2, 1), (3, 2), (4, 3), (9, 8)])
+def test_a_piecewise_cost_is_filled_in_for_a_solver_that_has_no_weights(x, cost, tmp_path):
+    text = "Minimize\n __pwl(x)\nSubject To\n r: x <= 9\nBounds\n x free\nPWLObj\n"
+    problem = fastilp.read(io.StringIO(text + " x: (0, 0) (2, 4) (2, 1) (4, 3)\nEnd\n"))
+    for stated in (cost, cost - 1):
+        (path := tmp_path / "x.sol").write_text(f"# Objective value = {stated}\nx {x}\n")
+        verdict = fastilp.check(problem, path)
+        assert (verdict.holds, verdict.objective) == (stated == cost, cost)
