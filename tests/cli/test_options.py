@@ -179,6 +179,12 @@ def test_solutions_as_json(run, model, arguments, code, values):
     )
 
 
+def test_solutions_show_their_tie_breaks(run):
+    arguments = (FOLDER / "multi_objective.lp").read_text(), "model", "--solutions", "1"
+    assert "solution 1: objective 10, then 31\n" in run(*arguments)[1]
+    assert strict_json(run(*arguments, "--json")[1])["solutions"][0]["tie_breaks"] == [31]
+
+
 def test_an_interrupted_list_keeps_what_it_has(run, monkeypatch):
     def solutions(problem, **_):
         yield Result(Status.OPTIMAL, 6.0, np.array([2.0, 0.0]), 6.0)

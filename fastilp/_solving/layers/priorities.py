@@ -98,6 +98,8 @@ class _Stages:
         result.seconds = clock.now() - self.started
         if found.x is not None:
             result.x, result.objective = found.x, self.problem.objectives(found.x)[0]
+        if result.status is Status.UNBOUNDED:  # as of any other; a finite one would read as solved
+            result.bound = found.bound
         if result.status is not Status.OPTIMAL:
             result.duals = result.reduced_costs = None
 

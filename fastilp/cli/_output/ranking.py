@@ -38,15 +38,19 @@ class Ranking:
 
     def as_json(self) -> dict[str, Any]:
         names = report.variable_names(self.problem)
-        solutions = [
+        solutions: list[dict[str, Any]] = [
             {"objective": result.objective, "variables": report.by_name(names, result.x)}
             for result in self.found
         ]
+        if self.problem.tie_breaks:
+            for entry, result in zip(solutions, self.found, strict=True):
+                entry["tie_breaks"] = report.tie_breaks(self.problem, result)
         return {"solutions": solutions}
 
     def lines(self, show_zeros: bool) -> Iterator[str]:
         yield f"solutions   {len(self.found):,}"
         for rank, result in enumerate(self.found, 1):
             yield ""
-            yield f"solution {rank}: objective {(result.objective or 0.0):.12g}"
+            values = result.objective or 0.0, *report.tie_breaks(self.problem, result)
+            yield f"solution {rank}: objective {', then '.join(f'{z + 0.0:.12g}' for z in values)}"
             yield from filter(None, report.point(self.problem, result, show_zeros))

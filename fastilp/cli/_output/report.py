@@ -18,7 +18,7 @@ def outcome(problem: Problem, result: Result) -> Iterator[str]:
     yield f"status      {result.status}"
     if result.objective is not None and result.status is not Status.UNBOUNDED:
         yield f"objective   {result.objective + 0.0:.12g}"
-        for level, value in zip(problem.levels, _tie_breaks(problem, result), strict=False):
+        for level, value in zip(problem.levels, tie_breaks(problem, result), strict=False):
             yield f"then        {value + 0.0:.12g}{level.name and f' ({printable(level.name)})'}"
     if isfinite(result.bound) and (result.status is not Status.OPTIMAL or result.gap > 1e-9):
         gap = f" (gap {100 * result.gap:.3g}%)" if isfinite(result.gap) else ""
@@ -65,7 +65,7 @@ def as_json(problem: Problem, result: Result, extra: dict[str, Any]) -> Iterator
         "reduced_costs": by_name(variables, result.reduced_costs),
     }
     if problem.tie_breaks:
-        document["tie_breaks"] = [*map(_finite, _tie_breaks(problem, result))] or None
+        document["tie_breaks"] = [*map(_finite, tie_breaks(problem, result))] or None
     yield json.dumps(document | extra, indent=2, allow_nan=False)
 
 
@@ -90,7 +90,7 @@ def solution_file(problem: Problem, result: Result) -> Iterator[str]:
         yield from (f"{name} {value}" for name, value in _values(problem, result.x))
 
 
-def _tie_breaks(problem: Problem, result: Result) -> Sequence[float]:
+def tie_breaks(problem: Problem, result: Result) -> Sequence[float]:
     return problem.objectives(result.x)[1:] if problem.tie_breaks and result.x is not None else ()
 
 

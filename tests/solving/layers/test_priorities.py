@@ -89,3 +89,8 @@ def test_bad_tie_breaks_are_refused(changes, cause):
 def test_an_objective_beyond_the_largest_limit_is_still_held():
     problem = Problem([1e15, 2e15], [[1, 1]], row_lower=1e6, upper=1e7, tie_breaks=[[0, -1]])
     assert solve(problem).x == pytest.approx([1e6, 0], abs=1e-3)
+
+
+def test_an_unbounded_tie_break_leaves_no_finite_bound():
+    result = solve(Problem([1, 0], tie_breaks=[[0, -1]]))
+    assert (result.status, result.bound) == ("unbounded", -np.inf)
