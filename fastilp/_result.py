@@ -90,6 +90,7 @@ class Result:
         basis: For an optimal LP, the corner at which it ended.
         ray: For an unbounded problem, a direction in which ``x`` improves without end.
         farkas: For an infeasible LP, weights under which the rows add up to a contradiction.
+        reason: For a problem that is infeasible because two limits cross, which they are.
         error: The exception behind the status "error".
         statistics: Where the time went.
 
@@ -113,6 +114,7 @@ class Result:
     basis: Basis | None = None
     ray: Floats | None = None
     farkas: Floats | None = None
+    reason: str = ""
     error: Exception | None = None
     statistics: Statistics = field(default=cast(Statistics, None), repr=False)
 
@@ -122,7 +124,8 @@ class Result:
         return relative_gap(self.objective, self.bound)
 
 
-_STORED = vars(Result)["statistics"]  # the slot, which a property now takes the place of
+# The slots, which properties now take the place of.
+_STORED, _REASON = vars(Result)["statistics"], vars(Result)["reason"]
 
 
 def _statistics_of(result: Result) -> Statistics:
@@ -134,6 +137,14 @@ def _statistics_of(result: Result) -> Statistics:
     return result.statistics
 
 
+def _reason_of(result: Result) -> str:
+    """Older pickles have none."""
+    with suppress(AttributeError):
+        return cast(str, _REASON.__get__(result))
+    return ""
+
+
+Result.reason = property(_reason_of, _REASON.__set__)  # type: ignore[assignment, misc]
 Result.statistics = property(_statistics_of, _STORED.__set__)  # type: ignore[assignment, misc]
 
 

@@ -95,10 +95,13 @@ def checked_integrality(value: Any, n: int) -> Int8s:
     return _new_integrality(value, n)
 
 
+_FEW_KINDS = 200  # up to this many are checked faster without NumPy
+
+
 def _new_integrality(value: Any, n: int) -> Int8s:
     array = _broadcast(value, "integrality", n)
-    if not {0, 1, 2, 3}.issuperset(array.tolist()):
-        refuse(~np.isin(array, range(4)), array, "integrality", "must be 0, 1, 2 or 3")
+    if n > _FEW_KINDS or not {0, 1, 2, 3}.issuperset(array.tolist()):
+        refuse(array != np.clip(np.rint(array), 0, 3), array, "integrality", "must be 0, 1, 2 or 3")
     kinds = array.astype(np.int8)
     kinds.setflags(write=False)
     return kinds

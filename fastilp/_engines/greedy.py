@@ -1,5 +1,7 @@
 """The points to try before any search: the corners of the bounds, and a greedy rounding."""
 
+from collections.abc import Callable
+from functools import partial
 from math import inf
 
 import numpy as np
@@ -30,32 +32,38 @@ class Walk(Record):
 
 
 @np.errstate(all="ignore")  # a point that overflows fails its check
-def greedy_point(problem: Problem) -> Floats | None:
+def greedy_point(problem: Problem, is_late: Callable[[], bool]) -> Floats | None:
     """Return a checked solution, found in a few passes over the matrix, or None.
 
     From an obvious point that is feasible, or else from one that is mended cheapest column first,
-    each column moves as far as the rows allow, the most gain for their room first.
+    each column moves as far as the rows allow, the most gain for their room first. If it
+    ``is_late`` by then, the obvious points must do.
     """
     A, cost = problem._sparse, -problem.c if problem.maximize else problem.c
-    columns, integer = A.T, (problem.integrality & INTEGER) != 0
+    integer = (problem.integrality & INTEGER) != 0
     semi = problem.integrality >= SEMI_CONTINUOUS  # these stay switched off
     lower = np.where(semi, 0.0, np.where(integer, np.ceil(problem.lower), problem.lower))
     upper = np.where(semi, 0.0, np.where(integer, np.floor(problem.upper), problem.upper))
     nearest = np.clip(0.0, lower, upper)
     corners = [np.where(np.isfinite(side), side, nearest) for side in (lower, upper)]
     found = [x for x in (nearest, *corners) if is_feasible(problem, x)]
-    x = found[0] if found else nearest
+    best = partial(min, found, key=lambda x: dot(cost, x), default=None)
+    if found and is_late():
+        return best()
+    x, columns = found[0] if found else nearest, A.T
     matrix = {"start": columns.indptr, "row": columns.indices, "value": columns.data}
     limits = {"row_lower": problem.row_lower, "row_upper": problem.row_upper}
     walk = Walk(**matrix, **limits, lower=lower, upper=upper, integer=integer, x=x, activity=A @ x)
     room = np.abs([problem.row_upper - walk.activity, problem.row_lower - walk.activity]).min(0)
     burden = abs(columns) @ (1 / np.maximum(room, 1.0))
+    if found and is_late():
+        return best()
     if not found:
-        _mend(walk, np.argsort(cost / burden, kind="stable"))
-    _improve(walk, np.argsort(-np.abs(cost) / burden, kind="stable"), cost)
+        _mend(walk, np.argsort(cost / burden))
+    _improve(walk, np.argsort(-np.abs(cost) / burden), cost)
     if is_feasible(problem, x := walk.x + 0.0):
         found.append(x)
-    return min(found, key=lambda x: dot(cost, x), default=None)
+    return best()
 
 
 @kernel(internal=True)

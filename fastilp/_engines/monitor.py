@@ -30,6 +30,7 @@ class Monitor:
     _phase: Phase | None = None
     _charged = 0.0  # the seconds that the phases have been charged with
     _is_sealed = False
+    _is_stopped = False  # a callback need say so only once
     in_doubt = False  # set by an engine that would like its answer confirmed
 
     def __init__(self, problem: Problem, options: Options) -> None:
@@ -106,8 +107,10 @@ class Monitor:
 
         The engine keeps ``nodes`` and ``iterations`` up to date, and enforces the node limit.
         """
-        if (self.options.log or self.options.callback is not None) and self._report():
-            return Status.INTERRUPTED
+        if self.options.log or self.options.callback is not None:
+            self._is_stopped = self._is_stopped or self._report()
+            if self._is_stopped:
+                return Status.INTERRUPTED
         return Status.TIME_LIMIT if self.remaining <= 0 else None
 
     def note(self, text: str) -> None:

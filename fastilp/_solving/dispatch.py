@@ -47,6 +47,7 @@ _BRIEF = (1e6, 3e6)
 # A greedy point is sought before the search, so that stopping costs no time. With no more entries
 # than this it takes a millisecond or two, and waits until it is needed.
 _QUICK_GUESS = 20_000
+_GUESS_GRACE = 0.05  # seconds past the time limit that it may take
 _FINISHED = Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED
 
 
@@ -97,7 +98,7 @@ def solve_here(
             monitor.offer(start)
             guesses = []
         elif usable and problem._matrix.size > _QUICK_GUESS:
-            guesses = _guesses(problem)
+            guesses = _guesses(problem, lambda: monitor.remaining < -_GUESS_GRACE)
         result = solve_at_any_magnitude(problem, options, monitor, engines)
     except KeyboardInterrupt:
         result = monitor.result(Status.INTERRUPTED)
@@ -108,10 +109,10 @@ def solve_here(
     return result
 
 
-def _guesses(problem: Problem) -> list[Floats]:
+def _guesses(problem: Problem, is_late: Callable[[], bool] = lambda: False) -> list[Floats]:
     with clock.paused():
         from fastilp._engines.greedy import greedy_point
-    return [x for x in [greedy_point(problem)] if x is not None]
+    return [x for x in [greedy_point(problem, is_late)] if x is not None]
 
 
 def _fall_back(result: Result, problem: Problem, guesses: list[Floats]) -> None:

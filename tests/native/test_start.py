@@ -42,6 +42,26 @@ print({{("optimal", None, round(fastilp.solve({kind}).objective, 6))}})
     assert together == alone
 
 
+def test_the_first_extreme_problems_may_come_from_many_threads():
+    script = """
+import sys
+from fastilp import Problem as P, solve, solve_many
+sys.setswitchinterval(1e-5)
+big_m = P([1e30, 3, 2], [[1, 1e15, -1e15 - 1]], row_lower=1, row_upper=1, integrality=1)
+wide = P([1, 0], [[1.7e12, 1], [1.7e12 + 10, 1]], row_lower=[-9, 2], row_upper=[0, 9],
+         lower=-1e20)
+knapsack = P(range(300), [range(7, 307)], row_upper=999, upper=1, integrality=1, maximize=True)
+problems = [big_m, wide, knapsack] * 4
+together = solve_many(problems, threads=6, callback=lambda _: False)
+for results in (together, map(solve, problems)):
+    print([(str(r.status), r.error, r.objective) for r in results])
+print({"numba", "scipy"} & set(sys.modules))
+"""
+    together, alone, imported = python(script).splitlines()
+    assert together == alone and together.count("optimal") == 12
+    assert imported == "set()"
+
+
 def test_the_public_modules_are_reachable_after_one_import():
     script = "import fastilp as f; f.formats.read, f.modeling.Model, f.plots.tree, f.interop.milp"
     assert python(script + "; print('ok')") == "ok"

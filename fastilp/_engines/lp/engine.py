@@ -51,11 +51,8 @@ class _Stopped(Exception):
 def solve_lp(problem: Problem, options: Options, monitor: Monitor) -> Result:
     """Solve an LP, and return its duals and basis, a Farkas certificate or a ray."""
     monitor.method = "sparse"
-    if _has_empty_range(problem.lower, problem.upper):
-        result = monitor.result(Status.INFEASIBLE)
-        result.farkas = np.zeros(problem.shape[0])
-        return result
-    if _has_empty_range(problem.row_lower, problem.row_upper):
+    ranges = (problem.lower, problem.upper), (problem.row_lower, problem.row_upper)
+    if any(_has_empty_range(*limits) for limits in ranges):
         return monitor.result(Status.INFEASIBLE)
     try:
         if options.basis is not None and options.method != "interior":
@@ -209,6 +206,7 @@ def _sense(problem: Problem) -> float:
 
 
 def _load(problem: Problem, start: Int8s | None, attempt: _Attempt, monitor: Monitor) -> Simplex:
+    _poll(monitor)
     limits = [problem.lower, problem.upper, problem.row_lower, problem.row_upper]
     if attempt.drop_huge:
         limits[::2] = [np.where(lower > -HUGE_LIMIT, lower, -inf) for lower in limits[::2]]

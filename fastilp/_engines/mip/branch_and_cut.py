@@ -144,7 +144,9 @@ class BranchAndCut:
         return solved
 
     def _new_driver(self, problem: Problem) -> Driver:
+        self.judge.poll()
         driver = Driver(problem, self.reductions, self.judge)
+        self.judge.poll()
         driver.counts_nodes, driver.reports_bound = not self._is_heuristic, self.reports_bound
         driver.target, driver.takes_lazy_rows = self.target, self._takes_lazy_rows
         search, monitor, driver.planted = driver.search, self.judge.monitor, self.planted

@@ -9,7 +9,7 @@ class Settings:
     """Kernels read these as constants, so an edit recompiles just the kernels that use it."""
 
     entry_work = 5  # to visit one entry of the matrix; far more once it outgrows the cache
-    slice_work = 5_000_000  # between two looks at the clock, the callback and Ctrl-C
+    slice_work = 1_500_000  # between two looks at the clock, the callback and Ctrl-C
     total_work = 100_000_000  # for all of presolve,
     total_work_per_entry = 2000  # plus this for each nonzero
 

@@ -9,8 +9,9 @@ from functools import partial
 from fastilp._base.tolerances import FEASIBILITY
 from fastilp._options import Options
 from fastilp._problem import Problem
-from fastilp._result import Result
+from fastilp._result import Result, Status
 from fastilp._solving.dispatch import solve_here
+from fastilp._solving.layers.crossings import crossing
 from fastilp._solving.layers.indicators import solve_with_indicators
 from fastilp._solving.layers.priorities import solve_in_stages
 from fastilp._solving.layers.rewriting import Run
@@ -25,4 +26,9 @@ def solve_in_layers(problem: Problem, options: Options, run: Run = solve_here) -
         run = partial(solve_in_stages, run=run)
     if options.tolerance != FEASIBILITY:
         run = partial(solve_to_tolerance, run=run)
-    return run(problem, options)
+    result = run(problem, options)
+    if result.x is None and result.farkas is None and result.status is Status.INFEASIBLE:
+        result.reason = crossing(problem)
+        if result.reason and options.log:
+            print(f"reason: {result.reason}", flush=True)
+    return result

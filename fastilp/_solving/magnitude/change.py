@@ -68,6 +68,8 @@ class Change:
 
     def run(self, options: Options, monitor: Monitor, engines: Engines) -> Result:
         """Return the other problem's own result. The monitor sees its progress and points."""
+        if stop := monitor.poll():
+            return Result(stop, None, None, monitor.no_bound)
         options = self._translated(options, monitor)
         problem = self.problem
         if options.gap and self.unit is not None:  # a relative gap depends on the constant

@@ -132,4 +132,5 @@ def _has_far_limits(problem: Problem) -> bool:
     """Whether an integer program's relaxation is worth solving just to see where it ends."""
     pairs = (problem.lower, problem.upper), (problem.row_lower, problem.row_upper)
     largest = max(largest_limits(*pair).max(initial=0.0) for pair in pairs)
-    return not problem.is_lp and largest > PLAIN_COEFFICIENT
+    has_room = (problem.upper - problem.lower > WIDE_RANGE).any()
+    return bool(not problem.is_lp and has_room and largest > PLAIN_COEFFICIENT)

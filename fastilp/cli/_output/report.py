@@ -16,6 +16,8 @@ NAME_WIDTH = 40  # a longer name does not widen its column
 def outcome(problem: Problem, result: Result) -> Iterator[str]:
     """How the solve ended, for people."""
     yield f"status      {result.status}"
+    if result.reason:
+        yield f"reason      {printable(result.reason)}"
     if result.objective is not None and result.status is not Status.UNBOUNDED:
         yield f"objective   {result.objective + 0.0:.12g}"
         for level, value in zip(problem.levels, tie_breaks(problem, result), strict=False):

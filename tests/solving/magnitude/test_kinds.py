@@ -97,6 +97,8 @@ def test_a_moved_model_reports_in_the_users_terms(method):
     assert result.objective == round(best) + near.c @ shift
     assert all(p.bound <= result.objective for p in seen)
     assert all(is_feasible(far, p.x) for p in seen if p.x is not None)
+    calls = iter([True])  # one word from the callback stops every stage
+    assert solve(far, method=method, callback=lambda _: next(calls, False)).status == "interrupted"
     assert solve(far, method=method, start=result, time_limit=0).objective == result.objective
 
 
