@@ -58,8 +58,8 @@ def find_solvers(specs: Iterable[str], submissions: Iterable[str] = ()) -> list[
 
 
 def left_out(folder: Path) -> list[str]:
-    """Return the files in a class's folder that are neither a submission nor a helper."""
-    others = (path for path in _entries(folder) if not (_is_upload(path) or _is_source(path)))
+    """Return the files in a class's folder that are neither graded nor headers."""
+    others = (path for path in _entries(folder) if not (_is_upload(path) or _is_lone_file(path)))
     return [path.name for path in others if path.suffix.lower() != ".h"]
 
 
@@ -107,12 +107,10 @@ def _path(path: Path) -> Solver:
 def _class(folder: Path) -> list[Solver]:
     """Each subfolder, archive and source file is one student."""
     entries = _entries(folder)
-    # A file such as _common.py is a helper for the files beside it.
-    files = [p for p in entries if not _is_upload(p) and _is_source(p) and p.name[0] != "_"]
     uploads: dict[str, list[Path]] = {}
     for path in filter(_is_upload, entries):
         uploads.setdefault(canonical(path.name), []).append(path)
-    students = [_path(path) for path in files]
+    students = [_path(path) for path in filter(_is_lone_file, entries)]
     for name, (path, *others) in uploads.items():
         if name.lower().endswith(".zip") and not path.is_dir() and name[:-4] not in uploads:
             name = name[:-4]
@@ -129,6 +127,11 @@ def _entries(folder: Path) -> list[Path]:
 
 def _is_source(path: Path) -> bool:
     return path.suffix.lower() in SOURCE_SUFFIXES
+
+
+def _is_lone_file(path: Path) -> bool:
+    """A file such as _common.py is no submission, but a helper for the files beside it."""
+    return _is_source(path) and not _is_upload(path) and path.name[0] != "_"
 
 
 def _is_upload(path: Path) -> bool:

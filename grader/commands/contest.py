@@ -99,7 +99,7 @@ class Contest:
             terminal.note(f"{len(notes) - _NOTES_SHOWN} more are not shown")
         for folder in {Path(p.solver.spec).parent for p in programs if p.solver.student}:
             if others := left_out(folder):
-                terminal.note(f"not graded, as no kind of submission: {', '.join(others)}")
+                terminal.note(f"not graded, as helpers or other files: {', '.join(others)}")
         terminal.broken(self._set.broken.values())
 
     def _changed(self, programs: list[Program]) -> list[Program]:

@@ -245,3 +245,9 @@ def test_a_class_in_which_some_loop_crash_or_flood(grade, gradebook, write, smal
     assert {name: row["verdict"] for name, row in rows.items()} == expected
     assert all((row["mark"] == "pass") == (row["verdict"] == "pass") for row in rows.values())
     assert len(result.runs) == len(os.listdir("feedback")) == size
+
+
+def test_a_file_that_is_taken_for_a_helper_is_named(write, small, command):
+    for name in ("bo.py", "_anna.c", "shared.h"):
+        write(f"class/{name}", "")
+    assert "or other files: _anna.c\n" in command(small, "--solver", "class").out
