@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 SMALL = 20_000
 DENSE_ENOUGH = 0.25
 FEW_COLUMNS = 2_000
+_NEARLY_SMALL = 50_000  # an easy integer program of this size is still quicker there
 
 # The work of the dense search's first turn, and then its work for each unit of branch and cut's.
 # Both grow with the signs in its favour: a full matrix, on which cuts do little, and a lattice
@@ -73,7 +74,7 @@ def _search(
         if obstacle := _obstacle_to_dense(problem, options):
             raise ValueError(f"method='dense' cannot take {obstacle}: use method='auto'")
     elif options.method != "auto" or not (begun is not None or _suits_dense(problem, options)):
-        return _run_sparse(problem, options, monitor)
+        return _glance(problem, options, monitor) or _run_sparse(problem, options, monitor)
 
     search = _dense_engine()(problem, options, monitor, begun)
     if options.method == "dense":
@@ -192,6 +193,16 @@ def _suits_dense(problem: Problem, options: Options) -> bool:
         return False
     m, n = problem.shape
     return n <= FEW_COLUMNS and (m * n <= SMALL or _density(problem) >= DENSE_ENOUGH)
+
+
+def _glance(problem: Problem, options: Options, monitor: Monitor) -> Result | None:
+    """Give the dense search about as long as branch and cut would take just to get started."""
+    m, n = problem.shape
+    is_near = options.method == "auto" and m * n <= _NEARLY_SMALL and n <= FEW_COLUMNS
+    if not is_near or problem.is_lp or _obstacle_to_dense(problem, options):
+        return None
+    result = _dense_engine()(problem, options, monitor).resume(_BRIEF[1])
+    return None if result is None or result.status is Status.NUMERICAL_ERROR else result
 
 
 def _density(problem: Problem) -> float:
