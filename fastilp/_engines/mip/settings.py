@@ -59,7 +59,7 @@ class Settings:
     max_cosine = 0.5  # between two cuts that enter the LP together
     selection_entries = 100_000_000  # compared in one round, at most
     pool_age = 10  # rounds that a cut may wait outside the LP
-    cut_lifetime = 30  # nodes for which a cut may be slack before it leaves the LP
+    cut_lifetime = 15  # nodes for which a cut may be slack before it leaves the LP
     root_rounds = 100
     heuristic_root_rounds = 5  # in a heuristic's own search
     stall_rounds = 3  # the root's cuts end after this many slow rounds in a row
@@ -67,7 +67,7 @@ class Settings:
     gap_share = 0.002  # plus this share of the gap,
     gap_share_per_work = 0.05 / 1e9  # plus this share of the gap for each unit of its work
     tree_cut_share = 0.1  # of all work may go to cuts in the tree, if they always pay
-    tree_cut_gain = 0.05  # the share of the gap that a node's cuts must close to stay
+    tree_cut_gain = 0.1  # the share of the gap that a node's cuts must close to stay
     tree_cuts = 20  # the most that one node adds
 
     # Choosing a node.
@@ -78,7 +78,7 @@ class Settings:
 
     # Choosing a column to branch on.
     reliability = 2  # samples after which a pseudocost is trusted; a heuristic's search takes 1
-    strong_pivots = 4000  # strong branching may always take this many pivots in all,
+    strong_pivots = 6000  # strong branching may always take this many pivots in all,
     heuristic_strong_pivots = 500  # or this many in a heuristic's search,
     strong_share = 0.5  # plus this share of the pivots of the nodes' own LPs
     child_pivots = 50  # for each child that it tries
@@ -95,10 +95,10 @@ class Settings:
         "region": (0.0, 0.02),
         "choices": (0.0, 0.02),
     }
-    success_share = 0.8  # on top of that, for a heuristic whose every call finds much
+    success_share = 0.6  # on top of that, for a heuristic whose every call finds much
     success_rate = 0.2  # the weight of the latest call in a heuristic's record
     patient_root_work = 1e8  # beyond this, heuristics take turns with the root's cuts
-    root_search_work = 1e8  # a root that took less leaves the neighborhoods to the tree
+    root_search_work = 4e7  # a root that took less leaves the neighborhoods to the tree
     root_dives = 3
     jump_work = 1e5  # feasibility jump gives up after this much without a solution,
     jump_work_per_entry = 300.0  # plus this for each nonzero
