@@ -28,6 +28,27 @@ def network(rng):
     )
 
 
+def modules(rng):
+    """Network design, in which each arc's capacity is bought in whole modules of two sizes."""
+    nodes = rng.integers(5, 9)
+    ends = [(rng.integers(k), k) for k in range(1, nodes)]
+    ends += [rng.choice(nodes, 2, replace=False) for _ in range(nodes)]
+    tails, heads = np.eye(nodes)[np.array(ends).T]
+    k, balance, demand = len(ends), (heads - tails).T[1:], rng.integers(0, 90, nodes - 1) / 10
+    one, side = np.eye(k), rng.choice([1, -1], k)[:, None]
+    A = np.block(
+        [[0 * balance, 0 * balance, balance], [-4 * side * one, -11 * side * one, side * one]]
+    )
+    return Problem(
+        np.concatenate([rng.integers(5, 9, k), rng.integers(10, 20, k), rng.random(k) / 4]),
+        A,
+        row_lower=np.append(demand, np.where(side > 0, -inf, 0)),
+        row_upper=np.append(demand, np.where(side > 0, 0, inf)),
+        upper=[rng.choice([1, 3])] * k + [inf] * 2 * k,
+        integrality=[1] * 2 * k + [0] * k,
+    )
+
+
 def lot_sizing(rng):
     """Setups, production and stock, with a few machines' worth of shared capacity."""
     items, periods = rng.integers(1, 4), rng.integers(5, 11)
@@ -103,7 +124,7 @@ def ordered(rng):
     )
 
 
-KINDS = (network, lot_sizing, sets, general, semi, ordered)
+KINDS = (network, modules, lot_sizing, sets, general, semi, ordered)
 
 
 def scip_optimum(problem):

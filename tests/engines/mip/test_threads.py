@@ -54,6 +54,14 @@ def test_the_node_limit_is_met_exactly_with_a_true_bound(limit):
     assert result.bound >= best
 
 
+def test_the_last_nodes_of_a_limit_are_not_passed_back_and_forth():
+    problem = multi_knapsack(3, 14)
+    nodes = branch_and_cut(problem, TREE_ONLY, threads=4).nodes
+    for limit in range(max(nodes - 30, 1), nodes + 5):
+        result = branch_and_cut(problem, TREE_ONLY, threads=4, node_limit=limit, time_limit=60)
+        assert result.status in ("node_limit", "optimal") and result.nodes <= limit
+
+
 def test_callbacks_stay_on_the_calling_thread_and_no_thread_is_left():
     seen, before, best = set(), threading.active_count(), branch_and_cut(multi_knapsack()).objective
 

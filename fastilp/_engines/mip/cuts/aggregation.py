@@ -48,6 +48,53 @@ def _is_plain(separator: Separator, i: int) -> int:
 
 
 @kernel
+def _find_capacities(separator: Separator) -> None:
+    """Find each real column's tightest row x <= sum u_k y_k, where y is more than one binary."""
+    model, rows, slack = separator.model, separator.model.rows, separator.weights
+    for j in range(model.n):
+        separator.capacity[j], slack[j] = -1, inf
+    for i in range(model.m):
+        entry, reals, values = 0, 0, 0.0
+        for t in range(rows.start[i], rows.end[i]):
+            j = rows.index[t]
+            if separator.integer[j]:
+                values += separator.upper[j] - separator.lower[j]
+            else:
+                entry, reals = t, reals + 1
+        if reals == 1 and values > 1:
+            j, a = rows.index[entry], rows.value[entry]
+            room = ((rows.upper[i] if a > 0 else rows.lower[i]) - separator.x[model.n + i]) / a
+            if room < slack[j]:
+                separator.capacity[j], slack[j] = i, room
+
+
+@kernel
+def _cut_by_capacities(separator: Separator, sign: float) -> int:
+    """Round with each inflow replaced by its capacity: "enough must be built into this set"."""
+    model, equation, weights = separator.model, separator.equation, separator.weights
+    count, changed = equation.count, False
+    for k in range(count):
+        j = equation.index[k]
+        if j >= model.n or separator.capacity[j] < 0:
+            continue
+        weights[j], i = 0.0, separator.capacity[j]
+        for t in range(model.column_start[j], model.column_start[j + 1]):
+            if model.column_index[t] == i and sign * equation.value[j] < -1e-9:
+                weights[j] = -equation.value[j] / model.column_value[t]
+        if weights[j] and not separator.used[i] and abs(weights[j]) < _MAX_WEIGHT:
+            add_to_equation(separator, i, weights[j])
+            changed = True
+        else:
+            weights[j] = 0.0
+    found = cut_from_equation(separator, sign) if changed else 0
+    for k in range(count if changed else 0):
+        j = equation.index[k]
+        if j < model.n and separator.capacity[j] >= 0 and weights[j]:
+            add_to_equation(separator, separator.capacity[j], -weights[j])
+    return found
+
+
+@kernel
 def separate_aggregations(separator: Separator, salt: int, max_work: float) -> None:
     """Start a sum at each model row. ``salt`` varies the order and the ties between rounds."""
     model, rows, x = separator.model, separator.model.rows, separator.x
@@ -61,6 +108,7 @@ def separate_aggregations(separator: Separator, salt: int, max_work: float) -> N
             j = rows.index[t]
             if not separator.integer[j]:
                 cost[i] += min(separator.gap[2 * j], separator.gap[2 * j + 1]) > FEASIBILITY
+    _find_capacities(separator)
     stop = separator.work + max_work
     for start in range(model.m):
         if separator.work > stop:
@@ -79,6 +127,7 @@ def separate_aggregations(separator: Separator, salt: int, max_work: float) -> N
             path[length], separator.used[i] = i, 1
             length += 1
             found = cut_from_equation(separator, 1.0) + cut_from_equation(separator, -1.0)
+            found += _cut_by_capacities(separator, 1.0) + _cut_by_capacities(separator, -1.0)
             i = -1 if found or length == Settings.aggregated_rows else _extend(separator, salt)
         for k in range(length):
             separator.used[path[k]] = 0

@@ -86,6 +86,8 @@ class Separator(Record):
     index: Int32s
     value: Floats
     used: Int8s
+    capacity: Int32s  # by real column: a row that bounds it by integers alone, or -1
+    weights: Floats  # by real column: the multiple of that row in the equation
 
 
 def new_separator(pool: Pool, implications: Implications) -> Separator:
@@ -100,6 +102,8 @@ def new_separator(pool: Pool, implications: Implications) -> Separator:
         max_length=min(100 + model.n // 7, 1000),
         gap=Zeros(2 * model.n),
         nearest=Zeros(2 * model.n),
+        capacity=Zeros(model.n),
+        weights=Zeros(model.n),
     )
 
 

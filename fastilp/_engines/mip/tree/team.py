@@ -62,7 +62,7 @@ class Team:
         hand_over(best, main, Settings.handed_nodes)
         if not main.nodes.heap_size:
             hand_over_current(best, main)
-        self._set_off()
+        self._set_off(evens_out=False)
         return True
 
     def return_nodes(self) -> bool:
@@ -130,18 +130,18 @@ class Team:
         main.reserved_nodes = 0
         self._note_bound()
 
-    def _set_off(self) -> None:
+    def _set_off(self, evens_out: bool = True) -> None:
         """Even out the best nodes, and give each helper a slice of work and of the node limit."""
         main, helpers = self._main, [helper.search for helper, _ in self._helpers]
-        ranked = sorted([main.search, *helpers], key=_queued_bound)
-        for giver, taker in zip(ranked, ranked[: (len(ranked) - 1) // 2 : -1], strict=False):
+        main.count()
+        left = main.judge.options.node_limit - main.judge.monitor.nodes
+        share = max(left, 0) // (len(helpers) + 1)
+        ranked = sorted([main.search, *helpers], key=_queued_bound) if evens_out and share else []
+        for giver, taker in zip(ranked[: len(ranked) // 2], reversed(ranked), strict=False):
             if _open_bound(taker) == inf and giver is not main.search:
                 end_plunge(giver)
             hand_over(giver, taker, Settings.handed_nodes)
         self._note_bound()
-        main.count()
-        left = main.judge.options.node_limit - main.judge.monitor.nodes
-        share = max(left, 0) // (len(helpers) + 1)
         main.reserved_nodes = share * len(helpers)
         main.search.node_limit = main.search.node_count + left - main.reserved_nodes
         self._due = min(max(self._total / 20, Settings.least_round_work), Settings.slice_work)
