@@ -97,6 +97,8 @@ class Settings:
     # Branching on the lattice.
     lattice_thinness = 5.0  # of a lattice coordinate, in the choice of a leaving row
     crowding = 0.3  # a column's move is taken to end at its room near the optimum, divided by this
+    least_centrality = 0.02  # f (1 - f) of a row whose branches miss the node's centroid
+    dive_depth = 2.5  # the first child is the one nearest to this multiple of the centroid
 
     # Reductions inside the tree. A node's size is live + reach_weight * log(its share of reach).
     reach_weight = 3.0

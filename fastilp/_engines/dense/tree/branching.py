@@ -6,7 +6,7 @@ from fastilp._base.tolerances import INTEGRALITY
 from fastilp._engines.dense.integrality import fractionality
 from fastilp._engines.dense.settings import Settings
 from fastilp._engines.dense.state import Tableau, Workspace
-from fastilp._engines.dense.vectors import fill, winner
+from fastilp._engines.dense.vectors import winner
 from fastilp._native import kernel
 from fastilp._native.packs import (
     LANES,
@@ -80,33 +80,53 @@ def branching_row(w: Workspace, t: Tableau, tolerance: float, slack: float) -> i
 
 
 @kernel(inline=True)
-def thinnest_row(w: Workspace, t: Tableau, reach: float) -> int:
-    """Return the fractional row that varies least over the node, for its distance from integers.
+def _measure_rows(w: Workspace, t: Tableau, reach: float) -> None:
+    """Set w.row_scratch and w.row_size (used) to the sums of each row's moves and their squares.
 
     Column j can move by about length_j = 1 / (cost[j] / reach + crowding * thinness) before the
-    objective or another bound stops it. With spread_i = sum_j (entry[j][i] length_j)^2 and a
-    distance f from the nearest integer, this is the arg max of f (1 - f) / spread_i.
+    objective or another bound stops it, and row i then moves by entry[j][i] length_j.
     """
-    spread, rows = w.row_size, t.used
-    fill(spread, _NO_SPREAD, rows)
+    drift, spread, rows = w.row_scratch, w.row_size, t.used
+    for i in range(0, rows, LANES):
+        store(drift, i, splat(0.0))
+        store(spread, i, splat(_NO_SPREAD))
     for j in range(0, t.live, LANES):
         crowding = Settings.crowding * reach * load(t.thinness, t.height + j)
         lengths = reach / (abs(load(t.cost, j)) + crowding)
         for i in range(0, rows, LANES):
-            squares = load(spread, i)
+            moves, squares = load(drift, i), load(spread, i)
             for lane in range(LANES):
                 move = load(t.entry[j + lane], i) * lengths[lane]
-                squares += move * move
+                moves, squares = moves + move, squares + move * move
+            store(drift, i, moves)
             store(spread, i, squares)
+    w.ticks += (t.live + 16) * rows
+
+
+@kernel(inline=True)
+def thinnest_row(w: Workspace, t: Tableau, reach: float) -> tuple[int, bool]:
+    """Return the fractional row to branch on, or -1, and whether to round it up first.
+
+    The node is roughly a simplex, whose centroid is the mean of the moves along its edges. With f
+    as a row's place there between its two nearest integers, take the largest f (1 - f) / spread:
+    a row that varies little, and whose branches cut out the middle of the node.
+    """
+    _measure_rows(w, t, reach)
+    share = 1.0 / (t.live + 1)
     best, best_row, row = splat(0.0), splat(-1.0), lane_numbers()
-    for i in range(0, rows, LANES):
-        distance = fractionality(t, i)
-        score = where(distance > INTEGRALITY, distance * (1.0 - distance) / load(spread, i), 0.0)
+    for i in range(0, t.used, LANES):
+        value = load(t.value, i)
+        f = value - floors(value) + share * load(w.row_scratch, i)
+        score = larger(f * (1.0 - f), Settings.least_centrality) / load(w.row_size, i)
+        score = where(fractionality(t, i) > INTEGRALITY, score, 0.0)
         best_row = where(score > best, row, best_row)
         best = larger(score, best)
         row += float(LANES)
-    w.ticks += (t.live + 16) * rows
-    return winner(best, best_row)
+    r = winner(best, best_row)
+    if r < 0:
+        return r, False
+    inside = t.value[r] + Settings.dive_depth * share * w.row_scratch[r]
+    return r, inside > np.floor(t.value[r]) + 0.5
 
 
 @kernel(inline=True)

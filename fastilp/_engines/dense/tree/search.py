@@ -71,8 +71,8 @@ def _solve_carefully(w: Workspace, t: Tableau) -> int:
 
 
 @kernel(inline=True)
-def _branch(w: Workspace, t: Tableau, r: int, slack: float) -> None:
-    """Split t on row r, leaving the child with the smaller penalty on top of the stack.
+def _branch(w: Workspace, t: Tableau, r: int, up_first: bool, slack: float) -> None:
+    """Split t on row r, leaving the child that goes first on top of the stack.
 
     A child whose penalty exceeds ``slack`` is never made, and then t is not copied either.
     """
@@ -85,7 +85,7 @@ def _branch(w: Workspace, t: Tableau, r: int, slack: float) -> None:
         copy_tableau(w, w.top, w.top + 1)
         w.top += 1
         child = tableau_at(w, w.top)
-        if w.up[r] < w.down[r]:
+        if up_first:
             child.lower[r], t.upper[r] = floor + 1.0, floor
         else:
             child.upper[r], t.lower[r] = floor, floor + 1.0
@@ -100,7 +100,7 @@ def _branch(w: Workspace, t: Tableau, r: int, slack: float) -> None:
 @kernel(inline=True)
 def _split(w: Workspace, t: Tableau, tolerance: float, slack: float) -> None:
     """Choose a row of the fractional node t and branch on it, or find better rows first."""
-    r = -1
+    r, up_first = -1, False
     if t.trusted and fix_by_reduced_cost(t, slack) <= padded(t.live) - LANES:
         drop_priced_out_columns(t)  # only now would pivots get any cheaper
     if t.trusted and w.rows > w.m:
@@ -108,14 +108,15 @@ def _split(w: Workspace, t: Tableau, tolerance: float, slack: float) -> None:
         if deserves_own_basis(w, t, reach):
             reduce_at_node(w, t, reach)
             return
-        r = thinnest_row(w, t, reach)
+        r, up_first = thinnest_row(w, t, reach)
     if r >= 0:
         compute_row_penalties(w, t, r)
     else:
         compute_penalties(w, t)
         r = branching_row(w, t, tolerance, slack)
+        up_first = r >= 0 and w.up[r] < w.down[r]
     if r >= 0:
-        _branch(w, t, r, slack if t.trusted else inf)
+        _branch(w, t, r, up_first, slack if t.trusted else inf)
     else:  # only NaN has no best score
         w.unresolved, w.top = inf, w.top - 1
 
