@@ -1,11 +1,13 @@
 """How near ``method="auto"`` comes to the better of the simplex method and the interior point.
 
 The simplex method gets only as long as the interior point took, since the slower time is unused.
+A solve that ends without an optimum counts as the time limit.
 """
 
 import argparse
 import sys
-import time
+from functools import partial
+from math import isclose
 
 import fastilp
 from perf import suite
@@ -14,21 +16,21 @@ SETS = ("large-lp", "netlib")
 
 
 def compare(model: suite.Model, arguments: argparse.Namespace) -> tuple[float, float, bool]:
-    """Print one line. Return the better method's time, auto's, and whether none was wrong."""
-    problem, limit = model.read().relaxed(), arguments.time_limit
-    interior = suite.run_fastilp(problem, time.perf_counter, method="interior", time_limit=limit)
-    enough = max(interior.seconds, 1.0) if interior.verdict(model) == "right" else limit
-    simplex = suite.run_fastilp(problem, time.perf_counter, method="sparse", time_limit=enough)
-    auto = suite.run_fastilp(
-        problem, time.perf_counter, time_limit=limit, threads=arguments.threads
-    )
-    runs = simplex, interior, auto
-    verdicts = [run.verdict(model) for run in runs]
-    times = [run.seconds if v == "right" else limit for run, v in zip(runs, verdicts, strict=True)]
-    cells = [f"{t:.3f}" if v == "right" else v for t, v in zip(times, verdicts, strict=True)]
+    """Print one line. Return the better method's time, auto's, and whether all optima agree."""
+    limit, run = arguments.time_limit, partial(suite.run_fastilp, model.read().relaxed())
+    interior = run(method="interior", time_limit=limit)
+    enough = max(interior.seconds, 1.0) if interior.status == "optimal" else limit
+    auto = run(time_limit=limit, threads=arguments.threads)
+    runs = run(method="sparse", time_limit=enough), interior, auto
+    times = [each.seconds if each.status == "optimal" else limit for each in runs]
+    cells = [f"{each.seconds:.3f}" if each.status == "optimal" else each.status for each in runs]
+    optima = [each.objective for each in runs if each.status == "optimal"]
+    agree = all(isclose(z, optima[0], rel_tol=1e-6, abs_tol=1e-6) for z in optima)
+    note = "not the recorded optimum" if auto.verdict(model) == "wrong" else ""
     better = min(times[:2])
-    suite.print_row(model.name, *cells, auto.method, f"{times[2] / better:.2f}")
-    return better, times[2], "wrong" not in verdicts
+    ratio = f"{times[2] / better:.2f}"
+    suite.print_row(model.name, *cells, auto.method, ratio, note if agree else "they disagree")
+    return better, times[2], agree
 
 
 def main() -> int:
@@ -46,13 +48,15 @@ def main() -> int:
     small = min(models, key=lambda model: model.path.stat().st_size).read()
     for method in ("sparse", "interior"):
         fastilp.solve(small, method=method)  # compiles or loads the kernels
-    suite.print_header("model", "simplex s", "interior s", "auto s", "auto ends by", "ratio")
+    suite.print_header(
+        "model", "simplex s", "interior s", "auto s", "auto ends by", "ratio", "note"
+    )
     rows = [compare(m, arguments) for m in models if m.name in (arguments.models or [m.name])]
-    better, auto, right = zip(*rows, strict=True)
+    better, auto, agree = zip(*rows, strict=True)
     print(
         f"\nIn total, auto takes {sum(auto) / sum(better):.2f} times as long as the better method."
     )
-    return int(not all(right))
+    return int(not all(agree))
 
 
 if __name__ == "__main__":

@@ -119,7 +119,7 @@ class Settings:
     border_gain = 10.0  # bordering is less stable, so it must promise to be this much faster
     cheap_factor = 1000.0  # multiplications for each nonzero: no other form is then analysed
     tall = 5.0  # the augmented form goes first if columns' squared lengths are this times the rows'
-    augmented_gain = 1.3  # it is less stable, so it must promise to be this much faster
+    augmented_gain = 1.25  # it needs more solves, so it must promise to be this much faster
     second_try = 10.0  # if it fails, the normal form is tried unless it is this much slower
     row_shift = 1e-8  # of its two diagonals; their product must exceed the rounding error
     column_shift = 1e-7

@@ -41,8 +41,7 @@ def factor_work(normal: Normal) -> float:
     panels = normal.factor.panels
     if panels.entries > Settings.most_entries:
         return inf
-    solves = Settings.solve_work * panels.entries * (2 if normal.is_augmented else 1)
-    return panels.flops / Settings.multiplications_per_work + solves
+    return panels.flops / Settings.multiplications_per_work + Settings.solve_work * panels.entries
 
 
 def _plainly_dense(length: Floats, m: int) -> int:
