@@ -88,7 +88,6 @@ def _find_basis(problem: Problem, options: Options, monitor: Monitor) -> Int8s |
     if reduced.status is not None:
         raise _Stopped(reduced.status)
     small = reduced.problem
-    _poll(monitor)
     monitor.note(f"Presolve leaves {small.shape[0]:,} rows and {small.shape[1]:,} columns.")
     lp, status = _solve_roughly(small, monitor)
     if status == Outcome.NUMERICAL_ERROR:
@@ -104,20 +103,19 @@ def _refuted(problem: Problem, suspects: Bools, monitor: Monitor) -> Result | No
     upper = np.where(suspects, problem.row_upper, inf)
     core = problem._with_vectors({"c": 0 * problem.c, "row_lower": lower, "row_upper": upper})
     lp = _load(core, None, _Attempt(), monitor)
-    status = _run(lp, None, monitor)
-    return (
-        certified(lp, status, Checker(problem), monitor) if status == Outcome.INFEASIBLE else None
-    )
+    if (status := _run(lp, None, monitor)) != Outcome.INFEASIBLE:
+        return None
+    return certified(lp, status, Checker(problem), monitor)
 
 
 def _solve_roughly(problem: Problem, monitor: Monitor) -> tuple[Simplex, int]:
     """Solve by the method that was asked for, and leave the checks to ``_finish``."""
+    monitor.method = "interior" if monitor.options.method == "interior" else "sparse"
     lp = _load(problem, None, _ATTEMPTS[0], monitor)
     lp.careful, poll = False, partial(_poll, monitor)
-    if monitor.options.method == "interior":
+    if monitor.method == "interior":
         from fastilp._engines.lp.interior import InteriorPoint
 
-        monitor.method = "interior"
         with monitor.phase("interior point"):
             converged = InteriorPoint(lp, poll).find_vertex(monitor, poll)
         if not converged:
