@@ -26,6 +26,7 @@ CLAIMS = Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED
 
 # Estimated seconds of exact work: on a doubtful claim, and where the engines have given up.
 _CONFIRMATION, _RESCUE = 1.0, 60.0
+_COSTS_PATIENCE = 3  # times as much where the costs are to blame, as the last unit is easily lost
 _HOPELESS = 20  # a tree this many times too large to go through exactly is not begun
 # A small problem with wide integers may have no end in floats, so the two take turns.
 _FIRST_TURN, _TURN_GROWTH, _EXACT_SHARE = 2000, 16, 0.2
@@ -77,7 +78,8 @@ def reviewed(
         return _verdict(problem, options, monitor, result, _RESCUE) or result
     is_doubtful = monitor.in_doubt or _is_doubtful(problem, options, result, troubles)
     if result.status in CLAIMS and is_doubtful:
-        return _verdict(problem, options, monitor, result, _CONFIRMATION) or result
+        seconds = _CONFIRMATION * (_COSTS_PATIENCE if troubles & COSTS else 1)
+        return _verdict(problem, options, monitor, result, seconds) or result
     return result
 
 

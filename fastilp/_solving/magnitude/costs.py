@@ -8,11 +8,12 @@ bounds, and otherwise by a solve for e alone.
 
 from dataclasses import replace
 from functools import partial
+from itertools import product
 
 import numpy as np
 
-from fastilp._base.tolerances import PLAIN_SIZE
-from fastilp._base.types import Bools, Floats
+from fastilp._base.tolerances import EXACT_INTEGERS, PLAIN_SIZE
+from fastilp._base.types import Floats
 from fastilp._engines.monitor import Monitor
 from fastilp._engines.sums import precise_dot
 from fastilp._options import Options
@@ -22,6 +23,8 @@ from fastilp._solving.magnitude.change import Change, Engines, forget_bound
 
 # Dominant costs are tried at these multiples of the largest ordinary one.
 _LEADS = (2.0**10, 2.0**20)
+_LEAST_LEAD = 2.0**13  # a common part that leads the rest by less is not worth splitting off
+_MOST_PARTS = 4  # the least cost may be this many times the common part
 _MOST_TIERS = 3
 _SAME = 1e-12  # two values of the excess that differ by this share of their terms are equal
 
@@ -29,15 +32,15 @@ _SAME = 1e-12  # two values of the excess that differ by this share of their ter
 def solve_in_tiers(
     problem: Problem, options: Options, monitor: Monitor, engines: Engines, tiers: int = _MOST_TIERS
 ) -> Result:
-    """Solve a problem whose costs may fall into tiers, each PLAIN_SIZE times the one below."""
-    dominant = _dominant(problem.c)
-    if dominant is None or tiers == 0:
+    """Solve a problem whose costs may fall into tiers, each far above the one below."""
+    large = _dominant_part(problem.c) if tiers else None
+    if large is None:
         return engines(problem, options, monitor)
     lower_tiers = partial(solve_in_tiers, engines=engines, tiers=tiers - 1)
-    split = _Split(problem, dominant, options, monitor, lower_tiers)
+    split = _Split(problem, large, options, monitor, lower_tiers)
     if np.abs(problem.c).max() <= PLAIN_SIZE:  # the lower tier may be mere noise
         result = engines(problem, options, monitor)
-        if result.status is not Status.OPTIMAL or result.x is None or result.x[dominant].any():
+        if result.status is not Status.OPTIMAL or result.x is None or result.x[large != 0].any():
             return result
     if proved := split.clipped() or split.in_proportion():
         return proved
@@ -45,23 +48,30 @@ def solve_in_tiers(
     return engines(problem, options, monitor)
 
 
-def _dominant(c: Floats) -> Bools | None:
-    """Return the costs above the widest gap among their sizes, if it is wide enough."""
+def _dominant_part(c: Floats) -> Floats | None:
+    """Return the costs above a wide gap in their sizes, or the round part of some like 1e14 + 7."""
     sizes = np.sort(np.abs(c[c != 0]))
-    gaps = sizes[1:] / sizes[:-1]
-    if not len(gaps) or gaps.max() < PLAIN_SIZE:
+    if len(sizes) < 2:
         return None
-    return np.asarray(np.abs(c) > sizes[gaps.argmax()])
+    gaps = sizes[1:] / sizes[:-1]
+    above = sizes[gaps.argmax() + 1]
+    if PLAIN_SIZE < sizes[-1] <= EXACT_INTEGERS:
+        for least, parts in product((above, sizes[0]), range(1, _MOST_PARTS + 1)):
+            unit = np.rint(least / parts)
+            large = unit * np.rint(c / unit)
+            if 0 < _LEAST_LEAD * np.abs(c - large).max() <= unit:
+                return np.asarray(large)
+    return c * (np.abs(c) >= above) if gaps.max() >= PLAIN_SIZE else None
 
 
 class _Split:
     """Each way to split the costs returns the problem's result, or None if it proves nothing."""
 
     def __init__(
-        self, problem: Problem, dominant: Bools, options: Options, monitor: Monitor, run: Engines
+        self, problem: Problem, large: Floats, options: Options, monitor: Monitor, run: Engines
     ) -> None:
         self._problem, self._options, self._monitor, self._run = problem, options, monitor, run
-        self._large, self._small = problem.c * dominant, problem.c * ~dominant
+        self._large, self._small = large, problem.c - large
         self._top = float(np.abs(self._small).max())
         self._sense = -1.0 if problem.maximize else 1.0
 
@@ -72,7 +82,7 @@ class _Split:
         lower = np.where(semi, np.minimum(problem.lower, 0), problem.lower)
         upper = np.where(semi, np.maximum(problem.upper, 0), problem.upper)
         best = np.where(dominant, np.where(self._sense * self._large > 0, lower, upper), 0.0)
-        if not np.isfinite(best).all():
+        if not np.isfinite(best).all() or dominant.all():
             return None
         costs = self._small + np.sign(self._large) * (_LEADS[0] * self._top)
         excess = problem.c - costs
@@ -96,7 +106,7 @@ class _Split:
         first = alone.run(exactly, self._monitor, self._run)
         if first.status is not Status.OPTIMAL or first.x is None:
             return self._accepted(alone, first)
-        for lead in _LEADS:
+        for lead in [lead for lead in _LEADS if 4 * lead * self._top < unit]:
             # A power of two keeps the ratios exact, and with them differences in the last digit.
             share = float(np.ldexp(1.0, np.frexp(lead * self._top)[1] - np.frexp(unit)[1]))
             change = Change(self._problem.replace(c=self._small + share * self._large), None)

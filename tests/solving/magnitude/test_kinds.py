@@ -219,3 +219,15 @@ def test_a_point_planted_in_a_long_thin_region_is_found(method):
         limits = {"row_lower": a @ x - room, "row_upper": a @ x, "lower": -far, "upper": far}
         result = solve(Problem(c, a, **limits, integrality=1), method=method, node_limit=10**5)
         assert result.status == "optimal" and result.objective <= c @ x
+
+
+@methods
+@pytest.mark.parametrize("common", [10**9, 10**13])
+def test_costs_that_differ_only_in_their_last_digits(method, common):
+    rng = np.random.default_rng(0)
+    a, values = rng.integers(1, 100, (3, 60)), rng.integers(1, 100, 60)
+    limits = {"row_lower": [0, 0, 0, 15], "row_upper": [*a.sum(1) // 4, 15], "upper": 1}
+    small = Problem(values, np.vstack([a, np.ones(60)]), **limits, integrality=1, maximize=True)
+    result = solve(small.replace(c=values + common), method=method)
+    assert result.objective == solve(small).objective + 15 * common
+    assert "exact" not in result.statistics
