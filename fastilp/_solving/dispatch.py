@@ -151,6 +151,8 @@ def _structure() -> Any:
 def _is_wide(problem: Problem, options: Options) -> bool:
     n, m = len(problem.c), len(problem.row_lower)
     is_wide = n >= _WIDE and n >= _WIDE_PER_ROW * m and 0 < m <= _FEW_ROWS
+    if is_wide and 10 * problem._nonzeros < m * n and 2 * np.count_nonzero(problem.c) < n:
+        return False  # as in bin packing: few columns have a price, and no row is long
     return is_wide and options.lazy is None and not problem.is_lp
 
 

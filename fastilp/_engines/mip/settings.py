@@ -102,7 +102,8 @@ class Settings:
     root_dives = 3
     jump_work = 1e5  # feasibility jump gives up after this much without a solution,
     jump_work_per_entry = 300.0  # plus this for each nonzero
-    jump_stamina = 5  # and after this many times as much, however many it finds
+    jump_encouragement = 1.5  # each solution multiplies that by this,
+    jump_stamina = 8  # but it ends after this many times the first allowance
     jump_samples = 25  # columns of a broken row that it rates for one move
     dive_backtracks = 10
     dive_batch = 0.1  # the share of the fractional columns that one step of a dive may round

@@ -175,6 +175,7 @@ def _run(jump: Jump, pause_at: float) -> int:
         jump.limit[m] = jump.activity[m] - max(jump.step, 1e-3 * abs(jump.activity[m]), 1e-4)
         if jump.limit[m] + 1e-4 < least_bound(search):
             return 0
+        jump.patience *= Settings.jump_encouragement
         jump.stop_at = total_work(search) + jump.patience
         _review(jump, m)
     return int(total_work(search) < jump.stop_at)
