@@ -14,7 +14,6 @@ none, and averaged over the time limit. The exit status is 1 if fastilp gave a w
 
 import argparse
 import multiprocessing
-import resource
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
@@ -68,13 +67,13 @@ def _measure(solver: str, problem: fastilp.Problem, options: dict) -> Solve:
     else:
         options["callback"] = lambda seen: seen.improved and note(seen.objective)
         run = suite.run_fastilp(problem, **options)
-    return Solve(run, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024, solutions)
+    return Solve(run, suite.peak_megabytes(), solutions)
 
 
-def isolated(jobs: list[tuple], together: bool) -> list[Solve]:
+def run_jobs(jobs: list[tuple], together: bool) -> list[Solve]:
     """Run each job in a forked process, which has the kernels loaded: in turn, or all at once."""
     if len(jobs) > 1 and not together:
-        return [isolated([job], together)[0] for job in jobs]
+        return [run_jobs([job], together)[0] for job in jobs]
     with ProcessPoolExecutor(len(jobs), multiprocessing.get_context("fork")) as pool:
         return [future.result() for future in [pool.submit(_measure, *job) for job in jobs]]
 
@@ -115,7 +114,7 @@ def benchmark(name: str, args: argparse.Namespace) -> list[Line]:
         jobs = [("fastilp", problem, {**options, "threads": args.threads})]
         if not (args.no_peer or (problem.sos and args.peer == "highs")):
             jobs.append((args.peer, problem, options))
-        ours, peer = [*isolated(jobs, args.together), None][:2]
+        ours, peer = [*run_jobs(jobs, args.together), None][:2]
         run = ours.run
         wrong = is_wrong(run, model, problem.maximize, TOLERANCE[name])
         lines.append(Line(model, ours, wrong, peer))

@@ -19,7 +19,7 @@ from pathlib import Path
 
 import fastilp
 from perf import problems, suite
-from perf.miplib import isolated
+from perf.suite import isolated
 
 PEERS = {"highs": ("highspy", suite.run_highs), "gurobi": ("gurobipy", suite.run_gurobi)}
 GUROBI_COLUMNS = 2_000  # the most that its free licence takes

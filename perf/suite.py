@@ -3,12 +3,15 @@
 import argparse
 import csv
 import math
+import multiprocessing
 import os
 import platform
+import resource
 import sys
 import time
 import warnings
 from collections.abc import Iterable, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
@@ -166,6 +169,21 @@ def run_gurobi(
     objective = model.ObjVal if model.SolCount else None
     counts = int(model.IterCount), int(model.NodeCount)
     return Run(status or f"status {model.Status}", objective, seconds, *counts, model.ObjBound)
+
+
+def _measured(run: Any, problem: fastilp.Problem, limit: float) -> tuple[Run, float]:
+    return run(problem, time_limit=limit), peak_megabytes()
+
+
+def isolated(run: Any, problem: fastilp.Problem, limit: float) -> tuple[Run, float]:
+    """Run in a forked process, which has the kernels loaded. Also return its peak memory in MB."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as pool:
+        return pool.submit(_measured, run, problem, limit).result()
+
+
+def peak_megabytes() -> float:
+    """Return the most memory that this process has held."""
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 
 
 def shifted_geometric_mean(values: Sequence[float], shift: float) -> float:
