@@ -18,9 +18,9 @@ class Settings:
     # The choice of method. The interior point takes over when the work that the simplex method
     # seems to have ahead of it exceeds the interior point's in all.
     simplex_first = 1e8  # no LP that is solved with less work loads the interior point
-    work_ahead = 1.0  # for each unit of work done so far...
+    work_ahead = 1.5  # for each unit of work done so far...
     # ...and this many pivots for each basic variable out of bounds, or fewer as their number falls
-    pivots_per_infeasibility = 10.0
+    pivots_per_infeasibility = 14.0
     race_eagerness = 8.0  # with a thread to spare, so many times less evidence is enough
     usual_iterations = 25  # of the interior point; the next three are work in one of them
     line_work = 400.0  # for each row and column
