@@ -4,6 +4,8 @@
 # bound by more than FEASIBILITY + ROUNDING * |x_j|. The second term is float64's own error.
 FEASIBILITY = 1e-6
 ROUNDING = 1e-12
+# Engines overlook no more than this on the way, which leaves room for their own errors.
+NEGLIGIBLE = 0.1 * FEASIBILITY
 # An integer is exact, so its term counts for only this share of its size, which covers the error
 # in a coefficient such as 0.1. With a whole coefficient the term counts for nothing.
 INTEGER_SHARE = 2.0**-8
@@ -20,6 +22,8 @@ RELATIVE_GAP = 1e-10
 EXACT_INTEGERS = 2.0**53
 # A number that is not whole was rounded on its way in, once or twice, by up to this share.
 DATA_ERROR = 2.0**-50
+# A decimal that was rounded once, and then scaled or divided, is off by less than this share.
+DECIMAL_ERROR = 4e-16
 # Refining a ray or a Farkas proof leaves this share of its largest entry where zeros belong.
 REFINED_NOISE = 1e-24
 

@@ -99,6 +99,7 @@ def solve_here(
             monitor.offer(start)
             guesses = []
         elif usable and problem._matrix.size > _QUICK_GUESS:
+            guesses = []  # Ctrl-C must not set it going again
             guesses = _guesses(problem, lambda: monitor.remaining < -_GUESS_GRACE)
         result = solve_at_any_magnitude(problem, options, monitor, engines)
     except KeyboardInterrupt:

@@ -6,6 +6,7 @@ below 2^53. So rounding errors can make the basis less short, but never change i
 
 import numpy as np
 
+from fastilp._base.tolerances import EXACT_INTEGERS
 from fastilp._base.types import FloatMatrix, Floats
 from fastilp._engines.dense.vectors import add_multiple, dot, fill, largest_size, set_multiple, swap
 from fastilp._engines.enumeration.settings import Settings
@@ -66,7 +67,9 @@ def subtract(b: Basis, k: int, times: float, j: int) -> None:
     add_multiple(factor[k], -times, factor[j], j + 1)
     add_multiple(vectors[k], -times, vectors[j], b.span)
     # A product too large to be exact would leave a result above this limit.
-    if not (largest_size(vectors[k], b.span) <= 2 * Settings.largest_sum and abs(times) < 2.0**53):
+    if not (
+        largest_size(vectors[k], b.span) <= 2 * Settings.largest_sum and abs(times) < EXACT_INTEGERS
+    ):
         b.has_overflowed = True
     b.work += 8 + b.span // 3
 

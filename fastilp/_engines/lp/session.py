@@ -10,7 +10,7 @@ from math import inf
 import numpy as np
 
 from fastilp._base.matrix import SparseMatrix
-from fastilp._base.tolerances import FEASIBILITY, HUGE_LIMIT, ROUNDING
+from fastilp._base.tolerances import HUGE_LIMIT, NEGLIGIBLE, ROUNDING
 from fastilp._base.types import Floats, Int8s, Int32s
 from fastilp._engines.lp import simplex
 from fastilp._engines.lp.certificates import Checker
@@ -26,7 +26,6 @@ _SLICE = 1e7  # work between polls
 _PATIENCE = 1000  # pivots, plus two for each row and column, before the usual solve takes over
 _FAR = 10  # pivots; after more, going back to the last optimal basis is worth a factorisation
 _PRIMAL, _DUAL = 1e-9, 1e-9  # the simplex's tolerances, in the scaled model
-_BROKEN = 0.1 * FEASIBILITY  # the check's, in the user's
 _ZERO_COST, _CANCELLED, _GAP = 1e-7, 1e-10, 1e-8
 _COST_DRIFT = 64.0  # once the largest cost has changed by this factor, the model is scaled again
 
@@ -162,7 +161,7 @@ def _set_costs(lp: Simplex, original: Original, sense: float, c: Floats) -> None
 @kernel(inline=True)
 def _gap_of(original: Original, k: int, value: float, size: float, d: float, zero: float) -> float:
     """Return variable k's share of the duality gap, or inf if it is outside its limits."""
-    lower, upper, slack = original.lower[k], original.upper[k], _BROKEN + ROUNDING * size
+    lower, upper, slack = original.lower[k], original.upper[k], NEGLIGIBLE + ROUNDING * size
     if not lower - slack <= value <= upper + slack:
         return inf
     return 0.0 if abs(d) <= zero else abs(d * (value - (lower if d > 0.0 else upper)))

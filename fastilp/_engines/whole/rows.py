@@ -3,7 +3,7 @@
 from fractions import Fraction
 from math import ceil, floor, gcd, inf, lcm
 
-from fastilp._base.tolerances import DATA_ERROR, EXACT_INTEGERS, FEASIBILITY
+from fastilp._base.tolerances import DATA_ERROR, EXACT_INTEGERS, NEGLIGIBLE
 
 # Any ratio is within 1 / (p q) of some p / q, so a larger product than this is a coincidence.
 _SIMPLE_RATIO = 10**13
@@ -38,7 +38,7 @@ def whole_limits(lower: float, upper: float, unit: Fraction, exact: bool) -> tup
 
     Unless the row's coefficients are ``exact``, its limits are taken to be as rounded as they are.
     """
-    forgiven = min(Fraction(0.1 * FEASIBILITY) / unit, _MOST_FORGIVEN)
+    forgiven = min(Fraction(NEGLIGIBLE) / unit, _MOST_FORGIVEN)
 
     def most(limit: float) -> float:
         if abs(limit) == inf:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from fastilp._base import clock
-from fastilp._base.tolerances import ABSOLUTE_GAP, DATA_ERROR, FEASIBILITY, WIDE_RANGE
+from fastilp._base.tolerances import ABSOLUTE_GAP, DATA_ERROR, NEGLIGIBLE, WIDE_RANGE
 from fastilp._engines.monitor import Monitor
 from fastilp._engines.survey import COSTS, LIMITS, ROWS, is_far, survey
 from fastilp._engines.verify import is_feasible
@@ -163,4 +163,4 @@ def _stands(problem: Problem, result: Result, exact: Result) -> bool:
             return False
     relaxed = problem.relaxed()
     x = np.clip(result.x, relaxed.lower, relaxed.upper)
-    return is_feasible(problem, x, 0.1 * FEASIBILITY, DATA_ERROR)
+    return is_feasible(problem, x, NEGLIGIBLE, DATA_ERROR)

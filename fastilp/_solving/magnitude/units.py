@@ -9,8 +9,8 @@ from fastilp._base.matrix import SparseMatrix
 from fastilp._base.tolerances import (
     DATA_ERROR,
     EXACT_INTEGERS,
-    FEASIBILITY,
     INFINITE_BOUND,
+    NEGLIGIBLE,
     PLAIN_COEFFICIENT,
     PLAIN_LEAST,
     PLAIN_SIZE,
@@ -50,7 +50,7 @@ def solve_in_natural_units(
 def _ceiling(limits: Floats) -> Floats:
     """Round up, but forgive a trace above a whole number."""
     floors = np.floor(limits)
-    return np.where(limits - floors <= 0.1 * FEASIBILITY, floors, np.ceil(limits))
+    return np.where(limits - floors <= NEGLIGIBLE, floors, np.ceil(limits))
 
 
 def _power_of_two(sizes: Floats | float) -> Floats:

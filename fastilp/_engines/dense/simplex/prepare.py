@@ -4,6 +4,7 @@ from math import inf
 
 import numpy as np
 
+from fastilp._base.tolerances import DECIMAL_ERROR, EXACT_INTEGERS
 from fastilp._base.types import Floats
 from fastilp._engines.dense.settings import Settings
 from fastilp._engines.dense.state import NO_CUTOFF, Workspace, set_rows, tableau_at
@@ -44,9 +45,11 @@ def _common_step(w: Workspace, coefficients: Floats) -> float:
     divisor = 0
     for j in range(w.n):
         size = abs(coefficients[j]) * multiplier
-        if multiplier > 1.0 and (size > 2.0**40 or abs(size - np.rint(size)) > 4e-16 * size):
+        if multiplier > 1.0 and (
+            size > 2.0**40 or abs(size - np.rint(size)) > DECIMAL_ERROR * size
+        ):
             return 0.0
-        if size > 2.0**53:
+        if size > EXACT_INTEGERS:
             return 0.0
         if divisor != 1:
             other = int(np.rint(size))
@@ -67,7 +70,7 @@ def _round_limits(w: Workspace) -> None:
         if step > 0.0:
             lower, upper, allowed = w.lower[v] / step, w.upper[v] / step, 1e-9 / max(step, 1.0)
             # Dividing by a decimal step is inexact, and must not lose the limit itself.
-            error = 0.0 if step == np.rint(step) else 4e-16
+            error = 0.0 if step == np.rint(step) else DECIMAL_ERROR
             if abs(lower) < 1e15:
                 w.lower[v] = step * np.ceil(lower - allowed - error * abs(lower))
             if abs(upper) < 1e15:

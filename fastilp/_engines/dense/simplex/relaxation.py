@@ -2,7 +2,7 @@
 
 from math import inf
 
-from fastilp._base.tolerances import FEASIBILITY
+from fastilp._base.tolerances import NEGLIGIBLE
 from fastilp._engines.dense.settings import Settings
 from fastilp._engines.dense.simplex.certificates import has_ray, lagrangian_bound, read_multipliers
 from fastilp._engines.dense.simplex.primal import infeasibility_gradient, primal_simplex
@@ -26,7 +26,7 @@ def _is_nearly_feasible(w: Workspace, t: Tableau) -> bool:
         v, value = t.variable[i], t.value[i]
         if w.row_scratch[i] != 0.0:
             excess = w.scale[v] * max(w.lower[v] - value, value - w.upper[v])
-            if w.step[v] > 0.0 or excess > 0.1 * FEASIBILITY:
+            if w.step[v] > 0.0 or excess > NEGLIGIBLE:
                 return False
     return True
 

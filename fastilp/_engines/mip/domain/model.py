@@ -4,7 +4,7 @@ from math import inf
 
 import numpy as np
 
-from fastilp._base.tolerances import FEASIBILITY
+from fastilp._base.tolerances import EXACT_INTEGERS, FEASIBILITY
 from fastilp._base.types import Floats, Int8s, Int32s
 from fastilp._native import Record, Zeros, kernel
 from fastilp._problem import SOS, Problem
@@ -115,7 +115,9 @@ def _round_limits(model: Model) -> None:
         divisor = 0
         for t in range(rows.start[i], rows.end[i]):
             size = abs(rows.value[t])
-            if not (model.integer[rows.index[t]] and size == np.floor(size) and size < 2.0**53):
+            if not (
+                model.integer[rows.index[t]] and size == np.floor(size) and size < EXACT_INTEGERS
+            ):
                 divisor = 0
                 break
             rest = int(size)

@@ -1,6 +1,6 @@
 """Branching on special ordered sets (Beale and Tomlin): each child zeroes one end of the set."""
 
-from fastilp._base.tolerances import FEASIBILITY
+from fastilp._base.tolerances import NEGLIGIBLE
 from fastilp._engines.mip.domain.bounds import LOWER, UPPER
 from fastilp._engines.mip.domain.propagation import keep_only
 from fastilp._engines.mip.tree.bases import store_basis
@@ -15,7 +15,7 @@ def _size(search: Search, t: int) -> float:
     """Return |x| of the member at place t, within its bounds, or 0 if that is negligible."""
     j = search.model.set_column[t]
     size = abs(min(max(search.x[j], search.domain.lower[j]), search.domain.upper[j]))
-    return size if size > 0.1 * FEASIBILITY else 0.0
+    return size if size > NEGLIGIBLE else 0.0
 
 
 @kernel

@@ -4,7 +4,7 @@ from math import inf
 
 import numpy as np
 
-from fastilp._base.tolerances import FEASIBILITY
+from fastilp._base.tolerances import FEASIBILITY, NEGLIGIBLE
 from fastilp._engines.presolve.activity import implied_by, is_whole, refresh, rounded_inward
 from fastilp._engines.presolve.matrix import must_pause, set_limits, set_value, tighten
 from fastilp._engines.presolve.model import EPSILON, TIE, Column, Entry, Model, Row
@@ -95,7 +95,7 @@ def far_activity(row: Row) -> float:
         value, noise = (inf if row.most_open else row.most), row.most_noise
     else:
         value, noise = (-inf if row.least_open else row.least), -row.least_noise
-    return value if value == np.rint(value) and abs(noise) < 0.1 * FEASIBILITY else value + noise
+    return value if value == np.rint(value) and abs(noise) < NEGLIGIBLE else value + noise
 
 
 @kernel(internal=True)
