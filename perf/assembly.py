@@ -29,7 +29,8 @@ class Counts(NamedTuple):
 def assembly_of(name: str) -> str:
     """Compile a kernel afresh, since stored code has no text."""
     target = own_target()
-    return str(machine(target).emit_assembly(optimised(KERNELS[name], target)))
+    module = optimised(KERNELS[name], target)  # first, as compiling sets LLVM up
+    return str(machine(target).emit_assembly(module))
 
 
 def count(text: str) -> Counts:
