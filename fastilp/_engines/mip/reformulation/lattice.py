@@ -22,7 +22,7 @@ def has_no_whole_solution(problem: Problem) -> bool:
     pure = abs(A) @ ~integer == 0
     rows = np.flatnonzero(pure & (problem.row_lower == problem.row_upper))
     equations = A.take_rows(rows)
-    columns = np.unique(equations.indices)
+    columns = np.flatnonzero(np.bincount(equations.indices))  # np.unique imports numpy.ma
     if not 0 < len(rows) * len(columns) <= _MAX_ENTRIES:
         return False
     system, targets = [], []

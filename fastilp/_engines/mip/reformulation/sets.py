@@ -31,7 +31,7 @@ def with_set_binaries(problem: Problem) -> tuple[Problem, Ints]:
     taken = [s.columns for s, take in zip(problem.sos, is_taken, strict=True) if take]
     members = np.array([j for columns in taken for j in columns], np.int64)
     is_binary = (problem.integrality != 0) & (problem.lower == 0) & (problem.upper == 1)
-    used = np.unique(members[~is_binary[members]])
+    used = np.flatnonzero(np.bincount(members[~is_binary[members]]))
     binary, kept = np.arange(n), [s for s, t in zip(problem.sos, is_taken, strict=True) if not t]
     binary[used] = n + np.arange(len(used))
     problem = with_columns(problem.replace(sos=kept), np.zeros(len(used)), upper=1, integrality=1)
