@@ -17,7 +17,7 @@ from fastilp._engines.dense.driver.one_call import solve_staged
 from fastilp._engines.dense.state import MIN_TABLEAUS, OUTCOME, SHAPE, memory_needed
 from fastilp._engines.outcome import Outcome
 from fastilp._native import CACHE_LINE
-from fastilp._native.compiler.exports import export
+from fastilp._native.loader import export
 from fastilp._options import NO_NODE_LIMIT
 
 __all__ = [

@@ -20,8 +20,7 @@ from fastilp._base.processors import processor_count
 from fastilp._native import cache
 from fastilp._native.dependencies import dependencies
 from fastilp._native.kernels import DECLARED, Kernel
-
-NUMBA_VERSIONS = "0.61 to 0.68"
+from fastilp._native.versions import numbas_internals
 
 _BYTECODE_PER_HELPER = 15_000  # some two seconds of compiling, which pays for starting one
 _MOST_HELPERS = 15  # each holds its own Numba, of some 300 MB
@@ -131,14 +130,10 @@ def _compile(kernel: Kernel) -> bytes:
     collecting = gc.isenabled()
     gc.disable()  # Numba makes millions of objects, and scanning them takes a fifth of its time
     try:
-        from fastilp._native.compiler.objects import object_code
+        with numbas_internals():
+            from fastilp._native.compiler.objects import object_code
 
-        return object_code(kernel, cache.own_target())
-    except (ImportError, AttributeError) as error:
-        found = getattr(sys.modules.get("numba"), "__version__", "not importable")
-        raise ImportError(
-            f"fastilp compiles with Numba {NUMBA_VERSIONS}, and Numba here is {found}: {error}"
-        ) from error
+            return object_code(kernel, cache.own_target())
     finally:
         if collecting:
             gc.enable()

@@ -45,7 +45,8 @@ def globals_of(kernel: Kernel) -> dict[str, Any]:
             home = value.__name__ if isinstance(value, ModuleType) else value.__module__
             if home.partition(".")[0] not in _BUILT_IN:
                 members = getattr(value, "__members__", None) or vars(value)
-                found[name] = Namespace({n: members[n] for n in names if n in members})
+                named = ((n, members[n]) for n in names if n in members)
+                found[name] = Namespace(pair for pair in named if type(pair[1]) is not ModuleType)
     return found
 
 

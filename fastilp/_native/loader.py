@@ -15,6 +15,7 @@ from fastilp._native import cache as stored
 from fastilp._native.dependencies import dependencies
 from fastilp._native.kernels import Kernel
 from fastilp._native.records import Array
+from fastilp._native.versions import numbas_internals
 
 _METH_FASTCALL = 0x80
 
@@ -78,6 +79,16 @@ def address_of(kernel: Kernel, suffix: str = "") -> int:
     with clock.paused(), _lock:
         link([kernel])
         return int(linker().get_function_address(kernel.symbol + suffix))
+
+
+def export(*kernels: object) -> None:
+    """Let users' own Numba code call these. Cached code does so unannounced, so load them."""
+    with numbas_internals():
+        from fastilp._native.compiler.objects import declare
+    for kernel in kernels:
+        if isinstance(kernel, Kernel):
+            binding.add_symbol(kernel.symbol, address_of(kernel))
+            declare(kernel)
 
 
 def python_entry(kernel: Kernel) -> Callable[..., Any]:

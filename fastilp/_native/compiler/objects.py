@@ -1,6 +1,5 @@
 """From a kernel to object code whose only outside symbols are kernels, libc and CPython."""
 
-import ctypes
 from collections.abc import Callable
 from enum import IntEnum
 from functools import cache
@@ -76,7 +75,7 @@ def _check_outside_symbols(kernel: Kernel, module: Any) -> None:
     for value in (*module.functions, *module.global_variables):
         name = value.name
         foreign = value.is_declaration and name not in known and not name.startswith("llvm.")
-        if foreign and (name.startswith(("numba", "NRT")) or not hasattr(ctypes.pythonapi, name)):
+        if foreign and (name.startswith(("numba", "NRT")) or not binding.address_of_symbol(name)):
             raise TypeError(f"{kernel.symbol} needs {name}, which only Numba's runtime has")
 
 
