@@ -1,4 +1,4 @@
-"""What kernels are written in, and how they become machine code. docs/kernels.md teaches it.
+"""What kernels are written in, and how they become machine code. See docs/internals/kernels.md.
 
 Only ``compiler`` imports Numba, and only when stored code is missing. The rest is plain Python,
 which also defines what each operation means when NUMBA_DISABLE_JIT=1 runs kernels as they stand.

@@ -1,4 +1,4 @@
-"""The ``fastilp`` command. docs/command-line.md describes it.
+"""The ``fastilp`` command. docs/guides/command-line.md describes it.
 
 Each subcommand is a module with ``add_parser(subparsers)`` and ``run(args) -> int``. Heavy imports
 wait until ``run``, so that ``--help`` answers at once.
@@ -28,7 +28,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         argv: The arguments after the program's name. The default is ``sys.argv[1:]``.
 
     Returns:
-        The exit code, as docs/command-line.md lists them.
+        The exit code, as docs/guides/command-line.md lists them.
 
     Example:
         >>> main(["missing.lp"])

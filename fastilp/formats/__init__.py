@@ -1,4 +1,4 @@
-"""Read and write model files. docs/formats.md describes each format."""
+"""Read and write model files. docs/reference/formats.md describes each format."""
 
 from typing import TYPE_CHECKING, Any
 

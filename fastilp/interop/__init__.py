@@ -1,4 +1,7 @@
-"""Drop-in replacements for other libraries' entry points. docs/scipy.md describes these two."""
+"""Drop-in replacements for other libraries' entry points.
+
+docs/guides/libraries/scipy.md describes these two.
+"""
 
 from fastilp.interop._linprog import linprog
 from fastilp.interop._milp import milp

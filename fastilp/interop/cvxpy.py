@@ -1,4 +1,7 @@
-"""A solver for CVXPY: ``problem.solve(solver=FastILP())``. docs/cvxpy.md is the guide."""
+"""A solver for CVXPY: ``problem.solve(solver=FastILP())``.
+
+docs/guides/libraries/cvxpy.md is the guide.
+"""
 
 from math import inf, nan
 from typing import TYPE_CHECKING, Any

@@ -1,4 +1,7 @@
-"""A solver for PuLP 2, 3 and 4: ``prob.solve(FastILP())``. docs/pulp.md is the manual."""
+"""A solver for PuLP 2, 3 and 4: ``prob.solve(FastILP())``.
+
+docs/guides/libraries/pulp.md is the manual.
+"""
 
 from collections.abc import Mapping
 from contextlib import redirect_stdout

@@ -1,4 +1,7 @@
-"""A solver for Pyomo. Import this, and ``SolverFactory("fastilp")`` finds it; see docs/pyomo.md."""
+"""A solver for Pyomo. Import this, and ``SolverFactory("fastilp")`` finds it.
+
+See docs/guides/libraries/pyomo.md.
+"""
 
 import io
 from contextlib import ExitStack, nullcontext, redirect_stdout

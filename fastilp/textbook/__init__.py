@@ -1,7 +1,7 @@
 """The algorithms of the EDAG01 course book's Appendix B in plain Python: the readable baseline.
 
 Read ``_slack_form`` (the pivot), ``_simplex`` (both phases) and ``_branch_and_bound`` in that
-order. docs/teaching.md lists where they depart from the book's pseudocode.
+order. docs/guides/teaching.md lists where they depart from the book's pseudocode.
 """
 
 from math import inf, nan

@@ -1,1 +1,4 @@
-"""Equations over bounded integers, by lattice enumeration with no LP. See docs/structure.md."""
+"""Equations over bounded integers, by lattice enumeration with no LP.
+
+See docs/internals/structure.md.
+"""

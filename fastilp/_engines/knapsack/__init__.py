@@ -1,1 +1,4 @@
-"""Problems with one row, by dynamic programming over an expanding core. See docs/structure.md."""
+"""Problems with one row, by dynamic programming over an expanding core.
+
+See docs/internals/structure.md.
+"""

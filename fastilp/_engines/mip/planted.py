@@ -1,6 +1,6 @@
 """A debugging aid: follow a known optimum through a solve, and name the step that loses it.
 
-The search is the same with or without it. docs/extending-branch-and-cut.md shows how to use it.
+The search is the same with or without it. docs/internals/extending-branch-and-cut.md is the guide.
 """
 
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""Shrink a problem before it is solved, and map the answer back. See docs/presolve.md."""
+"""Shrink a problem before it is solved, and map the answer back. See docs/internals/presolve.md."""
 
 from fastilp._engines.presolve.driver import presolve
 from fastilp._engines.presolve.reduced import Reduced

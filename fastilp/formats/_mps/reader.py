@@ -1,4 +1,7 @@
-"""Read MPS, fixed or free. docs/formats.md lists the readings chosen where solvers differ."""
+"""Read MPS, fixed or free.
+
+docs/reference/formats.md lists the readings chosen where solvers differ.
+"""
 
 from collections.abc import Iterator
 from functools import partial
