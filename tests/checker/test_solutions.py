@@ -54,6 +54,7 @@ def test_files_from_highs(tmp_path, style, relax):
     problem = PROBLEM.relaxed() if relax else PROBLEM
     fastilp.write(problem, tmp_path / "model.mps")
     highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("threads", 1)  # the first solve fixes this for the whole process
     highs.readModel(str(tmp_path / "model.mps"))
     highs.run()
     highs.writeSolution(str(tmp_path / "answer"), style)

@@ -58,6 +58,7 @@ class Highs:
     def new(self):
         highs = self.api.Highs()
         highs.setOptionValue("output_flag", False)
+        highs.setOptionValue("threads", 1)  # the first solve fixes this for the whole process
         return highs
 
     def write(self, problem, path):

@@ -30,6 +30,7 @@ def read_with_highs(path):
     highspy = pytest.importorskip("highspy")
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("threads", 1)  # the first solve fixes this for the whole process
     if highs.readModel(str(path)) == highspy.HighsStatus.kError:
         return None
     lp = highs.getLp()

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from fastilp._base.matrix import SparseMatrix
-from fastilp._base.tolerances import EXACT_INTEGERS, WIDE_RANGE
+from fastilp._base.tolerances import EXACT_INTEGERS, ROUNDING, WIDE_RANGE
 from fastilp._base.types import Floats, Ints
 from fastilp._engines.monitor import Monitor
 from fastilp._engines.sums import precise_product
@@ -203,8 +203,10 @@ def _in_basis(
         return result
 
     def move(t: Floats) -> Floats:
-        x = t.copy()
-        x[columns] = _product(t[places][np.newaxis], basis.T)[0]
+        x, sums = t.copy(), _product(t[places][np.newaxis], basis.T)[0]
+        # A ray is not whole, so terms that should cancel leave their rounding errors behind.
+        noise = np.minimum(ROUNDING * (np.abs(vectors) @ np.abs(t[places])), 0.5)
+        x[columns] = np.where(np.abs(sums) <= noise, 0.0, sums)
         return x
 
     rewritten = problem.replace(

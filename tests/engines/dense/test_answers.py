@@ -43,6 +43,11 @@ def test_a_hundred_thousand_generated_problems(family):
     check_family(family, range(400, 18_000))
 
 
+def test_a_ray_from_a_reduced_basis_points_against_no_bound():
+    check_family(families.badly_scaled, [1176])
+    check_family(families.wide_range, [1462])
+
+
 @pytest.mark.parametrize("seed", [289, 292, 302, 745, 762])
 def test_a_big_m_row_broken_by_a_tiny_share_is_still_broken(seed):
     check_family(families.big_m, [seed])

@@ -41,7 +41,7 @@ def test_it_can_be_stopped_at_any_poll():
     problem = Problem(rng.integers(1, 9, 3000), A, row_lower=1, upper=1, integrality=1)
     polls = Polls()
     assert presolve(problem, monitor=polls).status is None
-    assert 2 <= polls.count <= 20
+    assert 2 <= polls.count <= 1e8 / Settings.slice_work
     for allowed in range(polls.count):
         assert presolve(problem, monitor=Polls(allowed)).status == "interrupted"
 

@@ -25,7 +25,7 @@ class Graph(Record):
 
 
 def new_graph(model: Model) -> Graph:
-    size = 4 << max(model.m, model.n).bit_length()
+    size = 4 << int(max(model.m, model.n)).bit_length()
     return Graph(
         model=model,
         weight=Zeros(int(model.rows.end[model.m])),
