@@ -20,6 +20,7 @@ from fastilp._engines.mip.domain.proofs import proved_bound
 from fastilp._engines.mip.domain.propagation import propagate
 from fastilp._engines.mip.settings import Settings
 from fastilp._engines.mip.tree.nodes import REDUCED_COST, deduce
+from fastilp._engines.mip.tree.root import FIRM_COST, MOST_STEPS, room_to_rise
 from fastilp._engines.mip.tree.state import Search
 from fastilp._engines.outcome import Outcome
 from fastilp._native import kernel
@@ -133,7 +134,7 @@ def read_solution(search: Search) -> None:
 def fix_by_reduced_cost(search: Search) -> None:
     """Bound each nonbasic integer by how far it can move before the objective hits the cutoff."""
     model, domain, lp = search.model, search.domain, search.lp
-    room = (search.cutoff - search.objective) * (1 + 1e-6) + 1e-6
+    room = room_to_rise(search.cutoff - search.objective)
     if room == inf:
         return
     for t in range(model.integer_count):
@@ -142,7 +143,7 @@ def fix_by_reduced_cost(search: Search) -> None:
         if width == 0:
             continue
         d = reduced_cost_of(lp, j)
-        if abs(d) < 1e-6 or abs(d) * min(width, 1e9) <= room:
+        if abs(d) < FIRM_COST or abs(d) * min(width, MOST_STEPS) <= room:
             continue
         steps = np.floor(room / abs(d))
         if d > 0 and lp.status[j] == AT_LOWER:
