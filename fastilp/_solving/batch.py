@@ -43,8 +43,8 @@ def solve_many(
         RuntimeError: The executor is closed.
 
     Example:
-        >>> problems = [Problem([1], upper=k, maximize=True) for k in range(3)]
-        >>> [result.objective for result in solve_many(problems)]
+        >>> problems = [fastilp.Problem([1], upper=k, maximize=True) for k in range(3)]
+        >>> [result.objective for result in fastilp.solve_many(problems)]
         [0.0, 1.0, 2.0]
     """
     if not isinstance(problems, Iterable):
@@ -99,7 +99,7 @@ def solve_stacked(
         z = -inf, and a warning names it.
 
     Example:
-        >>> solve_stacked([[3, 2]], [[2], [7]], [5, 4])[0]
+        >>> fastilp.solve_stacked([[3, 2]], [[2], [7]], [5, 4])[0]
         array([ 4., 13.])
     """
     stack = _stacked(real_array(a, "a"), real_array(b, "b"), real_array(c, "c"))

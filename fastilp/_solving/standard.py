@@ -25,14 +25,44 @@ _NO_ANSWER = -inf
 def intopt(a: ArrayLike, b: ArrayLike, c: ArrayLike) -> tuple[float, Floats]:
     """Maximise ``c @ x`` subject to ``a @ x <= b``, with x nonnegative and integer.
 
-    Returns (z, x). z is nan if there is no solution and inf if there is no best one; x is then all
-    nan. Raises FloatingPointError if rounding errors leave the answer unproved.
+    Args:
+        a: The m x n matrix. Arrays of float64 are the fastest input, here and below.
+        b: Its m limits.
+        c: The n costs.
+
+    Returns:
+        The optimum z and the solution x. z is nan if there is no solution and inf if there is no
+        best one; x is then all nan.
+
+    Raises:
+        FloatingPointError: Rounding errors leave the answer unproved.
+
+    Example:
+        >>> fastilp.intopt([[-0.5, 1], [3, 1]], [4, 18], [1, 2])
+        (16.0, array([4., 6.]))
     """
     return solve_standard(a, b, c, True)
 
 
 def simplex(a: ArrayLike, b: ArrayLike, c: ArrayLike) -> tuple[float, Floats]:
-    """The same as ``intopt``, with x real."""
+    """Maximise ``c @ x`` subject to ``a @ x <= b``, with x nonnegative and real.
+
+    Args:
+        a: The m x n matrix.
+        b: Its m limits.
+        c: The n costs.
+
+    Returns:
+        The optimum z and the solution x. z is nan if there is no solution and inf if there is no
+        best one; x is then all nan.
+
+    Raises:
+        FloatingPointError: Rounding errors leave the answer unproved.
+
+    Example:
+        >>> fastilp.simplex([[2]], [5], [3])
+        (7.5, array([2.5]))
+    """
     return solve_standard(a, b, c, False)
 
 
