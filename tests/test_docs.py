@@ -16,7 +16,7 @@ ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^( *)```(python|pycon|console) *\n(.*?)^\1```", re.MULTILINE | re.DOTALL)
 FENCED = re.compile(r"^ *```.*?^ *```|`[^`\n]*`", re.MULTILINE | re.DOTALL)
-LINK = re.compile(r"\]\((?!\w+:)([^)#\s]+)[^)]*\)")
+LINK = re.compile(r"\]\((?!\w+:)([^)#\s]*)#?([^)]*)\)")
 COMMAND = re.compile(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
 WORK = re.compile(r"^work .*", re.MULTILINE)  # counts and a time, which vary
 LOOSELY = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
@@ -32,7 +32,7 @@ OPTIONAL = {
     "swiglpk",
 }
 
-each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 
 
 def run_session(session):
@@ -76,10 +76,26 @@ def test_examples(page, tmp_path, monkeypatch):
         pytest.skip(f"the page needs {error.name}")
 
 
+def links(page):
+    found = LINK.findall(FENCED.sub("", page.read_text(encoding="utf-8")))
+    return [((page.parent / (path or page.name)).resolve(), anchor) for path, anchor in found]
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
 @each_page
 def test_links_lead_somewhere(page):
-    targets = LINK.findall(FENCED.sub("", page.read_text(encoding="utf-8")))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    assert [path for path, _ in links(page) if not path.exists()] == []
+    assert [(path, name) for path, name in links(page) if name and name not in anchors(path)] == []
+
+
+def test_the_contents_list_every_page():
+    index = ROOT / "docs" / "index.md"
+    pages = {page.resolve() for page in PAGES if page not in (index, ROOT / "README.md")}
+    assert pages - {path for path, _ in links(index)} == set()
 
 
 def test_a_wrong_example_fails(tmp_path):

@@ -27,7 +27,6 @@ MODULES = {
 }
 # Operators and a Model's methods make these, so their constructors are not for users.
 MADE_BY_A_MODEL = {"Block", "Constraint", "Expression", "Solution", "Variable", "VariableBlock"}
-PENDING = {"intopt", "simplex", "solve_many", "solve_stacked"}
 
 
 def is_ours(thing):
@@ -49,8 +48,6 @@ def public_things(module_name):
     module, found = import_module(module_name), {}
     for name in module.__all__:
         thing = getattr(module, name)
-        if module is fastilp and name in PENDING:
-            continue
         if callable(thing):
             found.setdefault(thing, name)
         if inspect.isclass(thing):

@@ -42,7 +42,8 @@ def solve(
         gap: Stop once the bound is within this share of the objective.
         absolute_gap: Stop once the bound is within this distance of the objective.
         tolerance: How far a solution may break a row or a bound, from 1e-10 to 0.1.
-        method: "auto", "dense", "sparse" or "interior".
+        method: "auto" chooses the algorithm. "dense" forces the one for small problems, "sparse"
+            the one for large ones, and "interior" the interior-point method, for LPs only.
         threads: How many threads share one search.
         seed: Changes the engines' random choices.
         start: A point to start from, or an earlier Result or Basis.
@@ -53,7 +54,8 @@ def solve(
         executor: A ``concurrent.futures`` executor or Dask client that shares an integer program.
 
     Returns:
-        A Result, whose ``status`` says how the solve ended.
+        A Result. Its ``status`` says how the solve ended, and ``x`` and ``objective`` give the best
+        solution found, or are None.
 
     Example:
         >>> problem = fastilp.Problem([5, 4], [[6, 4], [1, 2]], row_upper=[24, 6], maximize=True)

@@ -1,1 +1,1 @@
-"""The engine for large linear programs. docs/guides/linear-programs.md gives the map."""
+"""The engine for large linear programs. docs/internals/simplex.md gives the map."""

@@ -1,1 +1,1 @@
-"""Branch and cut over the sparse simplex. docs/guides/branch-and-cut.md is the map."""
+"""Branch and cut over the sparse simplex. docs/internals/branch-and-cut.md is the map."""

@@ -2,8 +2,9 @@
 
 The engines work to tolerances, which suit plain problems: those whose numbers are all of moderate
 size. Any other problem is first rewritten, exactly, in small numbers, and an answer that is still
-in doubt is confirmed in exact arithmetic. ``careful`` lists the steps, and docs/guides/scaling.md
-explains them. A plain problem pays for one pass over its numbers, and imports none of this.
+in doubt is confirmed in exact arithmetic. ``careful`` lists the steps, and
+docs/internals/rewriting.md explains them. A plain problem pays for one pass over its numbers, and
+imports none of this.
 """
 
 from collections.abc import Callable
