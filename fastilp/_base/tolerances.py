@@ -22,6 +22,8 @@ RELATIVE_GAP = 1e-10
 EXACT_INTEGERS = 2.0**53
 # A number that is not whole was rounded on its way in, once or twice, by up to this share.
 DATA_ERROR = 2.0**-50
+# Directions of rounded data that agree to this share were parallel before the rounding.
+PARALLEL = 1e-14
 # A decimal that was rounded once, and then scaled or divided, is off by less than this share.
 DECIMAL_ERROR = 4e-16
 # Refining a ray or a Farkas proof leaves this share of its largest entry where zeros belong.

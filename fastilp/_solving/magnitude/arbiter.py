@@ -5,7 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from fastilp._base import clock
-from fastilp._base.tolerances import ABSOLUTE_GAP, DATA_ERROR, NEGLIGIBLE, WIDE_RANGE
+from fastilp._base.tolerances import (
+    ABSOLUTE_GAP,
+    DATA_ERROR,
+    NEGLIGIBLE,
+    PARALLEL,
+    PLAIN_COEFFICIENT,
+    WIDE_RANGE,
+)
 from fastilp._engines.monitor import Monitor
 from fastilp._engines.survey import COSTS, LIMITS, ROWS, is_far, survey
 from fastilp._engines.verify import is_feasible
@@ -19,6 +26,7 @@ from fastilp._solving.magnitude.change import (
     Stopped,
     forget_bound,
     forget_point,
+    is_whole,
     result_at,
 )
 
@@ -155,6 +163,8 @@ def _verdict(
 
 def _stands(problem: Problem, result: Result, exact: Result) -> bool:
     """Whether the engine's point beats the exact answer only as thirds written 0.3333333 do."""
+    if _differ_by_rounded_data(problem, result, exact):
+        return True
     if result.x is None or result.objective is None or exact.status is Status.UNBOUNDED:
         return False
     if exact.objective is not None:
@@ -164,3 +174,24 @@ def _stands(problem: Problem, result: Result, exact: Result) -> bool:
     relaxed = problem.relaxed()
     x = np.clip(result.x, relaxed.lower, relaxed.upper)
     return is_feasible(problem, x, NEGLIGIBLE, DATA_ERROR)
+
+
+def _differ_by_rounded_data(problem: Problem, result: Result, exact: Result) -> bool:
+    """Whether one answer is optimal and one unbounded, along a ray that rounding alone has tilted.
+
+    Rows and costs that were parallel, before they were written in other units, meet or part 1e16
+    away. Whole numbers were not rounded, so with large ones the exact answer is the one meant.
+    """
+    A, c, ray = problem._sparse, problem.c, result.ray if exact.ray is None else exact.ray
+    if {result.status, exact.status} != {Status.OPTIMAL, Status.UNBOUNDED} or ray is None:
+        return False
+    data = np.abs(np.append(A.data, c))
+    if (whole := is_whole(data)).all() or data[whole].max(initial=0.0) > PLAIN_COEFFICIENT:
+        return False
+    is_level = abs(c @ ray) <= PARALLEL * (np.abs(c) @ np.abs(ray))
+    if result.status is Status.OPTIMAL:
+        return bool(is_level)
+    rate = A @ ray
+    is_free = np.isinf(np.where(rate > 0, problem.row_upper, problem.row_lower))
+    is_free |= np.abs(rate) <= PARALLEL * (abs(A) @ np.abs(ray))
+    return bool(is_free.all() and not is_level)

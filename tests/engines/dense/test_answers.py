@@ -43,6 +43,10 @@ def test_a_hundred_thousand_generated_problems(family):
     check_family(family, range(400, 18_000))
 
 
+def test_rounding_in_a_change_of_units_neither_opens_nor_closes_a_ray():
+    check_family(families.badly_scaled, [531, 3241, 4238, 6861])
+
+
 def test_a_ray_from_a_reduced_basis_points_against_no_bound():
     check_family(families.badly_scaled, [1176])
     check_family(families.wide_range, [1462])

@@ -27,7 +27,9 @@ def planted(A, seed, free=0.0):
 
 def sparse_matrix(m, n, seed, per_column=3):
     rng = np.random.default_rng(seed)
-    return csr_array(random_array((m, n), density=per_column / m, rng=rng) + eye_array(m, n))
+    return csr_array(
+        random_array((m, n), density=per_column / m, random_state=rng) + eye_array(m, n)
+    )
 
 
 def with_dependent_rows(A, seed):
