@@ -38,7 +38,7 @@ def undo(steps: Steps, terms: Terms, rows: Values, columns: Values, with_duals: 
     holder = spare = len(rows) - 1  # the row that last pushed a column; at first the spare one
     for s in range(len(steps) - 1, -1, -1):
         note = steps[s]
-        row, column = rows[note.row], columns[note.column]
+        row, column = rows[note.row], columns[max(note.column, 0)]  # a forcing row has none
         rest, reduced_cost = 0.0, note.cost
         for t in range(note.first, note.middle):
             rest += terms[t].value * columns[terms[t].index].value
