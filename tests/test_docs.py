@@ -20,6 +20,7 @@ LINK = re.compile(r"\]\((?!\w+:)([^)#\s]*)#?([^)]*)\)")
 COMMAND = re.compile(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
 WORK = re.compile(r"^work .*", re.MULTILINE)  # counts and a time, which vary
 LOOSELY = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+IMPORTED = re.compile(r">>> (?:import|from) (\w+)")
 OPTIONAL = {
     "cvxpy",
     "pyomo",
@@ -69,6 +70,8 @@ def test_examples(page, tmp_path, monkeypatch):
     module = types.ModuleType("manual_page")  # dataclasses and Numba look a module up by name
     monkeypatch.setitem(sys.modules, module.__name__, module)
     try:
+        for name in OPTIONAL.intersection(IMPORTED.findall(page.read_text(encoding="utf-8"))):
+            __import__(name)  # a doctest would swallow the error
         run_page(page, vars(module))
     except ModuleNotFoundError as error:
         if error.name not in OPTIONAL:

@@ -5,9 +5,9 @@ import sys
 
 import numpy as np
 import pytest
-from scipy.optimize import linprog
 
-from fastilp import textbook
+from fastilp import Problem, textbook
+from tests.exact import solve_exactly
 
 both_arithmetics = pytest.mark.parametrize("exact", [False, True])
 
@@ -26,18 +26,18 @@ def test_example_b_1_1(solver, exact):
 
 
 @both_arithmetics
-def test_simplex_agrees_with_scipy(exact):
+def test_simplex_agrees_with_exact_fractions(exact):
     rng = np.random.default_rng(1)
     kinds = set()
     for _ in range(150):
         a, b, c = random_problem(rng)
-        peer = linprog(-c, a, b, options={"presolve": False})
-        expected = {2: math.nan, 3: math.inf}[peer.status] if peer.status else -peer.fun
+        status, optimum = solve_exactly(Problem(c, a, row_upper=b, maximize=True))
+        expected = {"infeasible": math.nan, "unbounded": math.inf}.get(status, optimum)
         z, x = textbook.simplex(a, b, c, exact=exact)
-        kinds.add(peer.status)
+        kinds.add(status)
         assert z == pytest.approx(expected, nan_ok=True)
-        assert np.isnan(x).all() if peer.status else (a @ x <= b + 1e-9).all()
-    assert kinds == {0, 2, 3}
+        assert (a @ x <= b + 1e-9).all() if status == "optimal" else np.isnan(x).all()
+    assert kinds == {"optimal", "infeasible", "unbounded"}
 
 
 @both_arithmetics

@@ -4,11 +4,11 @@ from math import inf
 
 import numpy as np
 import pytest
-from scipy.optimize import LinearConstraint, milp
 
 from fastilp import SOS, Problem
 from fastilp.cli import main
 from fastilp.textbook._trace import trace
+from tests.exact import solve_exactly
 from tests.textbook.examples import APPENDIX_B, EXAMPLE_7_2, EXAMPLES, maximum
 
 
@@ -113,14 +113,13 @@ def test_any_problem_is_brought_to_standard_form():
         c, kinds, sense = rng.integers(-5, 6, 3), rng.integers(0, 2, 3), rng.choice([-1, 1])
         limits = {"row_lower": row_lower, "row_upper": row_upper, "lower": lower, "upper": upper}
         problem = Problem(c, A, integrality=kinds, maximize=sense < 0, offset=2, **limits)
-        rows = LinearConstraint(A, row_lower, row_upper)
-        peer = milp(sense * c, constraints=rows, integrality=kinds, bounds=(lower, upper))
+        status, optimum = solve_exactly(problem)
         last = traced(problem, exact=True, pivots=False).splitlines()[-1]
-        if peer.status:
+        if status == "infeasible":
             assert last == "Result: infeasible."
             continue
         z, *x = map(Fraction, re.findall(r"(?:is|=) ([-\d/]+)", last))
-        assert z == c @ x + 2 == pytest.approx(sense * peer.fun + 2, abs=1e-5)
+        assert z == c @ x + 2 == pytest.approx(optimum)
         assert (lower <= x).all() and (x <= upper).all()
         optimal += 1
     assert optimal > 15

@@ -12,7 +12,7 @@ from fastilp._engines.whole.rows import whole_form, whole_limits
 def _contains(lattice, x):
     columns = [list(row) for row in zip(*lattice.basis, strict=True)] or [[] for _ in x]
     offset = [a - b for a, b in zip(x, lattice.point, strict=True)]
-    steps = np.linalg.lstsq(np.array(columns, float), np.array(offset, float))[0]
+    steps = np.linalg.lstsq(np.array(columns, float), np.array(offset, float), None)[0]
     return [inner(row, [round(t) for t in steps]) for row in columns] == offset
 
 

@@ -27,7 +27,7 @@ def _cases(family, integer, seeds):
             problem = Problem(c, a, row_upper=b, integrality=integer, maximize=True)
             try:
                 z = _z(*solve_exactly(problem, 40))
-                if family is nearly_parallel:
+                if family is nearly_parallel or (isnan(z) and not integer):
                     looser = _z(*solve_exactly(problem.replace(row_upper=b + 1e-6), 40))
                     if looser != pytest.approx(z, rel=1e-5, abs=1e-4, nan_ok=True):
                         continue
