@@ -8,6 +8,7 @@ Importing this package loads neither Numba nor SciPy.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from fastilp._base.clock import paused as _paused
 from fastilp._errors import FormatError, FormatWarning
 from fastilp._parts import SOS, Indicator, Level
 from fastilp._problem import Problem
@@ -97,7 +98,8 @@ def __getattr__(name: str) -> Any:
         return import_module(f"fastilp.{name}")
     if name not in _LAZY_NAMES:
         raise AttributeError(f"module 'fastilp' has no attribute {name!r}")
-    value = globals()[name] = getattr(import_module(f"fastilp.{_LAZY_NAMES[name]}"), name)
+    with _paused():
+        value = globals()[name] = getattr(import_module(f"fastilp.{_LAZY_NAMES[name]}"), name)
     return value
 
 

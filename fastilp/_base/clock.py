@@ -1,5 +1,6 @@
 """A clock that stands still while kernels load or compile, so a first solve gets its full time."""
 
+import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 from threading import local
@@ -35,9 +36,16 @@ def resume() -> None:
 
 @contextmanager
 def paused() -> Iterator[None]:
-    """Stop this thread's clock for the length of a ``with`` block."""
+    """Stop this thread's clock while a ``with`` block imports, loads or compiles.
+
+    The garbage collector rests too: it would scan the new objects again and again, in vain.
+    """
+    collecting = gc.isenabled()
     pause()
     try:
+        gc.disable()
         yield
     finally:
+        if collecting:
+            gc.enable()
         resume()

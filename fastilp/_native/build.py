@@ -16,6 +16,7 @@ from importlib import import_module
 
 from filelock import FileLock, Timeout
 
+from fastilp._base import clock
 from fastilp._base.processors import processor_count
 from fastilp._native import cache
 from fastilp._native.dependencies import dependencies
@@ -127,16 +128,11 @@ def _obtain(kernel: Kernel, folder: str, wait: bool) -> bytes:
 
 
 def _compile(kernel: Kernel) -> bytes:
-    collecting = gc.isenabled()
-    gc.disable()  # Numba makes millions of objects, and scanning them takes a fifth of its time
-    try:
-        with numbas_internals():
-            from fastilp._native.compiler.objects import object_code
+    gc.collect(0)  # what the last kernel left behind, as the collector is resting
+    with clock.paused(), numbas_internals():
+        from fastilp._native.compiler.objects import object_code
 
-            return object_code(kernel, cache.own_target())
-    finally:
-        if collecting:
-            gc.enable()
+        return object_code(kernel, cache.own_target())
 
 
 def _show(text: str) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import cached_property, update_wrapper
 from typing import Any, TypeVar, overload
 
+from fastilp._base import clock
 from fastilp._native.records import INTERPRETED, kind_of
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -61,11 +62,12 @@ class Kernel:
         return self.entry(*arguments)
 
     def _first_call(self, *arguments: Any) -> Any:
-        from fastilp._native.loader import python_entry
-
         if self.internal:
             raise TypeError(f"{self.symbol} is internal: only other kernels can call it")
-        self.entry = python_entry(self)
+        with clock.paused():
+            from fastilp._native.loader import python_entry
+
+            self.entry = python_entry(self)
         return self.entry(*arguments)
 
     def __reduce__(self) -> str:
