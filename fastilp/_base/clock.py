@@ -6,6 +6,8 @@ from contextlib import contextmanager
 from threading import local
 from time import perf_counter
 
+_MANY_OBJECTS = 3000  # more than a solve makes between two collections
+
 
 class _Pauses(local):
     seconds = 0.0
@@ -47,5 +49,13 @@ def paused() -> Iterator[None]:
         yield
     finally:
         if collecting:
+            _age_new_objects()
             gc.enable()
         resume()
+
+
+def _age_new_objects() -> None:
+    """Move what a load has made to the oldest generation unscanned, unless the user froze any."""
+    if gc.get_count()[0] > _MANY_OBJECTS and not gc.get_freeze_count():
+        gc.freeze()
+        gc.unfreeze()
