@@ -12,6 +12,7 @@ class Component(IntFlag):
     PROBING = auto()
     GOMORY = auto()
     AGGREGATION = auto()
+    PATHS = auto()
     CLIQUES = auto()
     IMPLIED_BOUNDS = auto()
     TREE_CUTS = auto()

@@ -17,7 +17,7 @@ from fastilp._engines.mip.domain.pool import NEVER_AGES, add_cut, load_chosen
 from fastilp._engines.mip.domain.propagation import adopt_global_bounds
 from fastilp._engines.mip.heuristics.rounding import fix_and_propagate
 from fastilp._engines.mip.judge import Judge, Verdict
-from fastilp._engines.mip.objective import objective_step
+from fastilp._engines.mip.objective import objective_step, with_whole_reals
 from fastilp._engines.mip.planted import Planted
 from fastilp._engines.mip.settings import Settings
 from fastilp._engines.mip.tree.loop import least_bound
@@ -59,7 +59,10 @@ class Driver:
         self.counts_nodes = self.reports_bound = True
         self.search = new_search(problem, judge.options.seed)
         self.integer: Bools = problem.integrality != 0
-        self.step = objective_step(problem) if Component.OBJECTIVE_STEP in judge.components else 0.0
+        # Rows that are yet to come may have fractional vertices.
+        self.whole = with_whole_reals(problem) if judge.options.lazy is None else problem
+        has_step = Component.OBJECTIVE_STEP in judge.components
+        self.step = objective_step(self.whole) if has_step else 0.0
         self.target = inf  # a heuristic's own cutoff
         self.takes_lazy_rows = False
         self.planted: Planted | None = None

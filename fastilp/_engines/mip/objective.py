@@ -38,3 +38,22 @@ def objective_step(problem: Problem) -> float:
             whole = np.rint(factor * costs / unit).astype(np.int64)
             return float(np.gcd.reduce(np.abs(whole)) * unit / factor)
     return 0.0
+
+
+def with_whole_reals(problem: Problem) -> Problem:
+    """Make the real columns integers if some optimum has them all whole, as a schedule's times do.
+
+    That is so if, for any values of the integers, the rows only bound the reals and the differences
+    of two of them by whole numbers: such a system's vertices are whole.
+    """
+    A, real = problem._sparse, problem.integrality == 0
+    entry, m = real[A.indices], problem.shape[0]
+    if not entry.any() or problem.sos or (np.abs(A.data[entry]) != 1).any():
+        return problem
+    plus, minus = (np.bincount(A.row_of, entry & (A.data == a), m) for a in (1, -1))
+    rows = plus + minus > 0
+    limits = problem.row_lower[rows], problem.row_upper[rows], problem.lower, problem.upper
+    numbers = np.concatenate([A.data[rows[A.row_of]], *limits])
+    if max(plus.max(), minus.max()) > 1 or (numbers != np.rint(numbers)).any():
+        return problem
+    return problem.replace(integrality=1)

@@ -22,6 +22,11 @@ class Settings:
     cuts_restart = 0.5  # its rounds of cuts end early at this share
     tree_restart = 0.6  # and a young tree restarts at this one
     young_tree = 20  # a tree is young until it has taken this many times the root's work
+    second_look = 3.0  # the root is cut again once the tree has taken this many times its work,
+    second_look_work = 1e8  # and this much,
+    second_look_growth = 5.0  # and again whenever all work has grown by this factor
+    second_look_patience = 0.3  # of all work may go to slow rounds there
+    second_look_gain = 0.5  # it restarts if the root's bound gains this share of the tree's
     restructure_work = 1e8  # a tree that ends sooner is not worth a look for parts
     part_nodes = 20_000  # for solving an independent part on its own
     set_bound = 1e5  # a set of type 1 becomes binaries if its members' bounds are within this
@@ -45,10 +50,21 @@ class Settings:
 
     # Separating cuts.
     separator_work = 1e7  # for each separator in each round
+    least_separator_work = 1e5  # but while a solve is young, it gets only this,
+    work_per_cut = 3e4  # plus this for each cut that was taken from it in its last turn
+    first_taken = 10
+    separator_share = 0.05
+    round_entries = 1000
+    round_share = 0.4
+    round_work = 2e5
+    root_lifetime = 2
+    gap_guess = 0.02
+    fractional_drop = 0.8
     min_efficacy = 1e-5  # the least distance from the LP point at which a cut is worth having
     gomory_rows = 300  # tableau rows tried in a round
-    gomory_failures = 20  # rows that may give no cut, beyond those that successes pay for
+    gomory_failures = 8  # rows that may give no cut, beyond those that successes pay for
     aggregated_rows = 6  # the most rows in one sum
+    path_rows = 20  # and in one flow path
     mir_divisors = 8  # tried for one rounding
     mir_flips = 20  # columns that one rounding tries to measure from their other bound
     clique_vertices = 1500  # the heaviest literals, among which cliques are sought
@@ -58,17 +74,17 @@ class Settings:
     # Choosing and keeping cuts.
     max_cosine = 0.5  # between two cuts that enter the LP together
     selection_entries = 100_000_000  # compared in one round, at most
-    pool_age = 10  # rounds that a cut may wait outside the LP
+    pool_age = 15  # rounds that a cut may wait outside the LP
     cut_lifetime = 15  # nodes for which a cut may be slack before it leaves the LP
     root_rounds = 100
     heuristic_root_rounds = 5  # in a heuristic's own search
-    stall_rounds = 3  # the root's cuts end after this many slow rounds in a row
+    stall_rounds = 2  # the root's cuts end after this many slow rounds in a row
     stall_share = 0.01  # a round is slow unless it adds this share to the progress so far,
     gap_share = 0.002  # plus this share of the gap,
     gap_share_per_work = 0.05 / 1e9  # plus this share of the gap for each unit of its work
-    tree_cut_share = 0.1  # of all work may go to cuts in the tree, if they always pay
+    tree_cut_share = 0.03  # of all work may go to cuts in the tree, if they always pay
     tree_cut_gain = 0.1  # the share of the gap that a node's cuts must close to stay
-    tree_cuts = 20  # the most that one node adds
+    tree_cuts = 40  # the most that one node adds
 
     # Choosing a node.
     plunge_share = 0.25  # a plunge goes on within this share of the gap above the best bound
@@ -78,7 +94,7 @@ class Settings:
 
     # Choosing a column to branch on.
     reliability = 2  # samples after which a pseudocost is trusted; a heuristic's search takes 1
-    strong_pivots = 6000  # strong branching may always take this many pivots in all,
+    strong_pivots = 1500  # strong branching may always take this many pivots in all,
     heuristic_strong_pivots = 500  # or this many in a heuristic's search,
     strong_share = 0.5  # plus this share of the pivots of the nodes' own LPs
     child_pivots = 50  # for each child that it tries
@@ -88,7 +104,7 @@ class Settings:
     # Heuristics. A pair of shares is of the search's work, without an incumbent and with one.
     dive_shares = (0.3, 0.03)
     jump_shares = (0.03, 0.005)
-    backtracking_shares = (0.15, 0.0)
+    backtracking_shares = (0.15, 0.01)
     neighborhood_shares: ClassVar = {
         "rens": (0.15, 0.02),
         "rins": (0.0, 0.05),
@@ -98,7 +114,7 @@ class Settings:
     success_share = 0.6  # on top of that, for a heuristic whose every call finds much
     success_rate = 0.2  # the weight of the latest call in a heuristic's record
     patient_root_work = 1e8  # beyond this, heuristics take turns with the root's cuts
-    root_search_work = 4e7  # a root that took less leaves the neighborhoods to the tree
+    root_search_work = 1e8  # a root that took less leaves the neighborhoods to the tree
     root_dives = 3
     jump_work = 1e5  # feasibility jump gives up after this much without a solution,
     jump_work_per_entry = 300.0  # plus this for each nonzero
@@ -107,8 +123,14 @@ class Settings:
     jump_samples = 25  # columns of a broken row that it rates for one move
     dive_backtracks = 10
     dive_batch = 0.1  # the share of the fractional columns that one step of a dive may round
-    first_dead_ends = 20.0  # after which the backtracking search first restarts
-    neighborhood_work = 3e7  # the least that the search of a neighborhood is allowed,
+    restart_dead_ends = 50  # between two restarts of the backtracking search, at first
+    backtracking_clauses = 5000
+    backtracking_work = 3e6  # the least that a turn goes on without a better solution
+    logical_costs = 0.02  # it goes first if all columns are whole, and no more of them have a cost,
+    proving_share = 0.8  # and then gets up to this much more, if its clauses are short:
+    short_clause = 8  # of no more bounds than this
+    backtracking_stamina = 8  # it ends after this many times that
+    neighborhood_work = 2e7  # the least that the search of a neighborhood is allowed,
     search_share = 0.05  # or this share of all work so far
     least_free = 30  # a first neighborhood leaves this many integers free,
     free_per_fraction = 2  # plus this for each that is fractional,

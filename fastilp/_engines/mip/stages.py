@@ -12,6 +12,7 @@ from fastilp._engines.mip.components import Component
 from fastilp._engines.mip.cuts.rounds import Cutter
 from fastilp._engines.mip.domain.propagation import propagate
 from fastilp._engines.mip.driver import Driver
+from fastilp._engines.mip.heuristics.backtracking import Proved
 from fastilp._engines.mip.heuristics.schedule import Heuristics
 from fastilp._engines.mip.judge import Stop
 from fastilp._engines.mip.settings import Settings
@@ -22,6 +23,7 @@ from fastilp._engines.mip.tree.nodes import ROOT, move_to
 from fastilp._engines.mip.tree.recovery import Recovery
 from fastilp._engines.mip.tree.root import remember_root
 from fastilp._engines.mip.tree.team import Team
+from fastilp._engines.mip.tree.transfer import return_to_root
 from fastilp._engines.outcome import Outcome
 from fastilp._problem import Problem
 from fastilp._result import Status
@@ -54,6 +56,13 @@ class Stages:
         return Cutter(self._driver)
 
     def run(self) -> Outcome:
+        try:
+            return self._run()
+        except Proved:
+            self._driver.poll()
+            return Outcome.EXHAUSTED
+
+    def _run(self) -> Outcome:
         driver = self._driver
         with driver.phase("root"):
             status = self._solve_root()
@@ -158,6 +167,7 @@ class Stages:
         driver, search, recovery = self._driver, self._search, Recovery(self._driver)
         root_work, cutoff = driver.work, search.cutoff
         restructure_at, rival_at = root_work + Settings.restructure_work, root_work
+        look_at = root_work + max(Settings.second_look * root_work, Settings.second_look_work)
         step = advance if driver.planted is None else driver.planted.advance
         while (event := step(search)) != Outcome.EXHAUSTED or team.refill():
             recovery.handle(event)
@@ -177,6 +187,10 @@ class Stages:
                 is_open = least_bound(search) < cutoff
                 if is_young and is_open and driver.unfixed <= self._few(Settings.tree_restart):
                     return self._restart(self._open_problem())
+            if driver.work > look_at and not self._is_heuristic:
+                look_at = Settings.second_look_growth * driver.work
+                if (outcome := self._cut_root_again()) is not None:
+                    return outcome
             if driver.work > restructure_at:
                 restructure_at = inf
                 if (rest := self._restructure()) is not None:
@@ -184,6 +198,26 @@ class Stages:
         driver.poll()
         lost = search.lost_bound <= search.cutoff and search.lost_bound < inf
         return Outcome.NUMERICAL_ERROR if lost else Outcome.EXHAUSTED
+
+    def _cut_root_again(self) -> Outcome | None:
+        """The tree is large, so cuts deserve more patience. Restart if they catch up with it."""
+        driver, search = self._driver, self._search
+        old, reached = search.root_objective, min(least_bound(search), driver.helpers_bound)
+        if not self._may_restart or reached > search.cutoff or reached == inf:
+            return None
+        if not return_to_root(search):
+            return None
+        patience = Settings.second_look_patience * driver.work
+        with driver.phase("cuts/resolving at the root"):
+            if (status := driver.settle_root()) == Outcome.OPTIMAL:
+                status = self._cutter.cut_root(Settings.root_rounds, -1, patience=patience)
+        search.active = 0
+        if status == Outcome.INFEASIBLE:
+            raise Proved
+        gain = search.objective - old - 1e-6 * (1 + abs(old))
+        if status == Outcome.OPTIMAL and gain > Settings.second_look_gain * (reached - old):
+            return self._restart(self._open_problem())
+        return None
 
     def _at_checkpoint(self) -> None:
         self._heuristics.take_turns()

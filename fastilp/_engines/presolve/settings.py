@@ -18,8 +18,8 @@ class Settings:
 
     # The costly rules: dominated rows, dominated columns and probing.
     max_costly_rounds = 4
-    costly_work = 5_000_000  # for one pass of one of them,
-    costly_work_per_entry = 100  # plus this for each nonzero,
+    costly_work = 500_000  # for one pass of one of them,
+    costly_work_per_entry = 20  # plus this for each nonzero,
     max_costly_work = 30_000_000  # but no more than this
     comparison_work = 5_000_000  # for comparing one row or column with the others
     probe_work = 250_000  # for propagating one value of one binary

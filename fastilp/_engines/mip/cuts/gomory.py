@@ -25,7 +25,9 @@ def separate_gomory(separator: Separator, max_work: float) -> None:
         k = lp.basic[p]
         fraction = separator.x[k] - np.floor(separator.x[k])
         if separator.integer[k] and _MIN_FRACTION < fraction < 1 - _MIN_FRACTION:
-            separator.key[count] = fraction * (1 - fraction) * (1.0 if k < lp.n else 0.5)
+            separator.key[count] = (
+                fraction * (1 - fraction) * (1.0 if k < lp.n else 0.5) / lp.weight[p]
+            )
             separator.item[count] = p
             count += 1
     sort_descending(separator.key, separator.item, count)
@@ -45,4 +47,4 @@ def separate_gomory(separator: Separator, max_work: float) -> None:
             if abs(value[k]) > 1e-11 * largest:
                 add_to_equation(separator, index[k], value[k])
         if separator.equation.count <= 10 * separator.max_length:
-            credit += 2 * (cut_from_equation(separator, 1.0) + cut_from_equation(separator, -1.0))
+            credit += 2 * cut_from_equation(separator, 1.0)  # the other sign gives the same cut

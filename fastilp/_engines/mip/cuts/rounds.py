@@ -1,6 +1,7 @@
 """Rounds of separation: many at the root, and now and then one in the tree."""
 
 from collections.abc import Callable
+from functools import partial
 from math import inf
 
 import numpy as np
@@ -9,6 +10,7 @@ from fastilp._engines.mip.components import Component
 from fastilp._engines.mip.cuts.aggregation import separate_aggregations
 from fastilp._engines.mip.cuts.cliques import new_graph, separate_cliques, separate_implied_bounds
 from fastilp._engines.mip.cuts.gomory import separate_gomory
+from fastilp._engines.mip.cuts.paths import separate_paths
 from fastilp._engines.mip.cuts.separator import make_room, new_separator
 from fastilp._engines.mip.cuts.substitution import read_point
 from fastilp._engines.mip.domain.implications import new_implications, probe
@@ -33,31 +35,39 @@ class Cutter:
         self._driver, self._search, self._use = driver, driver.search, driver.judge.components
         self._implications = new_implications(driver.search.domain)
         self._separator = separator = new_separator(driver.search.pool, self._implications)
-        graph, work = new_graph(driver.search.model.n), Settings.separator_work
-        self._separators: dict[str, Callable[[int], None]] = {
+        graph = new_graph(driver.search.model.n)
+        self._separators: dict[str, Callable[[int, float], None]] = {
             part.name.lower().replace("_", " "): separate
             for part, separate in (
-                (Component.IMPLIED_BOUNDS, lambda _: separate_implied_bounds(separator)),
-                (Component.CLIQUES, lambda _: separate_cliques(graph, separator, work)),
-                (Component.AGGREGATION, lambda turn: separate_aggregations(separator, turn, work)),
-                (Component.GOMORY, lambda _: separate_gomory(separator, work)),
+                (Component.IMPLIED_BOUNDS, lambda *_: separate_implied_bounds(separator)),
+                (Component.CLIQUES, lambda _, work: separate_cliques(graph, separator, work)),
+                (Component.AGGREGATION, partial(separate_aggregations, separator)),
+                (Component.PATHS, partial(separate_paths, separator)),
+                (Component.GOMORY, lambda _, work: separate_gomory(separator, work)),
             )
             if part in self._use and part.name
         }
         self._misses = dict.fromkeys(self._separators, 0)
+        self._taken = dict.fromkeys(self._separators, Settings.first_taken)
         self._rounds = 0
         self._tree_work, self._tree_success = 0.0, 0.5
         self._entries = driver.problem._sparse.nnz
 
     def cut_root(
-        self, max_rounds: int, enough_fixed: int, between: Callable[[], bool] = bool
+        self,
+        max_rounds: int,
+        enough_fixed: int,
+        between: Callable[[], bool] = bool,
+        patience: float = 0.0,
     ) -> int:
         """Cut until the bound stalls, or few enough columns are open. Return the LP's status.
 
         ``between`` is called before each round, and says whether it may have disturbed the LP.
+        Slow rounds go on until they have taken ``patience`` in a row.
         """
         driver, search = self._driver, self._search
         first, rows, stalls = search.objective, search.lp.m, 0
+        stop = driver.work + patience
         for _ in range(max_rounds):
             if between() and (status := driver.settle_root()) != Outcome.OPTIMAL:
                 return status
@@ -73,17 +83,27 @@ class Cutter:
                 return status
             remember_root(search)
             age_cuts(search.pool)
-            if unload_slack(search.pool, 2, 1) and (status := driver.solve_lp()) != Outcome.OPTIMAL:
+            if (
+                unload_slack(search.pool, Settings.root_lifetime, 1)
+                and (status := driver.solve_lp()) != Outcome.OPTIMAL
+            ):
                 return status
             driver.poll()
             # A poor incumbent says little about the gap, so guess it too.
-            guess = max(search.objective - first, 0.02 * abs(before + driver.problem.offset))
+            guess = max(
+                search.objective - first, Settings.gap_guess * abs(before + driver.problem.offset)
+            )
             gap = min(search.cutoff - before, guess)
             least = Settings.stall_share * (search.objective - first) + 1e-7 * (1 + abs(first))
             least += (Settings.gap_share + Settings.gap_share_per_work * (driver.work - work)) * gap
             slow = search.objective - before <= least
-            stalls = stalls + 1 if slow and search.fractional_count >= 0.8 * fractional else 0
-            if stalls == Settings.stall_rounds:
+            stalls = (
+                stalls + 1
+                if slow and search.fractional_count >= Settings.fractional_drop * fractional
+                else 0
+            )
+            stop = stop if slow else driver.work + patience
+            if stalls >= Settings.stall_rounds and driver.work >= stop:
                 break
         if stalls and search.objective - first <= 1e-7 * (1 + abs(first)):
             take_back(search.pool, rows)  # they would only slow the tree down
@@ -129,17 +149,20 @@ class Cutter:
             if self._rounds % (1 << min(self._misses[name] // 2, 3)) == 0:
                 first = pool.count
                 with self._driver.phase(f"cuts/{name}") as phase:
-                    separate(self._rounds)
+                    work = Settings.least_separator_work + Settings.work_per_cut * self._taken[name]
+                    work += Settings.separator_share * self._driver.work
+                    separate(self._rounds, min(work, Settings.separator_work))
                 made[name] = phase, pool.live[first : pool.count].copy()
-        self._search.own_work += separator.work + 2e5 + 3.0 * pool.entries
+        self._search.own_work += separator.work + Settings.round_work + 3.0 * pool.entries
         separator.work = 0.0
-        max_entries = 1000 + self._entries // 4
+        max_entries = int(Settings.round_entries + Settings.round_share * self._entries)
         count = select_cuts(
             pool, separator.x, max_cuts, max_entries, Settings.max_cosine, Settings.pool_age
         )
         for name, (phase, cuts) in made.items():
             taken = int(np.count_nonzero(pool.state[cuts] == IN_LP))
             phase.cuts += taken
+            self._taken[name] = taken
             self._misses[name] = 0 if taken else self._misses[name] + 1
         return count
 

@@ -14,6 +14,7 @@ MAX_LENGTH = 32
 
 
 class Clauses(Record):
+    capacity: int
     count: int
     hand: int  # where to look for a clause to replace
     length: Int32s
@@ -27,7 +28,7 @@ class Clauses(Record):
 
 def new_clauses(n: int) -> Clauses:
     """Return an empty store for a model with n columns."""
-    return Clauses(first=np.full(2 * n, -1, np.int32))
+    return Clauses(capacity=Settings.max_clauses, first=np.full(2 * n, -1, np.int32))
 
 
 @kernel
@@ -53,9 +54,9 @@ def unwatch(clauses: Clauses, watcher: int) -> None:
 @kernel
 def vacant_clause(clauses: Clauses) -> int:
     """Return a clause to fill in and watch: a new one, or one that has not been used lately."""
-    if clauses.count < Settings.max_clauses:
+    if clauses.count < clauses.capacity:
         if clauses.count == len(clauses.length):
-            size = min(4 * clauses.count + 50, Settings.max_clauses)
+            size = min(4 * clauses.count + 50, clauses.capacity)
             clauses.length, clauses.used = (
                 resized(clauses.length, size),
                 resized(clauses.used, size),
@@ -67,7 +68,7 @@ def vacant_clause(clauses: Clauses) -> int:
         clauses.count += 1
         return clauses.count - 1
     while True:
-        clause = clauses.hand = (clauses.hand + 1) % Settings.max_clauses
+        clause = clauses.hand = (clauses.hand + 1) % clauses.capacity
         if not clauses.used[clause]:
             unwatch(clauses, 2 * clause)
             unwatch(clauses, 2 * clause + 1)

@@ -26,6 +26,13 @@ class Conflicts(Record):
     costs: Pseudocosts
     enabled: bool
     credit: float  # each analysis costs some, and each clause learned earns some
+    longest: int  # the most bounds in a clause
+
+    clause: int  # the last one learned
+    first: int  # the trail entries of its two latest bounds; -1 if it has only one
+    second: int
+    involved: Int32s  # the columns that its analysis met, latest first
+    involved_count: int
 
     blamed: Int8s  # by trail entry
     count: int
@@ -42,6 +49,7 @@ def new_conflicts(domain: Domain, pool: Pool, costs: Pseudocosts) -> Conflicts:
         domain=domain,
         costs=costs,
         credit=100.0,
+        longest=min(4 + domain.model.integer_count // 12, MAX_LENGTH),
         key=Zeros(n),
         entry=Zeros(n + MAX_LENGTH),
         proof=new_proof(domain, pool),
@@ -136,7 +144,7 @@ def _resolve(conflicts: Conflicts) -> None:
     """Turn the blamed entries into a clause of integer bounds, if a short one comes out."""
     domain, clauses, length = conflicts.domain, conflicts.domain.clauses, 0
     kept = conflicts.domain.model.n  # where in ``entry`` the clause is put together
-    decision, longest = -1, min(4 + domain.model.integer_count // 12, MAX_LENGTH)
+    decision, conflicts.involved_count = -1, 0
     for t in range(domain.size - 1, -1, -1):
         if not conflicts.blamed[t]:
             continue
@@ -149,8 +157,10 @@ def _resolve(conflicts: Conflicts) -> None:
             earlier -= 1
         conflicts.blamed[t], reason = 0, domain.trail_reason[t]
         conflicts.count -= 1
+        conflicts.involved[conflicts.involved_count] = domain.trail_bound[t] >> 1
+        conflicts.involved_count += 1
         if domain.model.integer[domain.trail_bound[t] >> 1] and earlier < decision:
-            if length == longest:
+            if length == conflicts.longest:
                 return
             conflicts.entry[kept + length] = t
             length += 1
@@ -160,7 +170,9 @@ def _resolve(conflicts: Conflicts) -> None:
             return
     if length == 0:
         return
-    clause = vacant_clause(clauses)
+    clause = conflicts.clause = vacant_clause(clauses)
+    conflicts.first = conflicts.entry[kept]
+    conflicts.second = conflicts.entry[kept + 1] if length > 1 else -1
     clauses.length[clause], clauses.used[clause] = max(length, 2), 0
     for k in range(max(length, 2)):  # a lone bound is written twice, for its two watchers
         t, place = conflicts.entry[kept + min(k, length - 1)], clause * MAX_LENGTH + k
@@ -180,6 +192,7 @@ def _begin(conflicts: Conflicts) -> int:
     conflicts.credit -= 1
     if len(conflicts.blamed) < conflicts.domain.size:
         conflicts.blamed = resized(conflicts.blamed, 2 * conflicts.domain.size)
+        conflicts.involved = resized(conflicts.involved, 2 * conflicts.domain.size)
     for t in range(conflicts.domain.size):
         conflicts.blamed[t] = 0
     conflicts.count = 0

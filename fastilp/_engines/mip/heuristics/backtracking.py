@@ -1,89 +1,197 @@
 """A depth-first search by propagation alone, which learns from its dead ends as a SAT solver does.
 
-Its steps cost a hundredth of an LP's, so it suits rows that are hard to meet at all. It fixes the
-column with the most recent conflicts to the value that it last had, and restarts ever less often.
+Its steps cost a hundredth of an LP's, so it suits rows that are hard to meet at all, and big-M rows
+about which the LP says little. It fixes the column that was last in a conflict to the value that it
+last had. The objective is one more row, so a search that runs out of choices proves the incumbent.
 """
 
 import numpy as np
 
-from fastilp._base.types import Floats, Int32s
-from fastilp._engines.mip.domain.bounds import LOWER, UPPER, tighten, undo
-from fastilp._engines.mip.domain.conflicts import learn_from_domain
-from fastilp._engines.mip.domain.propagation import propagate
+from fastilp._base.types import Floats, Int8s, Int32s
+from fastilp._engines.mip.domain.bounds import (
+    DECISION,
+    FIRST_CLAUSE,
+    LOWER,
+    UPPER,
+    Domain,
+    commit,
+    new_domain,
+    tighten,
+    undo,
+)
+from fastilp._engines.mip.domain.clauses import MAX_LENGTH
+from fastilp._engines.mip.domain.conflicts import Conflicts, learn_from_domain, new_conflicts
+from fastilp._engines.mip.domain.model import build_model
+from fastilp._engines.mip.domain.propagation import adopt_global_bounds, propagate
+from fastilp._engines.mip.domain.pseudocosts import new_pseudocosts
 from fastilp._engines.mip.driver import Driver
 from fastilp._engines.mip.settings import Settings
-from fastilp._engines.mip.sorting import sort_descending
-from fastilp._engines.mip.tree.relaxation import next_random
-from fastilp._engines.mip.tree.state import Search
+from fastilp._engines.outcome import Outcome
 from fastilp._native import Record, Zeros, kernel
+
+_CALL_WORK = 1e5  # what one descent costs in Python
 
 
 class Path(Record):
-    search: Search
+    domain: Domain
+    conflicts: Conflicts
     wanted: Floats  # by column
-    order: Int32s  # the integer columns
-    key: Floats
-    place: Int32s  # by depth: where in ``order`` the decision's column is
-    size: Int32s  # and the trail's size before it
+    is_choice: Int8s  # whether it is an integer of the problem, and not a real that is whole
+    after: Int32s  # a ring of the integer columns and of n, from which the most recent follow
+    before: Int32s
+    depth: int
+    size: Int32s  # by depth: the trail's size before the decision
+    dead_ends: int
+    insights: int  # dead ends that gave a short clause
 
 
-def backtrack(driver: Driver, max_work: float) -> None:
-    """Search below the current node, near its LP point, and leave the node as it was."""
-    search, domain, count = driver.search, driver.search.domain, driver.search.model.integer_count
-    sizes = {name: Zeros(2 * count) for name in ("key", "place", "size")}
-    path = Path(search=search, wanted=np.rint(search.x), order=search.model.integers, **sizes)
-    size, stop, dead_ends = domain.size, driver.work + max_work, Settings.first_dead_ends
-    while driver.work < stop:
-        found = _descend(path, int(dead_ends), min(stop - driver.work, Settings.slice_work))
-        x = domain.lower.copy()
-        undo(domain, size)
-        if found > 0:
-            driver.complete(x, np.zeros(len(x)))
-        if found:
-            return
-        dead_ends *= 1.1
-        driver.poll()
+class Proved(Exception):
+    """Unwinds the search: no solution beats the cutoff."""
+
+
+class Backtracker:
+    """Searches the whole problem in a domain of its own, and keeps its clauses between turns."""
+
+    def __init__(self, driver: Driver) -> None:
+        self._driver, search = driver, driver.search
+        model = build_model(driver.whole)
+        domain, n = new_domain(model), model.n
+        domain.clauses.capacity = Settings.backtracking_clauses
+        conflicts = new_conflicts(domain, search.pool, new_pseudocosts(n))
+        conflicts.enabled, conflicts.longest = True, MAX_LENGTH
+        self._path = path = Path(
+            domain=domain,
+            conflicts=conflicts,
+            wanted=np.rint(search.x),
+            is_choice=driver.integer,
+            after=Zeros(n + 1),
+            before=Zeros(n + 1),
+            size=Zeros(2 * n),
+        )
+        rank = driver.noise() + (path.wanted != 0) + 2 * driver.integer
+        ring = np.append(n, model.integers[np.argsort(-rank[model.integers])])
+        path.after[ring], path.before[ring] = np.roll(ring, -1), np.roll(ring, 1)
+
+    @property
+    def promise(self) -> float:
+        """The share of its dead ends that gave a short clause, and so ruled out much."""
+        return (self._path.insights + 1) / (self._path.dead_ends + 1)
+
+    def run(self, patience: float) -> None:
+        """Submit what it finds, until it has gone for ``patience`` without a better solution."""
+        driver, domain = self._driver, self._path.domain
+        stop, end = driver.work + patience, driver.work + Settings.backtracking_stamina * patience
+        while (left := min(stop, end) - driver.work) > 0:
+            self._catch_up()
+            work, objective = domain.work, driver.judge.objective
+            status = _descend(self._path, min(left, Settings.slice_work))
+            driver.search.own_work += domain.work - work + _CALL_WORK
+            if status == Outcome.EXHAUSTED:
+                raise Proved
+            if status == Outcome.FOUND:
+                driver.submit(self._path.wanted, is_rough=not driver.whole.integrality.all())
+                if driver.judge.objective == objective:
+                    return
+                stop = driver.work + patience
+            driver.poll()
+
+    def _catch_up(self) -> None:
+        """Take in the tree's incumbent, its cutoff and its global bounds on integers."""
+        search, domain, integer = self._driver.search, self._path.domain, self._driver.integer
+        if search.has_incumbent:
+            self._path.wanted[:] = np.rint(search.incumbent)
+        lower, upper = domain.global_lower, domain.global_upper
+        np.maximum(lower, search.domain.global_lower, out=lower, where=integer)
+        np.minimum(upper, search.domain.global_upper, out=upper, where=integer)
+        domain.limit[2 * domain.model.m] = search.cutoff
 
 
 @kernel(internal=True)
-def _rank(path: Path) -> None:
-    search, blame = path.search, path.search.costs.conflicts
-    for t in range(len(path.order)):
-        j = path.order[t]
-        path.key[t] = (blame[2 * j] + blame[2 * j + 1]) / search.costs.conflict_weight
-        path.key[t] += 0.01 * (next_random(search) + (path.wanted[j] != 0))
-    sort_descending(path.key, path.order, len(path.order))
-    search.domain.work += 100.0 * len(path.order)
+def _move_to_front(path: Path, j: int) -> None:
+    after, before, n = path.after, path.before, path.domain.model.n
+    after[before[j]], before[after[j]] = after[j], before[j]
+    after[j], before[j] = after[n], n
+    before[after[n]] = j
+    after[n] = j
+
+
+@kernel(internal=True)
+def _go_back(path: Path, size: int) -> None:
+    """Undo the trail down to ``size`` entries, and remember the values that were fixed."""
+    domain = path.domain
+    for t in range(size, domain.size):
+        j = domain.trail_bound[t] >> 1
+        if domain.lower[j] == domain.upper[j]:
+            path.wanted[j] = domain.lower[j]
+    undo(domain, size)
+    while path.depth and path.size[path.depth - 1] >= size:
+        path.depth -= 1
+
+
+@kernel(internal=True)
+def _recover(path: Path) -> None:
+    """Leave a dead end: back to where the learned clause applies, or else to the other choice."""
+    domain, conflicts, clauses = path.domain, path.conflicts, path.domain.clauses
+    conflicts.credit, conflicts.clause, conflicts.involved_count = 1.0, -1, 0
+    learn_from_domain(conflicts)
+    for k in range(conflicts.involved_count - 1, -1, -1):
+        if path.is_choice[conflicts.involved[k]]:
+            _move_to_front(path, conflicts.involved[k])
+    size, reason = path.size[path.depth - 1], DECISION
+    domain.work += 1000.0 + 5.0 * domain.size
+    bound, value = domain.trail_bound[size], domain.trail_new[size]
+    if conflicts.clause >= 0:
+        size, reason = conflicts.second + 1, FIRST_CLAUSE - conflicts.clause
+        while size < conflicts.first and domain.trail_reason[size] != DECISION:
+            size += 1
+        place = conflicts.clause * MAX_LENGTH
+        bound, value = clauses.bound[place], clauses.value[place]
+        path.insights += clauses.length[conflicts.clause] <= Settings.short_clause
+    _go_back(path, size)
+    domain.reason = reason
+    tighten(domain, bound ^ 1, value + (1 if bound & 1 else -1))
+    domain.reason = DECISION
+    path.dead_ends += 1
 
 
 @kernel
-def _descend(path: Path, dead_ends: int, max_work: float) -> int:
-    """Return 1 with every integer fixed, -1 if that cannot be done, or 0 to be started again."""
-    search, domain = path.search, path.search.domain
-    depth, t, stop = 0, 0, domain.work + max_work
-    _rank(path)
-    while dead_ends and domain.work < stop and depth < len(path.place):
-        domain.work += 50.0
-        if propagate(domain):
-            while (
-                t < len(path.order) and domain.lower[path.order[t]] == domain.upper[path.order[t]]
-            ):
-                path.wanted[path.order[t]] = domain.lower[path.order[t]]
-                t += 1
-            if t == len(path.order):
-                return 1
-            j, path.place[depth], path.size[depth] = path.order[t], t, domain.size
-            value = min(max(path.wanted[j], domain.lower[j]), domain.upper[j])
-            tighten(domain, 2 * j + (LOWER if value > domain.lower[j] else UPPER), value)
-            depth += 1
+def _descend(path: Path, max_work: float) -> int:
+    """Return FOUND with a point in ``wanted``, EXHAUSTED if there is none, or PAUSED."""
+    domain, n, stop = path.domain, path.domain.model.n, path.domain.work + max_work
+    if not adopt_global_bounds(domain):
+        return Outcome.EXHAUSTED
+    j, status, restart_at = n, Outcome.PAUSED, path.dead_ends + Settings.restart_dead_ends
+    while domain.work < stop and path.depth < len(path.size):
+        if not propagate(domain):
+            if path.depth == 0:
+                return Outcome.EXHAUSTED
+            _recover(path)
+            j = n
             continue
-        search.conflicts.credit = max(search.conflicts.credit, 1.0)
-        learn_from_domain(search.conflicts)
-        if depth == 0:
-            return -1
-        depth, dead_ends = depth - 1, dead_ends - 1
-        t, size = path.place[depth], path.size[depth]
-        bound, value = domain.trail_bound[size], domain.trail_new[size]
-        undo(domain, size)
-        tighten(domain, bound ^ 1, value + (1 if bound & 1 else -1))
-    return 0
+        if path.depth and path.dead_ends >= restart_at:
+            _go_back(path, 0)
+            j, restart_at = n, path.dead_ends + Settings.restart_dead_ends + path.dead_ends // 100
+        if path.depth == 0 and domain.size:
+            commit(domain)
+            continue
+        j = path.after[n] if j == n else j
+        while j < n and domain.lower[j] == domain.upper[j]:
+            j, domain.work = path.after[j], domain.work + 3.0
+        if j == n:
+            status = Outcome.FOUND
+            break
+        value = (
+            path.wanted[j] if path.is_choice[j] or domain.lower[j] == -np.inf else domain.lower[j]
+        )
+        value = min(max(value, domain.lower[j]), domain.upper[j])
+        path.size[path.depth], path.depth = domain.size, path.depth + 1
+        tighten(domain, 2 * j + (LOWER if value > domain.lower[j] else UPPER), value)
+        domain.work += 50.0
+    if status == Outcome.FOUND:
+        for k in range(n):
+            path.wanted[k] = min(max(path.wanted[k], domain.lower[k]), domain.upper[k])
+    if path.depth:
+        _go_back(path, 0)
+    elif not propagate(domain):
+        return Outcome.EXHAUSTED
+    return status

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from fastilp._engines.mip.components import Component
 from fastilp._engines.mip.domain.propagation import propagate
 from fastilp._engines.mip.driver import Driver
 from fastilp._engines.mip.heuristics import diving, neighborhoods
-from fastilp._engines.mip.heuristics.backtracking import backtrack
+from fastilp._engines.mip.heuristics.backtracking import Backtracker
 from fastilp._engines.mip.heuristics.jump import jump_from
 from fastilp._engines.mip.heuristics.rounding import round_by_locks
 from fastilp._engines.mip.settings import Settings
@@ -28,7 +28,7 @@ class Method:
     """One heuristic, and how it has fared."""
 
     run: Callable[["Method"], None]
-    shares: tuple[float, float]  # of the work: without an incumbent, and with one
+    shares: tuple[float, ...]  # of the work: without an incumbent, and with one
     least_work: float  # that a call is likely to take
     work: float = 0.0
     calls: int = 0
@@ -50,12 +50,22 @@ class Heuristics:
         if Component.JUMP in self._use and is_plain:
             self._methods["jump"] = Method(self._jump, Settings.jump_shares, 0.0)
         if Component.BACKTRACKING in self._use and is_plain:
-            self._methods["backtracking"] = Method(
-                self._backtrack, Settings.backtracking_shares, 1e6
-            )
+            shares, work = Settings.backtracking_shares, Settings.backtracking_work
+            self._methods["backtracking"] = Method(self._backtrack, shares, work)
         for name, shares in Settings.neighborhood_shares.items() if self._subsolver else ():
             run = partial(self._search_near, getattr(neighborhoods, name))
             self._methods[name] = Method(run, shares, Settings.neighborhood_work / 3)
+
+    @cached_property
+    def _is_logical(self) -> bool:
+        """Whether propagation sees about all that there is: whole columns, and hardly any costs."""
+        whole = self._driver.whole
+        costs = np.count_nonzero(whole.c)
+        return bool(whole.integrality.all()) and costs <= Settings.logical_costs * len(whole.c)
+
+    @cached_property
+    def _backtracker(self) -> Backtracker:
+        return Backtracker(self._driver)
 
     def before_lp(self) -> None:
         """The first LP is taking long, so look for a solution without it."""
@@ -67,7 +77,7 @@ class Heuristics:
         count, driver = max(4 * self._search.model.m, 100), self._driver
         self._round()
         if self._is_ready():
-            self._call("jump")
+            self._call("backtracking" if self._is_logical else "jump")
         while self._subsolver and (problem := neighborhoods.cheapest(driver, count)):
             if not self._is_ready():
                 break
@@ -158,7 +168,10 @@ class Heuristics:
         driver.submit_found()
 
     def _backtrack(self, method: Method) -> None:
-        backtrack(self._driver, max(0.1 * self._driver.work, method.least_work))
+        self._backtracker.run(max(0.1 * self._driver.work, method.least_work))
+        if self._is_logical:
+            more = Settings.proving_share * self._backtracker.promise**2
+            method.shares = tuple(share + more for share in Settings.backtracking_shares)
 
     def _search_near(self, build: neighborhoods.Neighborhood, method: Method) -> None:
         assert self._subsolver is not None
