@@ -69,7 +69,7 @@ class BranchAndCut:
                 self.planted.check_closed(driver.search)
             if outcome is not Outcome.RESTART:
                 return outcome
-            problem, previous = stages.rest, driver
+            problem, previous = stages.rest, stages.heir
             self.restarts += 1
 
     @property
@@ -160,7 +160,7 @@ class BranchAndCut:
         search.node_limit -= monitor.nodes
         if search.node_limit <= 0:
             raise Stop(Status.NODE_LIMIT)
-        driver.pace = self.pace
+        driver.pace, driver.max_work = self.pace, max(self.max_work - self.work, self.max_work / 2)
         if self.planted is not None:
             self.planted.problem = problem
         driver.update_cutoff()
@@ -172,7 +172,7 @@ class BranchAndCut:
         may_restart &= self.restarts < (1 if self._is_heuristic else most)
         heuristics = Heuristics(driver, None if self._is_heuristic else _search_neighborhood)
         split = partial(fix_small_parts, optimum=self._solve_part)
-        return Stages(driver, heuristics, split, self.max_work - self.work, may_restart)
+        return Stages(driver, heuristics, split, self.work, may_restart)
 
     def _solve_part(self, part: Problem) -> Floats | None:
         """Return the optimum of a problem of its own, if a modest search proves one."""

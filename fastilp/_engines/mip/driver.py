@@ -48,6 +48,10 @@ def restore(reductions: Reductions, x: Floats) -> Floats:
     return x
 
 
+class OutOfWork(Exception):
+    """Unwinds a heuristic's search."""
+
+
 class Driver:
     """Ties a ``Search`` to the judge. Objective values here leave out ``problem.offset``.
 
@@ -64,6 +68,7 @@ class Driver:
         has_step = Component.OBJECTIVE_STEP in judge.components
         self.step = objective_step(self.whole) if has_step else 0.0
         self.target = inf  # a heuristic's own cutoff
+        self.max_work = inf  # finite for a heuristic's search
         self.takes_lazy_rows = False
         self.planted: Planted | None = None
         self._incumbent_objective = inf
@@ -122,6 +127,8 @@ class Driver:
             judge.report_bound(self.bound())
         search.pause_at, self._paced = work + Settings.slice_work, work
         judge.poll()
+        if work > self.max_work:
+            raise OutOfWork
         if self.counts_nodes:
             left = judge.options.node_limit - judge.monitor.nodes - self.reserved_nodes
             search.node_limit = search.node_count + left
@@ -149,7 +156,9 @@ class Driver:
     def submit(self, x: Floats, *, is_rough: bool = False) -> Verdict:
         """Hand a point to the judge, and take in any better incumbent."""
         x = np.where(self.integer, np.rint(x), x)
+        work = self.judge.work
         verdict = self.judge.submit(restore(self.reductions, x), is_rough=is_rough)
+        self.search.own_work += self.judge.work - work
         self.update_cutoff()
         return verdict
 

@@ -67,7 +67,7 @@ class Judge:
         self.rival: Rival | None = None
         self.planted: Floats | None = None  # a known optimum to watch over, in ``problem``'s terms
         self._seen: Floats | None = None
-        self.objective = inf
+        self.objective, self.work = inf, 0.0
         # options.cutoff and options.gap make points above this of no interest.
         self.good_enough = inf if options.cutoff is None else self._sign * options.cutoff
         self.any_point_will_do = False  # if so, the first solution ends the search
@@ -142,6 +142,7 @@ class Judge:
         while (status := simplex.solve(lp, NO_LIMIT, Settings.slice_work, inf)) == Outcome.PAUSED:
             self.poll()
         self.monitor.iterations += lp.iterations
+        self.work += lp.work + Settings.setup_work / 10
         return status, lp
 
     def _check(self, x: Floats) -> Verdict:

@@ -22,9 +22,8 @@ class Settings:
     cuts_restart = 0.5  # its rounds of cuts end early at this share
     tree_restart = 0.6  # and a young tree restarts at this one
     young_tree = 20  # a tree is young until it has taken this many times the root's work
-    second_look = 3.0  # the root is cut again once the tree has taken this many times its work,
+    second_look = 4.0  # the root is cut again once the tree has taken this many times its work,
     second_look_work = 1e8  # and this much,
-    second_look_growth = 5.0  # and again whenever all work has grown by this factor
     second_look_patience = 0.3  # of all work may go to slow rounds there
     second_look_gain = 0.5  # it restarts if the root's bound gains this share of the tree's
     restructure_work = 1e8  # a tree that ends sooner is not worth a look for parts
@@ -107,6 +106,7 @@ class Settings:
     backtracking_shares = (0.15, 0.01)
     neighborhood_shares: ClassVar = {
         "rens": (0.15, 0.02),
+        "nearest": (0.15, 0.0),
         "rins": (0.0, 0.05),
         "region": (0.0, 0.02),
         "choices": (0.0, 0.02),

@@ -11,10 +11,11 @@ from fastilp._engines.lp.choice import Choice
 from fastilp._engines.mip.components import Component
 from fastilp._engines.mip.cuts.rounds import Cutter
 from fastilp._engines.mip.domain.propagation import propagate
-from fastilp._engines.mip.driver import Driver
+from fastilp._engines.mip.driver import Driver, OutOfWork
 from fastilp._engines.mip.heuristics.backtracking import Proved
 from fastilp._engines.mip.heuristics.schedule import Heuristics
 from fastilp._engines.mip.judge import Stop
+from fastilp._engines.mip.reformulation.restart import twin_of
 from fastilp._engines.mip.settings import Settings
 from fastilp._engines.mip.symmetry.detection import Detector
 from fastilp._engines.mip.symmetry.fixing import raise_one_orbit
@@ -23,7 +24,6 @@ from fastilp._engines.mip.tree.nodes import ROOT, move_to
 from fastilp._engines.mip.tree.recovery import Recovery
 from fastilp._engines.mip.tree.root import remember_root
 from fastilp._engines.mip.tree.team import Team
-from fastilp._engines.mip.tree.transfer import return_to_root
 from fastilp._engines.outcome import Outcome
 from fastilp._problem import Problem
 from fastilp._result import Status
@@ -32,8 +32,8 @@ from fastilp._result import Status
 class Stages:
     """Runs one driver. After RESTART, ``rest`` is the smaller problem to go on with.
 
-    ``split`` may return a problem whose independent parts are solved. A finite ``max_work`` marks
-    a heuristic's search.
+    ``heir`` is then the driver whose cuts are worth keeping. ``split`` may return a problem whose
+    independent parts are solved. ``earlier_work`` was done before the last restart.
     """
 
     def __init__(
@@ -41,13 +41,13 @@ class Stages:
         driver: Driver,
         heuristics: Heuristics,
         split: Callable[[Problem], Problem],
-        max_work: float,
+        earlier_work: float,
         may_restart: bool,
     ) -> None:
-        self.rest = driver.problem
+        self.rest, self.heir = driver.problem, driver
         self._driver, self._search, self._use = driver, driver.search, driver.judge.components
         self._heuristics, self._split = heuristics, split
-        self._max_work, self._is_heuristic = max_work, max_work < inf
+        self._earlier_work, self._is_heuristic = earlier_work, driver.max_work < inf
         self._may_restart = may_restart
         self._detector: Detector | None = None
 
@@ -58,8 +58,10 @@ class Stages:
     def run(self) -> Outcome:
         try:
             return self._run()
+        except OutOfWork:
+            return Outcome.PAUSED
         except Proved:
-            self._driver.poll()
+            self._driver.count()
             return Outcome.EXHAUSTED
 
     def _run(self) -> Outcome:
@@ -83,7 +85,7 @@ class Stages:
         return min(int(share * count), count - 5) if self._may_restart else -1
 
     def _open_problem(self) -> Problem:
-        domain = self._search.domain
+        domain = self.heir.search.domain
         return self._driver.restricted(domain.global_lower, domain.global_upper)
 
     def _restart(self, rest: Problem, step: str = "the restart") -> Outcome:
@@ -167,7 +169,7 @@ class Stages:
         driver, search, recovery = self._driver, self._search, Recovery(self._driver)
         root_work, cutoff = driver.work, search.cutoff
         restructure_at, rival_at = root_work + Settings.restructure_work, root_work
-        look_at = root_work + max(Settings.second_look * root_work, Settings.second_look_work)
+        look_at = max(Settings.second_look * (self._earlier_work + root_work), Settings.second_look_work)
         step = advance if driver.planted is None else driver.planted.advance
         while (event := step(search)) != Outcome.EXHAUSTED or team.refill():
             recovery.handle(event)
@@ -179,8 +181,6 @@ class Stages:
             driver.poll()
             team.tend(driver.work - root_work)
             rival_at = self._let_rival_run(rival_at)
-            if driver.work > self._max_work:
-                return Outcome.PAUSED
             if search.cutoff < cutoff:
                 cutoff = search.cutoff
                 is_young = driver.work < Settings.young_tree * root_work
@@ -188,9 +188,9 @@ class Stages:
                 if is_young and is_open and driver.unfixed <= self._few(Settings.tree_restart):
                     return self._restart(self._open_problem())
             if driver.work > look_at and not self._is_heuristic:
-                look_at = Settings.second_look_growth * driver.work
-                if (outcome := self._cut_root_again()) is not None:
-                    return outcome
+                if self._cuts_catch_up():
+                    return self._restart(self._open_problem())
+                look_at = Settings.second_look * (self._earlier_work + driver.work)
             if driver.work > restructure_at:
                 restructure_at = inf
                 if (rest := self._restructure()) is not None:
@@ -199,25 +199,26 @@ class Stages:
         lost = search.lost_bound <= search.cutoff and search.lost_bound < inf
         return Outcome.NUMERICAL_ERROR if lost else Outcome.EXHAUSTED
 
-    def _cut_root_again(self) -> Outcome | None:
-        """The tree is large, so cuts deserve more patience. Restart if they catch up with it."""
+    def _cuts_catch_up(self) -> bool:
+        """Cut a copy of the root with more patience. Adopt it if that rivals the tree's bound."""
         driver, search = self._driver, self._search
         old, reached = search.root_objective, min(least_bound(search), driver.helpers_bound)
         if not self._may_restart or reached > search.cutoff or reached == inf:
-            return None
-        if not return_to_root(search):
-            return None
-        patience = Settings.second_look_patience * driver.work
-        with driver.phase("cuts/resolving at the root"):
-            if (status := driver.settle_root()) == Outcome.OPTIMAL:
-                status = self._cutter.cut_root(Settings.root_rounds, -1, patience=patience)
-        search.active = 0
+            return False
+        trial = twin_of(driver)
+        trial.planted, trial.pace = driver.planted, driver.pace
+        patience = Settings.second_look_patience * (self._earlier_work + driver.work)
+        with trial.phase("cuts/resolving at the root"):
+            if (status := trial.settle_root()) == Outcome.OPTIMAL:
+                status = Cutter(trial).cut_root(Settings.root_rounds, -1, patience=patience)
+        trial.count()
+        search.own_work += trial.work
         if status == Outcome.INFEASIBLE:
             raise Proved
-        gain = search.objective - old - 1e-6 * (1 + abs(old))
+        gain = trial.search.objective - old - 1e-6 * (1 + abs(old))
         if status == Outcome.OPTIMAL and gain > Settings.second_look_gain * (reached - old):
-            return self._restart(self._open_problem())
-        return None
+            self.heir = trial
+        return self.heir is trial
 
     def _at_checkpoint(self) -> None:
         self._heuristics.take_turns()

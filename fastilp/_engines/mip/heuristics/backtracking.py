@@ -81,6 +81,7 @@ class Backtracker:
         """Submit what it finds, until it has gone for ``patience`` without a better solution."""
         driver, domain = self._driver, self._path.domain
         stop, end = driver.work + patience, driver.work + Settings.backtracking_stamina * patience
+        self._path.wanted[:], is_rough = np.rint(driver.search.x), not driver.whole.integrality.all()
         while (left := min(stop, end) - driver.work) > 0:
             self._catch_up()
             work, objective = domain.work, driver.judge.objective
@@ -89,8 +90,8 @@ class Backtracker:
             if status == Outcome.EXHAUSTED:
                 raise Proved
             if status == Outcome.FOUND:
-                driver.submit(self._path.wanted, is_rough=not driver.whole.integrality.all())
-                if driver.judge.objective == objective:
+                driver.submit(self._path.wanted, is_rough=is_rough)
+                if driver.judge.objective == objective or is_rough:
                     return
                 stop = driver.work + patience
             driver.poll()

@@ -63,6 +63,16 @@ def choices(driver: Driver, share: float) -> Problem | None:
     return _fixing(driver, fixed, x) if len(fixed) else None
 
 
+def nearest(driver: Driver, share: float) -> Problem:
+    """Fix nothing, but minimise the distance to the rounded LP point, as a feasibility pump does.
+
+    The constant is so large that the first solution ends the search.
+    """
+    problem, x = driver.problem, np.rint(driver.search.x + 0.2 * (driver.noise() - 0.5))
+    pull = driver.integer * ((x <= problem.lower) - 1.0 * (x >= problem.upper))
+    return problem.replace(c=pull * (1 + 0.1 * driver.noise()), offset=1e12)
+
+
 def cheapest(driver: Driver, count: int) -> Problem | None:
     """Keep ``count`` columns, those of least reduced cost at the root, unless that is most."""
     costs, x = driver.search.root_costs, np.rint(driver.search.root_x)

@@ -51,6 +51,8 @@ class Heuristics:
             self._methods["jump"] = Method(self._jump, Settings.jump_shares, 0.0)
         if Component.BACKTRACKING in self._use and is_plain:
             shares, work = Settings.backtracking_shares, Settings.backtracking_work
+            if not driver.whole.integrality.all():  # it cannot see what the real columns cost
+                shares = shares[0], 0.0
             self._methods["backtracking"] = Method(self._backtrack, shares, work)
         for name, shares in Settings.neighborhood_shares.items() if self._subsolver else ():
             run = partial(self._search_near, getattr(neighborhoods, name))

@@ -1,8 +1,9 @@
-"""What a search hands on to the next when it restarts on a smaller problem."""
+"""What a search hands on to the next when it restarts, or to a twin."""
 
 import numpy as np
 
 from fastilp._base.types import Ints
+from fastilp._engines.lp import simplex
 from fastilp._engines.mip.domain.pool import add_cut, load_chosen
 from fastilp._engines.mip.domain.pseudocosts import HISTORY
 from fastilp._engines.mip.driver import Driver
@@ -31,3 +32,19 @@ def inherit(driver: Driver, previous: Driver, kept_columns: Ints) -> None:
             cuts.append(add_cut(pool, place[columns[kept]], a[kept], int(kept.sum()), limit))
     pool.chosen[: len(cuts)] = cuts
     load_chosen(pool, len(cuts))
+
+
+def twin_of(driver: Driver) -> Driver:
+    """Return another search of the same problem, at its root, with all that this one has learned."""
+    twin, old = Driver(driver.problem, driver.reductions, driver.judge), driver.search
+    twin.reports_bound, twin.target = False, driver.target
+    twin.takes_lazy_rows, new = driver.takes_lazy_rows, twin.search
+    inherit(twin, driver, np.arange(old.model.n))
+    simplex.set_basis(new.lp, old.lp.status[: old.lp.n + old.lp.m])
+    for name in ("reliability", "patience", "root_x", "root_costs", "root_objective"):
+        setattr(new, name, getattr(old, name))
+    new.domain.global_lower[:] = old.domain.global_lower
+    new.domain.global_upper[:] = old.domain.global_upper
+    new.conflicts.enabled, new.globals_changed = old.conflicts.enabled, 1
+    twin.update_cutoff()
+    return twin

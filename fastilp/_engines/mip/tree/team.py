@@ -10,10 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from fastilp._engines.lp import simplex
 from fastilp._engines.mip.domain.pseudocosts import pool_history
 from fastilp._engines.mip.driver import Driver
-from fastilp._engines.mip.reformulation.restart import inherit
+from fastilp._engines.mip.reformulation.restart import twin_of
 from fastilp._engines.mip.settings import Settings
 from fastilp._engines.mip.symmetry.orbits import new_symmetry
 from fastilp._engines.mip.tree.loop import advance, least_bound
@@ -92,21 +91,13 @@ class Team:
         from concurrent.futures import ThreadPoolExecutor
 
         main, old = self._main, self._main.search
-        helper = Driver(main.problem, main.reductions, main.judge)
-        helper.reports_bound, helper.target = False, main.target
-        helper.takes_lazy_rows, new = main.takes_lazy_rows, helper.search
-        inherit(helper, main, np.arange(old.model.n))
-        simplex.set_basis(new.lp, old.lp.status[: old.lp.n + old.lp.m])
-        for name in ("reliability", "patience", "root_x", "root_costs", "root_objective"):
-            setattr(new, name, getattr(old, name))
-        new.conflicts.enabled, new.active, new.idle_at = old.conflicts.enabled, 0, inf
+        helper = twin_of(main)
+        new = helper.search
+        new.active, new.idle_at = 0, inf
         new.random += len(self._helpers) + 1
         if old.symmetry.count:
             moves = old.symmetry.owner, old.symmetry.source, old.symmetry.target
             new.symmetry = new_symmetry(old.model.n, *(part.astype(np.int64) for part in moves))
-        new.domain.global_lower[:] = old.domain.global_lower
-        new.domain.global_upper[:] = old.domain.global_upper
-        new.globals_changed = 1
         self._helpers.append((helper, Recovery(helper)))
         self._executor = (
             self._executor or self._crew or ThreadPoolExecutor(self._size - 1, "fastilp")

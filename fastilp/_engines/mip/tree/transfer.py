@@ -1,7 +1,7 @@
 """Move open nodes from one search's tree to another's, for threads that share a problem."""
 
 from fastilp._engines.mip.tree.bases import NO_BASIS
-from fastilp._engines.mip.tree.nodes import ROOT, Nodes, move_to, new_link, pop, push, release
+from fastilp._engines.mip.tree.nodes import ROOT, Nodes, new_link, pop, push, release
 from fastilp._engines.mip.tree.state import Search
 from fastilp._native import kernel
 
@@ -57,13 +57,3 @@ def hand_over_current(giver: Search, taker: Search) -> None:
     """Move the node that the giver is solving, which must be below its root."""
     push(taker.nodes, _copy_node(giver.nodes, giver.nodes.tip, taker.nodes, giver.dual_bound))
     giver.active = 0
-
-
-@kernel
-def return_to_root(search: Search) -> int:
-    """Put every open node in the heap, and make the root the current one."""
-    if search.active:
-        hand_over_current(search, search)
-    end_plunge(search)
-    search.active, search.dual_bound = 1, search.root_objective
-    return move_to(search.nodes, ROOT)
