@@ -54,12 +54,12 @@ def _survey_dense(
     upper: Floats,
     kind: Int8s,
 ) -> int:
-    lenience = _lenience(kind)
+    lenience, has_wide = _lenience(kind), _has_wide(lower, upper, kind)
     found = _survey_vectors(c, offset, row_lower, row_upper, lower, upper, kind, lenience)
     for i in range(len(row_lower)):
         found |= _survey_row(a[i], lenience)
-        is_equation = lenience == 1.0 and row_lower[i] == row_upper[i]
-        for k in range(i if lenience == 1.0 and len(row_lower) <= FEW_ROWS else 0):
+        is_equation = has_wide and row_lower[i] == row_upper[i]
+        for k in range(i if has_wide and len(row_lower) <= FEW_ROWS else 0):
             is_equation |= _is_pair(row_lower, row_upper, i, k, a[i], a[k])
         if is_equation:
             wide = 0
@@ -82,13 +82,13 @@ def _survey_sparse(
     upper: Floats,
     kind: Int8s,
 ) -> int:
-    lenience = _lenience(kind)
+    lenience, has_wide = _lenience(kind), _has_wide(lower, upper, kind)
     found = _survey_vectors(c, offset, row_lower, row_upper, lower, upper, kind, lenience)
     for i in range(len(row_lower)):
         row = a[start[i] : start[i + 1]]
         found |= _survey_row(row, lenience)
-        is_equation = lenience == 1.0 and row_lower[i] == row_upper[i]
-        for k in range(i if lenience == 1.0 and len(row_lower) <= FEW_ROWS else 0):
+        is_equation = has_wide and row_lower[i] == row_upper[i]
+        for k in range(i if has_wide and len(row_lower) <= FEW_ROWS else 0):
             is_equation |= _is_pair(row_lower, row_upper, i, k, row, a[start[k] : start[k + 1]])
         if is_equation:
             wide = 0
@@ -114,6 +114,14 @@ def _is_pair(lower: Floats, upper: Floats, i: int, k: int, row: Floats, other: F
 def _wide_count(kind: int, room: float) -> int:
     """Return 1 for a wide integer and 0 for a narrow one. Any other column outweighs them all."""
     return int(room > WIDE_RANGE) if kind == INTEGER else -(2**31)
+
+
+@kernel(inline=True)
+def _has_wide(lower: Floats, upper: Floats, kind: Int8s) -> bool:
+    for j in range(len(kind)):
+        if _wide_count(kind[j], upper[j] - lower[j]) > 0:
+            return True
+    return False
 
 
 @kernel(inline=True)

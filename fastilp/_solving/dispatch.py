@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property
 from math import inf
 from typing import TYPE_CHECKING, Any
 
@@ -33,10 +33,10 @@ _NEARLY_SMALL = 50_000  # an easy integer program of this size is still quicker 
 
 # The work of the dense search's first turn, and then its work for each unit of branch and cut's.
 # Both grow with the signs in its favour: a full matrix, on which cuts do little, and a lattice
-# basis, which branch and cut cannot match. With a matrix that is not full, the first turn is
-# instead as long as a root of branch and cut, and the rest of it is taken in even turns.
+# basis, which branch and cut cannot match. With a matrix that is not full, the search opens for
+# as long as a small root of branch and cut takes, and has the rest of its first turn in pieces.
 _TURNS = ((2e8, 0.2), (3e8, 1.0), (4e9, 8.0))
-_OPENING = 1.2e7
+_OPENING = 4e6
 _FULL = 0.5
 
 # Structure is looked for at once in an integer program with this many columns, in all and for each
@@ -214,7 +214,7 @@ def _density(problem: Problem) -> float:
 
 
 def _take_turns(
-    search: "DenseSearch | Relay", problem: Problem, options: Options, monitor: Monitor
+    search: "DenseSearch", problem: Problem, options: Options, monitor: Monitor
 ) -> Result:
     """Run the dense search alone at first, and then in turns with branch and cut.
 
@@ -223,17 +223,13 @@ def _take_turns(
     """
     result = search.resume(_BRIEF[len(problem.row_lower) > 1])
     if result is None:
-        if _may_have_structure(problem):
-            search = _structure().with_specialists(search, problem, options, monitor)
-        is_full = _density(problem) >= _FULL
-        result = search.resume(done := _TURNS[0][0] if is_full else min(_OPENING, _TURNS[0][0]))
-    if result is None:
-        first, share = _TURNS[search.uses_lattice + is_full]
-        if is_full or problem.is_lp:
-            result = search.resume(inf if problem.is_lp else first - done)
+        rival = _DenseRival(search, problem, options, monitor, _density(problem) >= _FULL)
+        if problem.is_lp:
+            result = search.resume()
+        else:
+            result = rival.open() if rival.is_full else search.resume(_OPENING)
     if result is None:
         monitor.note("The dense search has stalled; it now takes turns with branch and cut.")
-        rival = _DenseRival(search, monitor, share, 0.0 if is_full else first - done)
         result = _run_sparse(problem, options, monitor, rival)
         return (rival(inf) or result) if result.status is Status.NUMERICAL_ERROR else result
     if result.status is Status.NUMERICAL_ERROR:
@@ -246,19 +242,38 @@ def _take_turns(
 class _DenseRival:
     """The dense search's turns inside branch and cut. It retires if it runs into trouble."""
 
-    search: "DenseSearch | Relay"
+    dense: "DenseSearch"
+    problem: Problem
+    options: Options
     monitor: Monitor
-    share: float
-    owed: float  # what is left of its first turn
+    is_full: bool
+    work: float = 0.0
     retired: bool = False
+
+    @cached_property
+    def search(self) -> "DenseSearch | Relay":
+        if not _may_have_structure(self.problem):
+            return self.dense
+        return _structure().with_specialists(self.dense, self.problem, self.options, self.monitor)
+
+    @property
+    def _turns(self) -> tuple[float, float]:
+        return _TURNS[self.dense.uses_lattice + self.is_full]
+
+    def open(self) -> Result | None:
+        """Take the whole first turn at once. Its length is known only once it is under way."""
+        result = self.search.resume(_TURNS[0][0])
+        self.work = self._turns[0]
+        return result or self.search.resume(self.work - _TURNS[0][0])
 
     def __call__(self, work: float) -> Result | None:
         if self.retired:
             return None
         if self.monitor.x is not None:
-            self.search.offer(self.monitor.x)
-        turn = max(self.share * work, min(work, self.owed))
-        self.owed -= turn
+            self.dense.offer(self.monitor.x)
+        first, share = self._turns
+        turn = max(share * work, min(work, first - self.work))
+        self.work += turn
         with self.monitor.phase("dense"):
             result = self.search.resume(turn)
         self.retired = result is not None

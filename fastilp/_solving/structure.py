@@ -88,10 +88,6 @@ class Relay:
         self._search, self._specialists, self._monitor = search, specialists, monitor
         self._work = 0.0  # the dense search's
 
-    @property
-    def uses_lattice(self) -> bool:
-        return self._search.uses_lattice
-
     def offer(self, x: Floats) -> None:
         self._search.offer(x)
 

@@ -169,7 +169,9 @@ class Stages:
         driver, search, recovery = self._driver, self._search, Recovery(self._driver)
         root_work, cutoff = driver.work, search.cutoff
         restructure_at, rival_at = root_work + Settings.restructure_work, root_work
-        look_at = max(Settings.second_look * (self._earlier_work + root_work), Settings.second_look_work)
+        look_at = max(
+            Settings.second_look * (self._earlier_work + root_work), Settings.second_look_work
+        )
         step = advance if driver.planted is None else driver.planted.advance
         while (event := step(search)) != Outcome.EXHAUSTED or team.refill():
             recovery.handle(event)

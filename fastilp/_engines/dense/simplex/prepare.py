@@ -10,7 +10,17 @@ from fastilp._engines.dense.settings import Settings
 from fastilp._engines.dense.state import NO_CUTOFF, Workspace, set_rows, tableau_at
 from fastilp._engines.dense.vectors import fill, set_multiple
 from fastilp._native import kernel
-from fastilp._native.packs import LANES, larger, largest, load, smaller, splat, store, where
+from fastilp._native.packs import (
+    LANES,
+    lane_numbers,
+    larger,
+    largest,
+    load,
+    smaller,
+    splat,
+    store,
+    where,
+)
 
 _DENOMINATOR = 2.0**10 * 3**2 * 5**4  # covers four decimals, ninths and binary fractions
 # Euclid's divisions and branches would take a twentieth of a tiny problem's time.
@@ -19,31 +29,36 @@ _GCD = np.gcd.outer(np.arange(_TABLE_SIZE), np.arange(_TABLE_SIZE)).astype(np.in
 
 
 @kernel(inline=True)
-def _small_gcd(w: Workspace, coefficients: Floats) -> int:
+def _add_term(w: Workspace, count: int, j: int, a: float) -> int:
+    """List a coefficient in column_scratch unless it is 0; a real column's as inf. Return count."""
+    w.column_scratch[count] = a if w.step[j] > 0.0 else inf
+    return count + (a != 0.0)
+
+
+@kernel(inline=True)
+def _small_gcd(coefficients: Floats, count: int) -> int:
     """Return the gcd of small whole coefficients from a table, or 0 if they are anything else."""
     divisor, small = 0, True
-    for j in range(w.n):
+    for j in range(count):
         size = abs(coefficients[j])
         index = int(size if size < _TABLE_SIZE else 0.0)
-        small &= (index == size) & ((index == 0) | (w.step[j] > 0.0))
+        small &= index == size
         divisor = _GCD[divisor, index]
     return divisor if small else 0
 
 
 @kernel(internal=True)
-def _common_step(w: Workspace, coefficients: Floats) -> float:
-    """Return g such that coefficients . x is a multiple of g for every solution x, or else 0."""
-    known = _small_gcd(w, coefficients)
+def _common_step(coefficients: Floats, count: int) -> float:
+    """Return g such that the listed terms add up to a multiple of g in every solution, or 0."""
+    known = _small_gcd(coefficients, count)
     if known > 0:
         return float(known)
     multiplier = 1.0
-    for j in range(w.n):
-        if coefficients[j] != 0.0 and w.step[j] == 0.0:
-            return 0.0
+    for j in range(count):
         if coefficients[j] != np.rint(coefficients[j]):
             multiplier = _DENOMINATOR
     divisor = 0
-    for j in range(w.n):
+    for j in range(count):
         size = abs(coefficients[j]) * multiplier
         if multiplier > 1.0 and (
             size > 2.0**40 or abs(size - np.rint(size)) > DECIMAL_ERROR * size
@@ -62,9 +77,10 @@ def _common_step(w: Workspace, coefficients: Floats) -> float:
 def _round_limits(w: Workspace) -> None:
     """Find the rows that take whole steps, and round every such variable's bounds inwards."""
     for i in range(w.m):
+        count = 0
         for j in range(w.n):
-            w.column_scratch[j] = w.matrix[j][i]
-        w.step[w.n + i] = _common_step(w, w.column_scratch)
+            count = _add_term(w, count, j, w.matrix[j][i])
+        w.step[w.n + i] = _common_step(w.column_scratch, count)
     for v in range(w.n + w.m):
         step = w.step[v]
         if step > 0.0:
@@ -107,17 +123,17 @@ def _power_of_two(least: float, greatest: float) -> float:
 @kernel(internal=True)
 def _scale_rows(w: Workspace, geometric: bool) -> None:
     """Bring each row's geometric mean, or else its largest entry, near 1."""
-    factors = w.row_scratch
-    fill(factors, 1.0, w.tableau_height)
-    for i in range(w.m):
+    for i in range(0, w.m, LANES):
+        least, greatest, factors = splat(inf), splat(0.0), splat(1.0)
         for j in range(w.n):
-            w.column_scratch[j] = w.matrix[j][i]
-        least, greatest = _size_range(w.column_scratch, w.n)
-        factors[i] = _power_of_two(least if geometric else greatest, greatest)
-        w.scale[w.n + i] *= factors[i]
-    for j in range(w.n):
-        for i in range(0, w.m, LANES):
-            store(w.matrix[j], i, load(w.matrix[j], i) / load(factors, i))
+            size = abs(load(w.matrix[j], i))
+            least, greatest = smaller(where(size > 0.0, size, inf), least), larger(size, greatest)
+        for lane in range(min(LANES, w.m - i)):
+            factor = _power_of_two(least[lane] if geometric else greatest[lane], greatest[lane])
+            factors = where(lane_numbers() == float(lane), 1.0 / factor, factors)
+            w.scale[w.n + i + lane] *= factor
+        for j in range(w.n):
+            store(w.matrix[j], i, load(w.matrix[j], i) * factors)
 
 
 @kernel(inline=True)
@@ -150,7 +166,10 @@ def _scale_costs(w: Workspace) -> float:
     w.cost_floor = Settings.cost_floor * min(least * abs(w.cost_scale), 1.0)
     w.has_objective = greatest > 0.0
     if w.integers > 0:
-        w.cost_step = _common_step(w, w.user_costs) * abs(w.cost_scale)
+        count = 0
+        for j in range(w.n):
+            count = _add_term(w, count, j, w.user_costs[j])
+        w.cost_step = _common_step(w.column_scratch, count) * abs(w.cost_scale)
     return greatest / least
 
 

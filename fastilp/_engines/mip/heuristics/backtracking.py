@@ -81,7 +81,10 @@ class Backtracker:
         """Submit what it finds, until it has gone for ``patience`` without a better solution."""
         driver, domain = self._driver, self._path.domain
         stop, end = driver.work + patience, driver.work + Settings.backtracking_stamina * patience
-        self._path.wanted[:], is_rough = np.rint(driver.search.x), not driver.whole.integrality.all()
+        self._path.wanted[:], is_rough = (
+            np.rint(driver.search.x),
+            not driver.whole.integrality.all(),
+        )
         while (left := min(stop, end) - driver.work) > 0:
             self._catch_up()
             work, objective = domain.work, driver.judge.objective
