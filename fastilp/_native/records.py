@@ -105,15 +105,15 @@ class RecordClass(_StructureClass):
 
     def _lay_out(cls, declared: dict[str, Any]) -> None:
         kinds = {name: kind_of(annotation) for name, annotation in declared.items()}
-        slots: dict[str, Any] = {}
+        slots, layout = {}, []
         for name, kind in kinds.items():
-            plain = isinstance(kind, np.dtype) and not INTERPRETED
-            stored = _Span if isinstance(kind, Array) else ctypes.c_void_p
-            slots[name] = name if plain else f"_{name}", _SCALARS.get(declared[name], stored)
-            if not plain:
+            slots[name] = name if isinstance(kind, np.dtype) and not INTERPRETED else f"_{name}"
+            layout.append((slots[name], _SCALARS.get(declared[name], ctypes.c_void_p)))
+            layout += [(f"_{name}_length", ctypes.c_int64)] * isinstance(kind, Array)
+            if slots[name] != name:
                 setattr(cls, name, _accessor(name, kind))
-        cls._fields_ = list(slots.values())
-        cls.fields = {name: (kinds[name], getattr(cls, slots[name][0]).offset) for name in kinds}
+        cls._fields_ = layout
+        cls.fields = {name: (kinds[name], getattr(cls, slots[name]).offset) for name in kinds}
         cls._owned = [f"_{name}" for name, kind in kinds.items() if isinstance(kind, Array)]
         cls._children = {n: kind for n, kind in kinds.items() if isinstance(kind, RecordClass)}
         if not cls._owned and not cls._children:
@@ -126,10 +126,6 @@ class RecordClass(_StructureClass):
             field.offset, field.dtype = cls.extent.copy(), kind_of(annotation).dtype
             cls.fields[name] = Array(field.dtype, len(field.shape)), field
             cls.extent[field.shape] += 1
-
-
-class _Span(ctypes.Structure):
-    _fields_ = (("address", ctypes.c_void_p), ("length", ctypes.c_int64))
 
 
 class Record(ctypes.Structure, metaclass=RecordClass):
@@ -173,7 +169,7 @@ class Record(ctypes.Structure, metaclass=RecordClass):
 
     def __del__(self, free: Any = _free) -> None:  # the default outlives the module's globals
         for slot in self._owned:
-            if address := getattr(self, slot).address:
+            if address := getattr(self, slot):
                 free(address)
 
     def __reduce__(self) -> Any:
@@ -182,7 +178,8 @@ class Record(ctypes.Structure, metaclass=RecordClass):
 
 def _accessor(name: str, kind: Any) -> property:
     """Return the property through which Python reaches the field that is stored as ``_name``."""
-    slot, dtype = f"_{name}", kind.dtype if isinstance(kind, Array) else np.dtype("f8")
+    slot, count = f"_{name}", f"_{name}_length"
+    dtype = kind.dtype if isinstance(kind, Array) else np.dtype("f8")
 
     def view(record: Record, address: int | None, length: int) -> Any:
         memory: Any = _AnyBytes.from_address(address or ctypes.addressof(record))
@@ -192,8 +189,7 @@ def _accessor(name: str, kind: Any) -> property:
     def get_array(record: Record) -> Any:
         if INTERPRETED:
             return record.__dict__.setdefault(name, np.zeros(0, dtype))
-        span = getattr(record, slot)
-        return view(record, span.address, span.length)
+        return view(record, getattr(record, slot), getattr(record, count))
 
     def set_array(record: Record, values: Any) -> None:
         blank = isinstance(values, Zeros)
@@ -206,8 +202,9 @@ def _accessor(name: str, kind: Any) -> property:
             raise MemoryError
         if not blank:
             view(record, address, length)[:] = values  # which may be a view of the old memory
-        span = getattr(record, slot)
-        old, span.address, span.length = span.address, address, length
+        old = getattr(record, slot)
+        setattr(record, count, length)
+        setattr(record, slot, address)
         if old:
             _free(old)
 

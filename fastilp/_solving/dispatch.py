@@ -15,7 +15,7 @@ from fastilp._engines.monitor import Monitor
 from fastilp._engines.sums import precise_dot
 from fastilp._engines.verify import is_feasible
 from fastilp._options import Options
-from fastilp._problem import SEMI_CONTINUOUS, Problem
+from fastilp._problem import INTEGER, REAL, Problem
 from fastilp._result import Result, Status
 from fastilp._solving.magnitude import solve_at_any_magnitude
 
@@ -49,6 +49,7 @@ _BRIEF = (1e6, 3e6)
 # than this it takes a millisecond or two, and waits until it is needed.
 _QUICK_GUESS = 20_000
 _GUESS_GRACE = 0.05  # seconds past the time limit that it may take
+_PLAIN_KINDS = bytes([REAL, INTEGER])
 _FINISHED = Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED
 
 
@@ -186,7 +187,7 @@ def _obstacle_to_dense(problem: Problem, options: Options) -> str:
         return "special ordered sets"
     if options.lazy is not None:
         return "lazy constraints"
-    if max(problem.integrality.tobytes(), default=0) >= SEMI_CONTINUOUS:
+    if problem.integrality.tobytes().strip(_PLAIN_KINDS):
         return "semi-continuous or semi-integer variables"
     return ""
 
