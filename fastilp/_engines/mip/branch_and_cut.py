@@ -42,7 +42,7 @@ class BranchAndCut:
     target: float = inf
     work: float = 0.0
     restarts: int = 0
-    pace: Callable[[float], None] | None = None  # see Driver
+    pace: Callable[[float], float] | None = None  # see Driver
     planted: Planted | None = None
 
     def solve(self, problem: Problem) -> Outcome:

@@ -77,7 +77,7 @@ class Driver:
         # With threads: the others' least bound, their share of the node limit, and whom to tell
         # of the work done here.
         self.helpers_bound, self.reserved_nodes = inf, 0
-        self.pace: Callable[[float], None] | None = None
+        self.pace: Callable[[float], float] | None = None
         self._paced = 0.0
 
     @property
@@ -117,15 +117,18 @@ class Driver:
             monitor.nodes += search.node_count - self._counted[1]
         self._counted = search.lp.iterations, search.node_count
 
+    def charge(self, work: float) -> None:
+        """Count the work of another search, which has already told ``pace`` of it."""
+        self.search.own_work, self._paced = self.search.own_work + work, self._paced + work
+
     def poll(self) -> None:
         """Publish the counts and the bound, obey the limits, and start a new slice of work."""
         search, judge, work = self.search, self.judge, self.work
         self.count()
-        if self.pace is not None:
-            self.pace(work - self._paced)
+        due = inf if self.pace is None else self.pace(work - self._paced)
         if self.reports_bound:
             judge.report_bound(self.bound())
-        search.pause_at, self._paced = work + Settings.slice_work, work
+        search.pause_at, self._paced = work + min(due, Settings.slice_work), work
         judge.poll()
         if work > self.max_work:
             raise OutOfWork

@@ -24,7 +24,8 @@ class Settings:
     young_tree = 20  # a tree is young until it has taken this many times the root's work
     second_look = 4.0  # the root is cut again once the tree has taken this many times its work,
     second_look_work = 1e8  # and this much,
-    second_look_patience = 0.3  # of all work may go to slow rounds there
+    second_look_growth = 16.0  # and again whenever all work has grown by this factor
+    second_look_patience = 0.25  # of all work may go to slow rounds there
     second_look_gain = 0.5  # it restarts if the root's bound gains this share of the tree's
     restructure_work = 1e8  # a tree that ends sooner is not worth a look for parts
     part_nodes = 20_000  # for solving an independent part on its own
@@ -112,7 +113,8 @@ class Settings:
         "choices": (0.0, 0.02),
     }
     success_share = 0.6  # on top of that, for a heuristic whose every call finds much
-    success_rate = 0.2  # the weight of the latest call in a heuristic's record
+    success_rate = 0.2  # the weight of the latest call in a heuristic's record,
+    failure_rate = 5.0  # plus this times its share of all work, if it found nothing
     patient_root_work = 1e8  # beyond this, heuristics take turns with the root's cuts
     root_search_work = 1e8  # a root that took less leaves the neighborhoods to the tree
     root_dives = 3
@@ -142,6 +144,9 @@ class Settings:
     helper_work = 2e7  # of the tree before a second thread joins in, and half that for each more
     least_round_work = 3e6  # between two meetings; it grows with the search, up to ``slice_work``
     handed_nodes = 4  # the most that one thread gives another at a meeting
+    recall_rounds = 5  # in which such a node takes the cuts that it breaks from the pool,
+    recalled_cuts = 50  # this many at a time,
+    recall_depth = 1e-3  # if they are this deep
 
     # Recovering from a failed LP.
     blind_branchings = 2000  # made without an LP solution, before nodes are given up

@@ -192,7 +192,7 @@ class Stages:
             if driver.work > look_at and not self._is_heuristic:
                 if self._cuts_catch_up():
                     return self._restart(self._open_problem())
-                look_at = Settings.second_look * (self._earlier_work + driver.work)
+                look_at = Settings.second_look_growth * (self._earlier_work + driver.work)
             if driver.work > restructure_at:
                 restructure_at = inf
                 if (rest := self._restructure()) is not None:
@@ -214,7 +214,7 @@ class Stages:
             if (status := trial.settle_root()) == Outcome.OPTIMAL:
                 status = Cutter(trial).cut_root(Settings.root_rounds, -1, patience=patience)
         trial.count()
-        search.own_work += trial.work
+        driver.charge(trial.work)
         if status == Outcome.INFEASIBLE:
             raise Proved
         gain = trial.search.objective - old - 1e-6 * (1 + abs(old))

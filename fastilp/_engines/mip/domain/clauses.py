@@ -19,6 +19,7 @@ class Clauses(Record):
     hand: int  # where to look for a clause to replace
     length: Int32s
     used: Int8s  # whether the clause has deduced anything since the hand last passed
+    is_new: Int8s  # whether other threads have yet to be told of it
     bound: Int32s
     value: Floats
     first: Int32s  # by bound: its first watcher, or -1
@@ -61,6 +62,7 @@ def vacant_clause(clauses: Clauses) -> int:
                 resized(clauses.length, size),
                 resized(clauses.used, size),
             )
+            clauses.is_new = resized(clauses.is_new, size)
             clauses.before = resized(clauses.before, 2 * size)
             clauses.after = resized(clauses.after, 2 * size)
             clauses.bound = resized(clauses.bound, size * MAX_LENGTH)

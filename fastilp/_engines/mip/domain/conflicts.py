@@ -174,6 +174,7 @@ def _resolve(conflicts: Conflicts) -> None:
     conflicts.first = conflicts.entry[kept]
     conflicts.second = conflicts.entry[kept + 1] if length > 1 else -1
     clauses.length[clause], clauses.used[clause] = max(length, 2), 0
+    clauses.is_new[clause] = 1
     for k in range(max(length, 2)):  # a lone bound is written twice, for its two watchers
         t, place = conflicts.entry[kept + min(k, length - 1)], clause * MAX_LENGTH + k
         clauses.bound[place], clauses.value[place] = domain.trail_bound[t], domain.trail_new[t]

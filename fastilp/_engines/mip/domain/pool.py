@@ -147,8 +147,8 @@ def _forget_old(pool: Pool, max_age: int) -> None:
 
 
 @kernel
-def _rank_violated(pool: Pool, x: Floats) -> int:
-    """List the waiting cuts that x breaks in ``pool.chosen``, best first. The others age."""
+def _rank_violated(pool: Pool, x: Floats, depth: float, ageing: int) -> int:
+    """List the waiting cuts that x is ``depth`` beyond in ``pool.chosen``, best first. All age."""
     rows, count = pool.model.rows, 0
     for k in range(pool.count):
         cut = pool.live[k]
@@ -157,13 +157,13 @@ def _rank_violated(pool: Pool, x: Floats) -> int:
         violation = -rows.upper[cut]
         for t in range(rows.start[cut], rows.end[cut]):
             violation += rows.value[t] * x[rows.index[t]]
-        if violation > Settings.min_efficacy * pool.norm[cut]:
+        if violation > depth * pool.norm[cut]:
             # Of two cuts that go equally deep, the shorter one makes for a quicker LP.
             length = rows.end[cut] - rows.start[cut]
             pool.chosen[count] = cut
             pool.score[count] = violation / (pool.norm[cut] * sqrt(10.0 + length))
             count += 1
-        pool.age[cut] += 1
+        pool.age[cut] += ageing
     sort_descending(pool.score, pool.chosen, count)
     return count
 
@@ -175,7 +175,7 @@ def select_cuts(
     """Move the deepest cuts at x into the LP, no two of them near parallel. Return how many."""
     _forget_old(pool, max_age)
     rows, dense, count, entries, work = pool.model.rows, pool.dense, 0, 0, 0
-    for k in range(_rank_violated(pool, x)):
+    for k in range(_rank_violated(pool, x, Settings.min_efficacy, 1)):
         work += entries
         if count == max_cuts or entries > max_entries or work > Settings.selection_entries:
             break
@@ -197,6 +197,14 @@ def select_cuts(
             count, entries = count + 1, entries + rows.end[cut] - rows.start[cut]
         elif cosine > 1 - 1e-9 and pool.age[cut] >= 0:
             pool.age[cut] = max_age + 1  # a duplicate
+    load_chosen(pool, count)
+    return count
+
+
+@kernel
+def recall_cuts(pool: Pool, x: Floats) -> int:
+    """Move a few waiting cuts that x breaks clearly into the LP. Return how many."""
+    count = min(_rank_violated(pool, x, Settings.recall_depth, 0), Settings.recalled_cuts)
     load_chosen(pool, count)
     return count
 

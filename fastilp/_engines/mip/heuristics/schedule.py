@@ -123,14 +123,16 @@ class Heuristics:
         if (method := self._methods.get(name)) is None:
             return False
         driver, judge = self._driver, self._driver.judge
-        work, objective = driver.work, judge.objective
+        work, objective, before = driver.work, judge.objective, method.work
         with driver.phase(f"heuristics/{name}", sealed=True):
             method.run(method)
         driver.update_cutoff()
         gain, gap = objective - judge.objective, max(objective - driver.bound(), 1e-9)
         reward = 0.0 if not gain > 0 else 1.0 if gain >= 0.1 * gap else max(10 * gain / gap, 0.3)
-        method.success += Settings.success_rate * (reward - method.success)
         method.work += driver.work - work + 5e4
+        # A long call in vain says more than a short one.
+        weight = 0.0 if reward else Settings.failure_rate * (method.work - before) / driver.work
+        method.success += min(Settings.success_rate + weight, 1.0) * (reward - method.success)
         method.calls += 1
         return reward > 0
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from fastilp._base.types import Ints
 from fastilp._engines.lp import simplex
-from fastilp._engines.mip.domain.pool import add_cut, load_chosen
+from fastilp._engines.mip.domain.pool import WAITING, add_cut, load_chosen
 from fastilp._engines.mip.domain.pseudocosts import HISTORY
 from fastilp._engines.mip.driver import Driver
 
@@ -40,6 +40,17 @@ def twin_of(driver: Driver) -> Driver:
     twin.reports_bound, twin.target = False, driver.target
     twin.takes_lazy_rows, new = driver.takes_lazy_rows, twin.search
     inherit(twin, driver, np.arange(old.model.n))
+    rows = old.model.rows
+    for cut in old.pool.live[: old.pool.count]:
+        if old.pool.state[cut] == WAITING:
+            part = slice(rows.start[cut], rows.end[cut])
+            add_cut(
+                new.pool,
+                rows.index[part],
+                rows.value[part],
+                part.stop - part.start,
+                rows.upper[cut],
+            )
     simplex.set_basis(new.lp, old.lp.status[: old.lp.n + old.lp.m])
     for name in ("reliability", "patience", "root_x", "root_costs", "root_objective"):
         setattr(new, name, getattr(old, name))

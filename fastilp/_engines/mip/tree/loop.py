@@ -4,12 +4,12 @@ from math import inf
 
 import numpy as np
 
-from fastilp._engines.mip.domain.pool import age_cuts, unload_slack
+from fastilp._engines.mip.domain.pool import age_cuts, recall_cuts, unload_slack
 from fastilp._engines.mip.domain.propagation import adopt_global_bounds, propagate
 from fastilp._engines.mip.domain.pseudocosts import observe
 from fastilp._engines.mip.heuristics.rounding import round_by_locks
 from fastilp._engines.mip.settings import Settings
-from fastilp._engines.mip.tree.bases import load_basis
+from fastilp._engines.mip.tree.bases import NO_BASIS, load_basis
 from fastilp._engines.mip.tree.branching import AGAIN, branch, choose_column
 from fastilp._engines.mip.tree.nodes import ROOT, move_to, pop, release
 from fastilp._engines.mip.tree.relaxation import (
@@ -98,6 +98,7 @@ def _activate(search: Search, link: int) -> None:
         search.node_count += 1
         if move_to(nodes, link):
             search.active = search.fresh = 1
+            search.recalls = Settings.recall_rounds if nodes.basis[link] == NO_BASIS else 0
             search.dual_bound = nodes.dual_bound[link]
             if not search.has_children:
                 load_basis(search.bases, nodes.basis[link])
@@ -156,6 +157,9 @@ def _process(search: Search) -> int:
         round_by_locks(search)
         if search.plunge % 10 == 0 and total_work(search) >= search.idle_at:
             return Outcome.CHECKPOINT
+    if search.recalls:
+        search.recalls = search.recalls - 1 if recall_cuts(search.pool, search.x) else 0
+        return _CONTINUE
     if violated >= 0:
         branch_on_set(search, violated)
         return _CONTINUE

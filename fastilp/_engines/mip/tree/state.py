@@ -43,6 +43,7 @@ class Search(Record):
 
     active: int  # whether there is a current node; the rest of this group describes it
     fresh: int  # whether its LP has yet to be solved for the first time
+    recalls: int  # how many more times it may take cuts from the pool, having come without a basis
     dual_bound: float
     objective: float
     x: Floats

@@ -18,7 +18,7 @@ from fastilp._engines.mip.symmetry.orbits import new_symmetry
 from fastilp._engines.mip.tree.loop import advance, least_bound
 from fastilp._engines.mip.tree.recovery import Recovery
 from fastilp._engines.mip.tree.state import Search
-from fastilp._engines.mip.tree.transfer import end_plunge, hand_over, hand_over_current
+from fastilp._engines.mip.tree.transfer import end_plunge, hand_over, hand_over_current, teach
 
 
 class Team:
@@ -81,11 +81,13 @@ class Team:
         for helper, _ in self._helpers:
             helper.count()
 
-    def _pace(self, work: float) -> None:
+    def _pace(self, work: float) -> float:
+        """Count some work of the main thread, and return how much it may do until the next meeting."""
         self._due, self._total = self._due - work, self._total + work
         if self._running and self._due <= 0:
             self._gather()
             self._set_off()
+        return self._due if self._running else inf
 
     def _add_helper(self) -> None:
         from concurrent.futures import ThreadPoolExecutor
@@ -118,6 +120,12 @@ class Team:
         for helper, _ in self._helpers:
             helper.update_cutoff()
             pool_history(main.search.costs, helper.search.costs)
+        searches = [main.search, *(helper.search for helper, _ in self._helpers)]
+        for giver in searches:
+            for taker in searches:
+                if taker is not giver:
+                    teach(giver, taker)
+            giver.domain.clauses.is_new[:] = 0
         main.reserved_nodes = 0
         self._note_bound()
 

@@ -1,5 +1,7 @@
 """Move open nodes from one search's tree to another's, for threads that share a problem."""
 
+from fastilp._engines.mip.domain.clauses import MAX_LENGTH, vacant_clause, watch
+from fastilp._engines.mip.domain.pseudocosts import blame
 from fastilp._engines.mip.tree.bases import NO_BASIS
 from fastilp._engines.mip.tree.nodes import ROOT, Nodes, new_link, pop, push, release
 from fastilp._engines.mip.tree.state import Search
@@ -57,3 +59,20 @@ def hand_over_current(giver: Search, taker: Search) -> None:
     """Move the node that the giver is solving, which must be below its root."""
     push(taker.nodes, _copy_node(giver.nodes, giver.nodes.tip, taker.nodes, giver.dual_bound))
     giver.active = 0
+
+
+@kernel
+def teach(giver: Search, taker: Search) -> None:
+    """Copy the clauses that the giver has learned since the last meeting."""
+    source, target = giver.domain.clauses, taker.domain.clauses
+    for k in range(source.count):
+        if source.is_new[k]:
+            clause = vacant_clause(target)
+            target.length[clause], target.used[clause] = source.length[k], 0
+            target.is_new[clause] = 0
+            for t in range(source.length[k]):
+                target.bound[clause * MAX_LENGTH + t] = source.bound[k * MAX_LENGTH + t]
+                target.value[clause * MAX_LENGTH + t] = source.value[k * MAX_LENGTH + t]
+                blame(taker.costs, source.bound[k * MAX_LENGTH + t])
+            watch(target, 2 * clause)
+            watch(target, 2 * clause + 1)
