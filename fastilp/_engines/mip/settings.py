@@ -115,6 +115,7 @@ class Settings:
     success_share = 0.6  # on top of that, for a heuristic whose every call finds much
     success_rate = 0.2  # the weight of the latest call in a heuristic's record,
     failure_rate = 5.0  # plus this times its share of all work, if it found nothing
+    slow_root_work = 3e7  # beyond this, a dive comes before the root's cuts
     patient_root_work = 1e8  # beyond this, heuristics take turns with the root's cuts
     root_search_work = 1e8  # a root that took less leaves the neighborhoods to the tree
     root_dives = 3

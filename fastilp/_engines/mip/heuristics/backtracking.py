@@ -77,14 +77,13 @@ class Backtracker:
         """The share of its dead ends that gave a short clause, and so ruled out much."""
         return (self._path.insights + 1) / (self._path.dead_ends + 1)
 
-    def run(self, patience: float) -> None:
+    def run(self, patience: float, stamina: float) -> None:
         """Submit what it finds, until it has gone for ``patience`` without a better solution."""
         driver, domain = self._driver, self._path.domain
-        stop, end = driver.work + patience, driver.work + Settings.backtracking_stamina * patience
-        self._path.wanted[:], is_rough = (
-            np.rint(driver.search.x),
-            not driver.whole.integrality.all(),
-        )
+        stop, end = driver.work + patience, driver.work + stamina * patience
+        is_rough = not driver.whole.integrality.all()
+        if is_rough:  # only the LP knows what suits the real columns
+            self._path.wanted[:] = np.rint(driver.search.x)
         while (left := min(stop, end) - driver.work) > 0:
             self._catch_up()
             work, objective = domain.work, driver.judge.objective

@@ -64,11 +64,11 @@ def choices(driver: Driver, share: float) -> Problem | None:
 
 
 def nearest(driver: Driver, share: float) -> Problem:
-    """Fix nothing, but minimise the distance to the rounded LP point, as a feasibility pump does.
+    """Fix nothing, but minimise the distance to the root's rounded point, as a feasibility pump does.
 
     The constant is so large that the first solution ends the search.
     """
-    problem, x = driver.problem, np.rint(driver.search.x + 0.2 * (driver.noise() - 0.5))
+    problem, x = driver.problem, np.rint(driver.search.root_x + 0.2 * (driver.noise() - 0.5))
     pull = driver.integer * ((x <= problem.lower) - 1.0 * (x >= problem.upper))
     return problem.replace(c=pull * (1 + 0.1 * driver.noise()), offset=1e12)
 

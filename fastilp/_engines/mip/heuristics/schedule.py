@@ -80,6 +80,11 @@ class Heuristics:
         self._round()
         if self._is_ready():
             self._call("backtracking" if self._is_logical else "jump")
+        if self._subsolver and driver.work > Settings.slow_root_work:  # cuts will take long
+            if not self._search.has_incumbent and self._is_ready():
+                self._call("backtracking")
+            if self._is_ready():
+                self._call("diving")
         while self._subsolver and (problem := neighborhoods.cheapest(driver, count)):
             if not self._is_ready():
                 break
@@ -172,7 +177,8 @@ class Heuristics:
         driver.submit_found()
 
     def _backtrack(self, method: Method) -> None:
-        self._backtracker.run(max(0.1 * self._driver.work, method.least_work))
+        patience = max(0.1 * self._driver.work, method.least_work)
+        self._backtracker.run(patience, Settings.backtracking_stamina if self._is_logical else 1)
         if self._is_logical:
             more = Settings.proving_share * self._backtracker.promise**2
             method.shares = tuple(share + more for share in Settings.backtracking_shares)
@@ -187,6 +193,8 @@ class Heuristics:
         if (problem := build(driver, method.free_share)) is None:
             return
         allowed = max(Settings.neighborhood_work, Settings.search_share * driver.work)
+        if build is neighborhoods.nearest:  # it cannot shrink, so it gets ever longer
+            allowed = max(allowed, method.work)
         work, finished = self._subsolver(driver, problem, allowed)
         method.work += work
         # Aim for neighborhoods that can just be searched to the end.
