@@ -18,6 +18,13 @@ _LOG_HEADER = (
 )
 
 
+class Stop(Exception):
+    """Unwinds an engine, however deeply nested, when a limit or the callback ends the solve."""
+
+    def __init__(self, status: Status) -> None:
+        self.status = status
+
+
 class Monitor:
     """Engines return from their kernels every few tens of milliseconds and call ``poll``.
 
@@ -112,6 +119,11 @@ class Monitor:
             if self._is_stopped:
                 return Status.INTERRUPTED
         return Status.TIME_LIMIT if self.remaining <= 0 else None
+
+    def check(self) -> None:
+        """Poll, and raise Stop if there is a reason to."""
+        if (status := self.poll()) is not None:
+            raise Stop(status)
 
     def note(self, text: str) -> None:
         """Write one line to the log, if the user asked for one."""

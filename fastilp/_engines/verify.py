@@ -28,6 +28,15 @@ def is_feasible(
     ) and all(_holds(members, np.abs(x) > tolerance) for members in problem.sos)
 
 
+def is_empty(lower: Floats, upper: Floats) -> bool:
+    """Whether some pair of limits has no number between them."""
+    return bool(((lower > upper) | (lower == inf) | (upper == -inf)).any())
+
+
+def has_empty_range(problem: Problem) -> bool:
+    return is_empty(problem.lower, problem.upper) or is_empty(problem.row_lower, problem.row_upper)
+
+
 @kernel
 def _meets_bounds(
     x: Floats, lower: Floats, upper: Floats, kind: Int8s, tolerance: float, rounding: float

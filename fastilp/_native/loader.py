@@ -76,8 +76,8 @@ def _add_callees_first(kernels: Iterable[Kernel], order: dict, seen: set[Kernel]
 
 def address_of(kernel: Kernel, suffix: str = "") -> int:
     """Return where a kernel's code is."""
-    with clock.paused(), _lock:
-        link([kernel])
+    link([kernel])
+    with _lock:
         return int(linker().get_function_address(kernel.symbol + suffix))
 
 

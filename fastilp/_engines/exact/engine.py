@@ -13,6 +13,7 @@ from fastilp._engines.exact.model import Model, Point, to_float
 from fastilp._engines.exact.tree.directions import find_directions
 from fastilp._engines.exact.tree.nodes import Node, Tree
 from fastilp._engines.exact.tree.search import Incumbent, Search, Unbounded, completed
+from fastilp._engines.monitor import Stop
 from fastilp._problem import Problem
 from fastilp._result import Basis, Result, Status
 
@@ -23,10 +24,6 @@ _FIRST_TURN, _TURN_GROWTH = 1.0, 4.0
 # Thin directions are sought after this many nodes, and again each time the count has grown so much.
 _FIRST_REVIEW, _REVIEW_GROWTH = 6, 8
 _REFIT = 4  # but only if the gap has changed by this factor
-
-
-class _Stopped(Exception):
-    """A limit or Ctrl-C has ended the proof; the argument is the status."""
 
 
 class Prover:
@@ -58,8 +55,8 @@ class Prover:
         try:
             with np.errstate(all="ignore"):  # floating point only makes suggestions
                 self._prove()
-        except _Stopped as stop:
-            return Status(stop.args[0])
+        except Stop as stop:
+            return stop.status
         except KeyboardInterrupt:
             return Status.INTERRUPTED
         if self.incumbent.objective == inf:
@@ -69,7 +66,7 @@ class Prover:
     def _poll(self) -> None:
         self._watch()
         if clock.now() >= self._deadline:
-            raise _Stopped(Status.TIME_LIMIT)
+            raise Stop(Status.TIME_LIMIT)
 
     def _prove(self) -> None:
         if crossed := crossed_limits(self._model.limits):
@@ -107,7 +104,7 @@ class Prover:
 
     def _step(self) -> None:
         if self.nodes >= self._node_limit:
-            raise _Stopped(Status.NODE_LIMIT)
+            raise Stop(Status.NODE_LIMIT)
         self._current.step()
         self.nodes += 1
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from contextlib import closing
-from functools import partial
 from math import inf
 from typing import NamedTuple
 
@@ -18,9 +17,10 @@ from fastilp._engines.lp.refinement import checked_farkas, checked_ray
 from fastilp._engines.lp.settings import Settings
 from fastilp._engines.lp.simplex.queries import is_within_tolerances
 from fastilp._engines.lp.simplex.state import START, Simplex
-from fastilp._engines.monitor import Monitor
+from fastilp._engines.monitor import Monitor, Stop
 from fastilp._engines.outcome import Outcome
 from fastilp._engines.presolve import presolve
+from fastilp._engines.verify import has_empty_range
 from fastilp._options import Options
 from fastilp._problem import Problem
 from fastilp._result import Basis, Result, Status
@@ -44,15 +44,10 @@ _ATTEMPTS = (
 )
 
 
-class _Stopped(Exception):
-    """A limit or the callback has ended the solve; the argument is the status."""
-
-
 def solve_lp(problem: Problem, options: Options, monitor: Monitor) -> Result:
     """Solve an LP, and return its duals and basis, a Farkas certificate or a ray."""
     monitor.method = "sparse"
-    ranges = (problem.lower, problem.upper), (problem.row_lower, problem.row_upper)
-    if any(_has_empty_range(*limits) for limits in ranges):
+    if has_empty_range(problem):
         return monitor.result(Status.INFEASIBLE)
     try:
         if options.basis is not None and options.method != "interior":
@@ -60,12 +55,8 @@ def solve_lp(problem: Problem, options: Options, monitor: Monitor) -> Result:
         else:
             start = _solve_if_small(problem, monitor) or _find_basis(problem, options, monitor)
         return start if isinstance(start, Result) else _finish(problem, start, monitor)
-    except _Stopped as stop:
-        return monitor.result(stop.args[0])
-
-
-def _has_empty_range(lower: Floats, upper: Floats) -> bool:
-    return bool(((lower > upper) | (lower == inf) | (upper == -inf)).any())
+    except Stop as stop:
+        return monitor.result(stop.status)
 
 
 def _solve_if_small(problem: Problem, monitor: Monitor) -> Result | None:
@@ -86,7 +77,7 @@ def _find_basis(problem: Problem, options: Options, monitor: Monitor) -> Int8s |
     if reduced.status is Status.INFEASIBLE:
         return _refuted(problem, reduced.suspects, monitor)
     if reduced.status is not None:
-        raise _Stopped(reduced.status)
+        raise Stop(reduced.status)
     small = reduced.problem
     monitor.note(f"Presolve leaves {small.shape[0]:,} rows and {small.shape[1]:,} columns.")
     lp, status = _solve_roughly(small, monitor)
@@ -112,7 +103,7 @@ def _solve_roughly(problem: Problem, monitor: Monitor) -> tuple[Simplex, int]:
     """Solve by the method that was asked for, and leave the checks to ``_finish``."""
     monitor.method = "interior" if monitor.options.method == "interior" else "sparse"
     lp = _load(problem, None, _ATTEMPTS[0], monitor)
-    lp.careful, poll = False, partial(_poll, monitor)
+    lp.careful, poll = False, monitor.check
     if monitor.method == "interior":
         from fastilp._engines.lp.interior import InteriorPoint
 
@@ -132,11 +123,6 @@ def _solve_roughly(problem: Problem, monitor: Monitor) -> tuple[Simplex, int]:
     elif monitor.method == "interior":
         monitor.note(f"Cleaning up takes {lp.iterations - before:,} pivots.")
     return lp, status
-
-
-def _poll(monitor: Monitor) -> None:
-    if stop := monitor.poll():
-        raise _Stopped(stop)
 
 
 def _finish(problem: Problem, start: Int8s | None, monitor: Monitor) -> Result:
@@ -166,7 +152,7 @@ def _polished(lp: Simplex, result: Result, checker: Checker, monitor: Monitor) -
     lp.phase = START
     try:
         status = _run(lp, monitor.problem, monitor, patience=100 + lp.m // 2)
-    except _Stopped:
+    except Stop:
         return result
     polished = certified(lp, status, checker, monitor) if status == Outcome.OPTIMAL else None
     result.iterations, result.seconds = monitor.iterations, monitor.seconds
@@ -204,7 +190,7 @@ def _sense(problem: Problem) -> float:
 
 
 def _load(problem: Problem, start: Int8s | None, attempt: _Attempt, monitor: Monitor) -> Simplex:
-    _poll(monitor)
+    monitor.check()
     limits = [problem.lower, problem.upper, problem.row_lower, problem.row_upper]
     if attempt.drop_huge:
         limits[::2] = [np.where(lower > -HUGE_LIMIT, lower, -inf) for lower in limits[::2]]
@@ -234,7 +220,7 @@ def _run(
     last = lp.iterations + (patience or Settings.most_pivots * (500 + lp.m + lp.n))
     status: int = Outcome.PAUSED
     while status == Outcome.PAUSED and lp.iterations < last:
-        _poll(monitor)
+        monitor.check()
         before = lp.iterations
         with monitor.phase("simplex"):
             status = simplex.solve(lp, last - before, Settings.slice_work, inf)

@@ -12,7 +12,7 @@ from fastilp._base.types import Floats
 from fastilp._engines.mip.components import ALL, Component
 from fastilp._engines.mip.driver import Driver, Reductions, restore
 from fastilp._engines.mip.heuristics.schedule import Heuristics
-from fastilp._engines.mip.judge import Judge, Stop, Verdict
+from fastilp._engines.mip.judge import Judge, Verdict
 from fastilp._engines.mip.planted import Planted
 from fastilp._engines.mip.reformulation.cliques import merge_cliques
 from fastilp._engines.mip.reformulation.decomposition import fix_small_parts
@@ -20,7 +20,7 @@ from fastilp._engines.mip.reformulation.one_row import solve_one_row
 from fastilp._engines.mip.reformulation.restart import inherit
 from fastilp._engines.mip.settings import Settings
 from fastilp._engines.mip.stages import Stages
-from fastilp._engines.monitor import Monitor
+from fastilp._engines.monitor import Monitor, Stop
 from fastilp._engines.outcome import Outcome
 from fastilp._engines.presolve import Reduced, Rule, presolve
 from fastilp._options import Options
@@ -62,7 +62,7 @@ class BranchAndCut:
             driver = self._new_driver(self._with_merged_cliques(problem))
             if previous is not None and reduced is not None:
                 inherit(driver, previous, reduced.columns)
-            stages = self._new_stages(driver)
+            previous, stages = None, self._new_stages(driver)  # the old tree's memory is free now
             outcome = stages.run()
             self.work += driver.work
             if outcome is Outcome.EXHAUSTED and self.planted is not None:

@@ -31,5 +31,3 @@ class Component(IntFlag):
 
 
 ALL = ~Component(0)
-# With these, every solution below the cutoff stays in the tree, as listing them all requires.
-KEEPING_ALL = ALL & ~(Component.DUAL_REDUCTIONS | Component.DECOMPOSITION | Component.SYMMETRY)

@@ -52,6 +52,10 @@ class OutOfWork(Exception):
     """Unwinds a heuristic's search."""
 
 
+class Proved(Exception):
+    """Unwinds the search when the step that it names has shown that nothing beats the cutoff."""
+
+
 class Driver:
     """Ties a ``Search`` to the judge. Objective values here leave out ``problem.offset``.
 

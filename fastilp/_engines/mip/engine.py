@@ -9,11 +9,12 @@ from fastilp._base.tolerances import HUGE_LIMIT
 from fastilp._base.types import Floats
 from fastilp._engines.mip.branch_and_cut import BranchAndCut
 from fastilp._engines.mip.components import ALL, Component
-from fastilp._engines.mip.judge import Judge, Overtaken, Rival, Stop
+from fastilp._engines.mip.judge import Judge, Overtaken, Rival
 from fastilp._engines.mip.reformulation.lattice import has_no_whole_solution
 from fastilp._engines.mip.unbounded import resolve_unbounded
-from fastilp._engines.monitor import Monitor
+from fastilp._engines.monitor import Monitor, Stop
 from fastilp._engines.outcome import Outcome
+from fastilp._engines.verify import has_empty_range
 from fastilp._options import Options
 from fastilp._problem import Problem
 from fastilp._result import Result, Status
@@ -42,7 +43,7 @@ def solve_mip(
     judge.rival = rival
     if planted is not None:
         judge.plant(planted)
-    if _has_empty_range(judge.problem) or has_no_whole_solution(judge.problem):
+    if has_empty_range(judge.problem) or has_no_whole_solution(judge.problem):
         return monitor.result(Status.INFEASIBLE)
     try:
         judge.adopt_incumbent()
@@ -91,8 +92,3 @@ def _without_huge_limits(problem: Problem) -> Problem | None:
         if (huge := np.isfinite(limits) & (side * limits >= least)).any():
             changes[name] = np.where(huge, side * inf, limits)
     return problem.replace(**changes) if changes else None
-
-
-def _has_empty_range(problem: Problem) -> bool:
-    ranges = (problem.lower, problem.upper), (problem.row_lower, problem.row_upper)
-    return any(((low > high) | (low == inf) | (high == -inf)).any() for low, high in ranges)

@@ -15,20 +15,13 @@ from fastilp._engines.mip.objective import objective_step
 from fastilp._engines.mip.reformulation.semi import expand
 from fastilp._engines.mip.settings import Settings
 from fastilp._engines.mip.tree.relaxation import NO_LIMIT
-from fastilp._engines.monitor import Monitor
+from fastilp._engines.monitor import Monitor, Stop
 from fastilp._engines.outcome import Outcome
 from fastilp._engines.sums import precise_dot
 from fastilp._engines.verify import is_feasible
 from fastilp._options import Options
 from fastilp._problem import Problem
 from fastilp._result import Result, Status
-
-
-class Stop(Exception):
-    """Unwinds the search, however deeply nested, when a limit is reached."""
-
-    def __init__(self, status: Status) -> None:
-        self.status = status
 
 
 class Overtaken(Exception):
@@ -85,8 +78,7 @@ class Judge:
 
     def poll(self) -> None:
         """Report progress, and raise Stop if the user or the clock says so."""
-        if (status := self.monitor.poll()) is not None:
-            raise Stop(status)
+        self.monitor.check()
 
     def report_bound(self, bound: float) -> None:
         """Record that no point below the cutoff is better than ``bound``."""

@@ -108,6 +108,11 @@ class Planted:
             self.check(search, "the root")
             raise self._explained(search)
 
+    def check_proof(self, step: str) -> None:
+        """A step outside the tree has ended the search, so x must no longer be wanted."""
+        if self.is_wanted:
+            raise self._lost(step, "it claims that nothing beats the cutoff")
+
     def advance(self, search: Search) -> int:
         """Do what ``tree.loop.advance`` does, and look for x after each of its steps."""
         event: int = Outcome.RUNNING

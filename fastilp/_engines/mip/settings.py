@@ -22,16 +22,18 @@ class Settings:
     cuts_restart = 0.5  # its rounds of cuts end early at this share
     tree_restart = 0.6  # and a young tree restarts at this one
     young_tree = 20  # a tree is young until it has taken this many times the root's work
-    second_look = 4.0  # the root is cut again once the tree has taken this many times its work,
-    second_look_work = 1e8  # and this much,
-    second_look_growth = 16.0  # and again whenever all work has grown by this factor
-    second_look_patience = 0.25  # of all work may go to slow rounds there
-    second_look_gain = 0.5  # it restarts if the root's bound gains this share of the tree's
     restructure_work = 1e8  # a tree that ends sooner is not worth a look for parts
     part_nodes = 20_000  # for solving an independent part on its own
     set_bound = 1e5  # a set of type 1 becomes binaries if its members' bounds are within this
     merging_work = 2e7  # for merging cliques
     merged_literals = 100  # the most that one clique gains
+
+    # A second look at the root's cuts, once the tree has proved large.
+    second_look = 4.0  # it comes when all work is this many times what it was after the root,
+    second_look_work = 1e8  # and at least this;
+    second_look_growth = 16.0  # after one in vain, when all work has grown by this factor
+    second_look_patience = 0.25  # the share of all work that may go to slow rounds in a row
+    second_look_gain = 0.5  # the search restarts if the bound gains this share of the tree's gain
 
     # Symmetry.
     symmetry_work = 1e7  # for finding it at the root, on top of the work so far
@@ -49,17 +51,12 @@ class Settings:
     max_variable_bounds = 500_000  # or this many variable bounds
 
     # Separating cuts.
-    separator_work = 1e7  # for each separator in each round
-    least_separator_work = 1e5  # but while a solve is young, it gets only this,
-    work_per_cut = 3e4  # plus this for each cut that was taken from it in its last turn
-    first_taken = 10
-    separator_share = 0.05
-    round_entries = 1000
-    round_share = 0.4
-    round_work = 2e5
-    root_lifetime = 2
-    gap_guess = 0.02
-    fractional_drop = 0.8
+    separator_work = 1e7  # the most for one separator in one round. Up to that, it gets
+    least_separator_work = 1e5  # this,
+    separator_share = 0.05  # plus this share of all work so far,
+    work_per_cut = 3e4  # plus this for each cut that was taken from its last turn,
+    first_taken = 10  # or for this many in its first
+    round_work = 2e5  # what a round costs in Python
     min_efficacy = 1e-5  # the least distance from the LP point at which a cut is worth having
     gomory_rows = 300  # tableau rows tried in a round
     gomory_failures = 8  # rows that may give no cut, beyond those that successes pay for
@@ -69,19 +66,25 @@ class Settings:
     mir_flips = 20  # columns that one rounding tries to measure from their other bound
     clique_vertices = 1500  # the heaviest literals, among which cliques are sought
     clique_violation = 0.01  # the least by which a clique's weight must exceed 1
+    bound_violation = 1e-4  # the least by which a variable bound must be broken
     clique_extension = 300  # literals of weight zero that may join a clique
 
     # Choosing and keeping cuts.
     max_cosine = 0.5  # between two cuts that enter the LP together
     selection_entries = 100_000_000  # compared in one round, at most
+    round_entries = 1000  # the nonzeros that one round may add,
+    round_share = 0.4  # plus this share of the model's
     pool_age = 15  # rounds that a cut may wait outside the LP
-    cut_lifetime = 15  # nodes for which a cut may be slack before it leaves the LP
+    cut_lifetime = 15  # nodes for which a cut may be slack before it leaves the LP,
+    root_lifetime = 2  # or rounds at the root
     root_rounds = 100
     heuristic_root_rounds = 5  # in a heuristic's own search
     stall_rounds = 2  # the root's cuts end after this many slow rounds in a row
     stall_share = 0.01  # a round is slow unless it adds this share to the progress so far,
     gap_share = 0.002  # plus this share of the gap,
-    gap_share_per_work = 0.05 / 1e9  # plus this share of the gap for each unit of its work
+    gap_share_per_work = 0.05 / 1e9  # plus this share of the gap for each unit of its work,
+    fractional_drop = 0.8  # or leaves less than this share of the fractional columns
+    gap_guess = 0.02  # the gap is taken to be at most this share of the bound, or the progress
     tree_cut_share = 0.03  # of all work may go to cuts in the tree, if they always pay
     tree_cut_gain = 0.1  # the share of the gap that a node's cuts must close to stay
     tree_cuts = 40  # the most that one node adds
@@ -126,19 +129,21 @@ class Settings:
     jump_samples = 25  # columns of a broken row that it rates for one move
     dive_backtracks = 10
     dive_batch = 0.1  # the share of the fractional columns that one step of a dive may round
-    restart_dead_ends = 50  # between two restarts of the backtracking search, at first
-    backtracking_clauses = 5000
-    backtracking_work = 3e6  # the least that a turn goes on without a better solution
-    logical_costs = 0.02  # it goes first if all columns are whole, and no more of them have a cost,
-    proving_share = 0.8  # and then gets up to this much more, if its clauses are short:
-    short_clause = 8  # of no more bounds than this
-    backtracking_stamina = 8  # it ends after this many times that
     neighborhood_work = 2e7  # the least that the search of a neighborhood is allowed,
     search_share = 0.05  # or this share of all work so far
     least_free = 30  # a first neighborhood leaves this many integers free,
     free_per_fraction = 2  # plus this for each that is fractional,
     free_share = 0.3  # but no more than this share of them; later ones adapt
     least_improvement = 0.01  # the share of the gap by which it must beat the incumbent
+
+    # Backtracking. A problem is *logical* if all its columns are whole, and few have a cost.
+    logical_costs = 0.02  # the most that do, as a share
+    backtracking_work = 3e6  # the least that a turn goes on without a better solution
+    backtracking_stamina = 8  # in a logical problem, solutions may make it this many times longer
+    proving_share = 0.8  # of the work is added to its shares there, if all its clauses are short:
+    short_clause = 8  # of this many bounds at most
+    backtracking_clauses = 5000
+    restart_dead_ends = 50  # between two restarts, plus a hundredth of those so far
 
     # Threads.
     max_threads = 64

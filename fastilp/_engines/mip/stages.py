@@ -7,14 +7,13 @@ from math import inf
 
 import numpy as np
 
+from fastilp._base.tolerances import ABSOLUTE_GAP, RELATIVE_GAP
 from fastilp._engines.lp.choice import Choice
 from fastilp._engines.mip.components import Component
 from fastilp._engines.mip.cuts.rounds import Cutter
 from fastilp._engines.mip.domain.propagation import propagate
-from fastilp._engines.mip.driver import Driver, OutOfWork
-from fastilp._engines.mip.heuristics.backtracking import Proved
+from fastilp._engines.mip.driver import Driver, OutOfWork, Proved
 from fastilp._engines.mip.heuristics.schedule import Heuristics
-from fastilp._engines.mip.judge import Stop
 from fastilp._engines.mip.reformulation.restart import twin_of
 from fastilp._engines.mip.settings import Settings
 from fastilp._engines.mip.symmetry.detection import Detector
@@ -24,6 +23,7 @@ from fastilp._engines.mip.tree.nodes import ROOT, move_to
 from fastilp._engines.mip.tree.recovery import Recovery
 from fastilp._engines.mip.tree.root import remember_root
 from fastilp._engines.mip.tree.team import Team
+from fastilp._engines.monitor import Stop
 from fastilp._engines.outcome import Outcome
 from fastilp._problem import Problem
 from fastilp._result import Status
@@ -55,12 +55,18 @@ class Stages:
     def _cutter(self) -> Cutter:
         return Cutter(self._driver)
 
+    @property
+    def _all_work(self) -> float:
+        return self._earlier_work + self._driver.work
+
     def run(self) -> Outcome:
         try:
             return self._run()
         except OutOfWork:
             return Outcome.PAUSED
-        except Proved:
+        except Proved as step:
+            if self._driver.planted is not None:
+                self._driver.planted.check_proof(str(step))
             self._driver.count()
             return Outcome.EXHAUSTED
 
@@ -169,9 +175,7 @@ class Stages:
         driver, search, recovery = self._driver, self._search, Recovery(self._driver)
         root_work, cutoff = driver.work, search.cutoff
         restructure_at, rival_at = root_work + Settings.restructure_work, root_work
-        look_at = max(
-            Settings.second_look * (self._earlier_work + root_work), Settings.second_look_work
-        )
+        look_at = max(Settings.second_look * self._all_work, Settings.second_look_work)
         step = advance if driver.planted is None else driver.planted.advance
         while (event := step(search)) != Outcome.EXHAUSTED or team.refill():
             recovery.handle(event)
@@ -189,10 +193,10 @@ class Stages:
                 is_open = least_bound(search) < cutoff
                 if is_young and is_open and driver.unfixed <= self._few(Settings.tree_restart):
                     return self._restart(self._open_problem())
-            if driver.work > look_at and not self._is_heuristic:
+            if self._all_work > look_at and not self._is_heuristic:
                 if self._cuts_catch_up():
                     return self._restart(self._open_problem())
-                look_at = Settings.second_look_growth * (self._earlier_work + driver.work)
+                look_at = Settings.second_look_growth * self._all_work
             if driver.work > restructure_at:
                 restructure_at = inf
                 if (rest := self._restructure()) is not None:
@@ -209,17 +213,18 @@ class Stages:
             return False
         trial = twin_of(driver)
         trial.planted, trial.pace = driver.planted, driver.pace
-        patience = Settings.second_look_patience * (self._earlier_work + driver.work)
+        patience = Settings.second_look_patience * self._all_work
         with trial.phase("cuts/resolving at the root"):
             if (status := trial.settle_root()) == Outcome.OPTIMAL:
                 status = Cutter(trial).cut_root(Settings.root_rounds, -1, patience=patience)
         trial.count()
         driver.charge(trial.work)
         if status == Outcome.INFEASIBLE:
-            raise Proved
-        gain = trial.search.objective - old - 1e-6 * (1 + abs(old))
+            raise Proved("cuts/resolving at the root")
+        gain = trial.search.objective - old - RELATIVE_GAP * abs(old) - ABSOLUTE_GAP
         if status == Outcome.OPTIMAL and gain > Settings.second_look_gain * (reached - old):
             self.heir = trial
+            self._note(f"a second look at the cuts moves the root's bound by {gain:.6g}")
         return self.heir is trial
 
     def _at_checkpoint(self) -> None:

@@ -9,8 +9,9 @@ import numpy as np
 from fastilp._base.types import Floats
 from fastilp._engines.lp import simplex
 from fastilp._engines.mip.branch_and_cut import BranchAndCut
-from fastilp._engines.mip.judge import Judge, Stop
+from fastilp._engines.mip.judge import Judge
 from fastilp._engines.mip.objective import whole_multiple
+from fastilp._engines.monitor import Stop
 from fastilp._engines.outcome import Outcome
 from fastilp._problem import Problem
 from fastilp._result import Status

@@ -10,6 +10,7 @@ from fastilp._base.tolerances import FEASIBILITY, INFINITE_BOUND
 from fastilp._base.types import Bools, Floats, Int32s, Ints
 from fastilp._engines.presolve.matrix import link, must_pause
 from fastilp._engines.presolve.model import Model, visit
+from fastilp._engines.verify import is_empty
 from fastilp._native import Zeros, kernel
 from fastilp._problem import INTEGER, SEMI_CONTINUOUS, SOS, Problem
 
@@ -42,16 +43,12 @@ def load(problem: Problem, matrix: SparseMatrix, keep: Bools | None) -> Model:
     columns["lower"], columns["upper"], columns["cost"] = lower, upper, sign * problem.c
     columns["integer"], columns["kept"] = integer, kept
     state.offset, state.free, state.wants_duals = sign * problem.offset, -1, problem.is_lp
-    state.infeasible = _is_empty(lower, upper) or _is_empty(problem.row_lower, problem.row_upper)
+    state.infeasible = is_empty(lower, upper) or is_empty(problem.row_lower, problem.row_upper)
     rows["index"], rows["head"], rows["alive"][:m] = np.arange(m + 1), -1, True
     columns["index"], columns["head"], columns["alive"] = np.arange(n), -1, True
     rows["queued"][:m] = rows["changed"] = columns["queued"] = True
     model.queue[:m], model.queue[m:-1], state.queue_length = np.arange(m), ~np.arange(n), m + n
     return model
-
-
-def _is_empty(lower: Floats, upper: Floats) -> bool:
-    return bool(((lower > upper) | (lower == inf) | (upper == -inf)).any())
 
 
 @kernel

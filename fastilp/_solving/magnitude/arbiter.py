@@ -13,7 +13,7 @@ from fastilp._base.tolerances import (
     PLAIN_COEFFICIENT,
     WIDE_RANGE,
 )
-from fastilp._engines.monitor import Monitor
+from fastilp._engines.monitor import Monitor, Stop
 from fastilp._engines.survey import COSTS, LIMITS, ROWS, is_far, survey
 from fastilp._engines.verify import is_feasible
 from fastilp._options import Options
@@ -23,7 +23,6 @@ from fastilp._solving.magnitude import is_from_branch_and_cut
 from fastilp._solving.magnitude.change import (
     Change,
     Engines,
-    Stopped,
     forget_bound,
     forget_point,
     is_whole,
@@ -139,7 +138,7 @@ def _verdict(
     try:
         with monitor.phase("exact"):
             exact = solve_exactly(problem, options, monitor, result, seconds)
-    except Stopped as stop:
+    except Stop as stop:
         forget_bound(monitor)
         return monitor.result(stop.status)
     if exact is None or (result.status in CLAIMS and _stands(problem, result, exact)):

@@ -22,21 +22,13 @@ from fastilp._statistics import Statistics
 _CALLS_PER_POLL = 256
 
 
-class Stopped(Exception):
-    """A limit or the callback has ended the solve."""
-
-    def __init__(self, status: Status) -> None:
-        self.status = status
-
-
 def poller(monitor: Monitor) -> Callable[[], None]:
-    """Return a function that raises Stopped when it is time to. Call it as often as you like."""
+    """Return a function that raises Stop when it is time to. Call it as often as you like."""
     calls = count()
 
     def poll() -> None:
-        due = next(calls) % _CALLS_PER_POLL == 0 or monitor.remaining <= 0
-        if due and (status := monitor.poll()) is not None:
-            raise Stopped(status)
+        if next(calls) % _CALLS_PER_POLL == 0 or monitor.remaining <= 0:
+            monitor.check()
 
     return poll
 

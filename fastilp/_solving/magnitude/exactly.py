@@ -15,14 +15,14 @@ from fastilp._engines.exact.linear.simplex import ExactSimplex
 from fastilp._engines.exact.model import Model, Point, exact_model, to_float
 from fastilp._engines.exact.tree.guide import Guide
 from fastilp._engines.lp.engine import statuses
-from fastilp._engines.monitor import Monitor
+from fastilp._engines.monitor import Monitor, Stop
 from fastilp._engines.verify import is_feasible
 from fastilp._engines.whole.rows import as_meant
 from fastilp._extending.growth import with_rows
 from fastilp._options import Options
 from fastilp._problem import INTEGER, SEMI_CONTINUOUS, Problem
 from fastilp._result import Basis, Result, Status
-from fastilp._solving.magnitude.change import Stopped, objective_at, poller
+from fastilp._solving.magnitude.change import objective_at, poller
 
 # Estimates in seconds, each with a further amount for every nonzero. They keep runs repeatable.
 _STEP = 2e-5, 1e-8
@@ -39,7 +39,7 @@ def solve_exactly(
 ) -> Result | None:
     """Return the true status with its point and certificates, or None if that takes too long.
 
-    Raises Stopped at the user's limits. The monitor is told of nodes, but of no point or bound.
+    Raises Stop at the user's limits. The monitor is told of nodes, but of no point or bound.
     """
     try:
         return _Solver(problem, options, monitor, hint, seconds).solve(problem)
@@ -122,7 +122,7 @@ class _Solver:
         status = prover.run()
         monitor.nodes = before + prover.nodes
         if status not in (Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED):
-            raise Stopped(status)
+            raise Stop(status)
         return _result(model, status, prover.incumbent.best[1], prover.ray)
 
     def _solve_linear(self, model: Model) -> Result:

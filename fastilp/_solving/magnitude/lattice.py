@@ -14,7 +14,7 @@ import numpy as np
 from fastilp._base.matrix import SparseMatrix
 from fastilp._base.tolerances import EXACT_INTEGERS, ROUNDING, WIDE_RANGE
 from fastilp._base.types import Floats, Ints
-from fastilp._engines.monitor import Monitor
+from fastilp._engines.monitor import Monitor, Stop
 from fastilp._engines.sums import precise_product
 from fastilp._engines.survey import FEW_ROWS
 from fastilp._engines.whole.lattice import Lattice, Poll, reduced, solve_equations
@@ -22,7 +22,7 @@ from fastilp._engines.whole.rows import whole_form, whole_limits
 from fastilp._options import Options
 from fastilp._problem import INTEGER, Problem
 from fastilp._result import Result, Status
-from fastilp._solving.magnitude.change import Change, Engines, Stopped, is_whole, poller
+from fastilp._solving.magnitude.change import Change, Engines, is_whole, poller
 from fastilp._solving.magnitude.origin import movable, shifted
 from fastilp._solving.magnitude.units import rows_with, solve_in_natural_units
 
@@ -45,7 +45,7 @@ def solve_on_lattice(
         if lattice is None:
             return monitor.result(Status.INFEASIBLE)
         change = _rewritten(merged, solved, columns, lattice, poll)
-    except Stopped as stop:
+    except Stop as stop:
         return monitor.result(stop.status)
     if change is None:
         return engines(problem, options, monitor)

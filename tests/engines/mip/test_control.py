@@ -1,5 +1,6 @@
 """Starts, callbacks, limits, the log and lazy rows."""
 
+import gc
 import itertools
 from math import inf
 
@@ -14,6 +15,7 @@ from fastilp._engines.mip.reformulation.semi import expand
 from fastilp._engines.mip.settings import Settings
 from fastilp._engines.mip.tree import state
 from fastilp._engines.mip.tree.relaxation import solve_relaxation
+from fastilp._engines.mip.tree.state import Search
 from fastilp._engines.monitor import Monitor
 from fastilp._engines.outcome import Outcome
 from fastilp._options import Options
@@ -217,3 +219,13 @@ def test_a_failed_lp_never_prunes(monkeypatch, allowance):
     else:
         assert result.status == "numerical_error"
         assert result.bound >= optimum(problem)
+
+
+def test_a_search_is_freed_without_the_garbage_collector():
+    gc.collect()
+    gc.disable()
+    try:
+        branch_and_cut(multi_knapsack())
+        assert not [item for item in gc.get_objects() if type(item) is Search]
+    finally:
+        gc.enable()

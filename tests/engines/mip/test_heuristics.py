@@ -36,7 +36,13 @@ def test_backtracking_meets_rows_that_are_hard_to_meet(monkeypatch):
     assert found
 
 
-@pytest.mark.parametrize("name", Settings.neighborhood_shares)
+def test_a_first_solution_is_sought_near_the_rounded_root(monkeypatch):
+    monkeypatch.setattr(Settings, "neighborhood_shares", {"nearest": (1e3, 0.0)})
+    result = branch_and_cut(everyday("assignment", 6), Component.NEIGHBORHOODS, node_limit=400)
+    assert result.statistics["heuristics/nearest"].solutions
+
+
+@pytest.mark.parametrize("name", ["rens", "rins", "region", "choices"])
 def test_each_neighborhood_finds_a_better_solution(name, monkeypatch):
     monkeypatch.setattr(Settings, "neighborhood_shares", {name: (0.0, 30.0)})
     use = Component.NEIGHBORHOODS | Component.ROUNDING | Component.PRESOLVE | Component.AGGREGATION
@@ -56,7 +62,7 @@ def test_busy_heuristics_leave_the_search_sound(kind, seed, monkeypatch):
     monkeypatch.setattr(Settings, "backtracking_shares", (2.0, 0.5))
     monkeypatch.setattr(Settings, "jump_shares", (0.3, 0.3))
     monkeypatch.setattr(
-        Settings, "neighborhood_shares", dict.fromkeys(Settings.neighborhood_shares, (0, 2.0))
+        Settings, "neighborhood_shares", dict.fromkeys(Settings.neighborhood_shares, (1, 2.0))
     )
     assert_optimum(branch_and_cut(problem, ALL & ~Component.PRESOLVE, plain.x), plain.objective)
 

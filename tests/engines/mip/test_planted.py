@@ -17,6 +17,7 @@ from tests.engines.mip.models import KINDS, solutions
 SEPARATORS = (
     Component.GOMORY,
     Component.AGGREGATION,
+    Component.PATHS,
     Component.CLIQUES,
     Component.IMPLIED_BOUNDS,
 )

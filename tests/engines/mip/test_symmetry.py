@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from fastilp import SOS, Problem
-from fastilp._engines.mip.components import KEEPING_ALL, Component
+from fastilp._engines.mip.components import Component
 from fastilp._engines.mip.domain.model import build_model
 from fastilp._engines.mip.reformulation.cliques import merge_cliques
 from fastilp._engines.mip.symmetry.detection import Detector
@@ -97,7 +97,7 @@ def test_lazy_rows_may_break_the_symmetry(capsys):
         row = {8 * k + int(problem.A[0, :8].argmax()): 1.0}, 1, 1
         result = branch_and_cut(problem, BARE[2], lazy=lambda _, row=row: [row])
         assert_optimum(result, free.objective)
-    branch_and_cut(problem, BARE[2] & KEEPING_ALL, log=True)
+    branch_and_cut(problem, BARE[2] & ~Component.SYMMETRY, log=True)
     assert "symmetry:" not in capsys.readouterr().out
 
 

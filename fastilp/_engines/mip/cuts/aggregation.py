@@ -3,12 +3,10 @@
 from math import inf
 
 from fastilp._base.tolerances import FEASIBILITY
-from fastilp._engines.mip.cuts.separator import Separator, clear
+from fastilp._engines.mip.cuts.separator import MAX_WEIGHT, TIE, Separator, clear
 from fastilp._engines.mip.cuts.substitution import add_to_equation, cut_from_equation
 from fastilp._engines.mip.settings import Settings
 from fastilp._native import kernel
-
-_MAX_WEIGHT = 1e4
 
 
 @kernel
@@ -18,7 +16,7 @@ def _extend(separator: Separator, salt: int) -> int:
     best_row, best_weight, furthest = -1, 0.0, FEASIBILITY
     for k in range(equation.count):
         j = equation.index[k]
-        if j >= model.n or separator.integer[j] or abs(equation.value[j]) < 1e-9:
+        if j >= model.n or separator.integer[j] or abs(equation.value[j]) < TIE:
             continue
         distance, cheapest = min(separator.gap[2 * j], separator.gap[2 * j + 1]), inf
         if distance <= furthest:
@@ -30,7 +28,7 @@ def _extend(separator: Separator, salt: int) -> int:
                 continue
             weight = -equation.value[j] / model.column_value[t]
             price = cost[i] * (1 + ((i * 40503 + salt * 9973) & 255) / 512)
-            if price < cheapest and 1 / _MAX_WEIGHT < abs(weight) < _MAX_WEIGHT:
+            if price < cheapest and 1 / MAX_WEIGHT < abs(weight) < MAX_WEIGHT:
                 best_row, best_weight, cheapest, furthest = i, weight, price, distance
     if best_row >= 0:
         add_to_equation(separator, best_row, best_weight)
@@ -79,9 +77,9 @@ def _cut_by_capacities(separator: Separator, sign: float) -> int:
             continue
         weights[j], i = 0.0, separator.capacity[j]
         for t in range(model.column_start[j], model.column_start[j + 1]):
-            if model.column_index[t] == i and sign * equation.value[j] < -1e-9:
+            if model.column_index[t] == i and sign * equation.value[j] < -TIE:
                 weights[j] = -equation.value[j] / model.column_value[t]
-        if weights[j] and not separator.used[i] and abs(weights[j]) < _MAX_WEIGHT:
+        if weights[j] and not separator.used[i] and abs(weights[j]) < MAX_WEIGHT:
             add_to_equation(separator, i, weights[j])
             changed = True
         else:

@@ -125,7 +125,7 @@ def separate_implied_bounds(separator: Separator) -> None:
     for v in range(table.count):
         j, binary = table.bound[v] >> 1, table.binary[v]
         sign = 1.0 if table.bound[v] & 1 else -1.0
-        if sign * (x[j] - table.at_zero[v] - table.slope[v] * x[binary]) > 1e-4:
+        if sign * (x[j] - table.at_zero[v] - table.slope[v] * x[binary]) > Settings.bound_violation:
             clear(separator.cut)
             add_term(separator.cut, j, sign)
             add_term(separator.cut, binary, -sign * table.slope[v])

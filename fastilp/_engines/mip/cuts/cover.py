@@ -9,9 +9,11 @@ from math import sqrt
 
 from fastilp._base.tolerances import FEASIBILITY, INTEGRALITY
 from fastilp._engines.mip.cuts.mir import flip
-from fastilp._engines.mip.cuts.separator import Knapsack
+from fastilp._engines.mip.cuts.separator import LEAST_SQUARE, TIE, Knapsack
 from fastilp._engines.mip.sorting import sort_descending
 from fastilp._native import kernel
+
+_BY_WEIGHT = 1e-7  # breaks ties between equal values in favour of the heavier term
 
 
 @kernel
@@ -28,7 +30,7 @@ def _lift_binary(knapsack: Knapsack, size: int) -> float:
     for k in range(size):
         total += min(weight[k], cap)
         weight[k] = total
-    slack = FEASIBILITY + 1e-9 * total
+    slack = FEASIBILITY + TIE * total
     for t in range(knapsack.count):
         k = 0
         while k < size and knapsack.a[t] > weight[k] + slack:
@@ -77,7 +79,7 @@ def round_cover(knapsack: Knapsack) -> int:
             knapsack.rounded[t] = -knapsack.rounded[t]
         if knapsack.point[t] > INTEGRALITY:
             a = knapsack.a[t]
-            key[count], order[count] = knapsack.point[t] + 1e-7 * a / (1 + a), t
+            key[count], order[count] = knapsack.point[t] + _BY_WEIGHT * a / (1 + a), t
             count += 1
     if knapsack.limit < 10 * FEASIBILITY:
         return 0
@@ -93,12 +95,12 @@ def round_cover(knapsack: Knapsack) -> int:
     if mixed and key[0] <= excess:
         return 0
     limit = _lift_mixed(knapsack, size, excess) if mixed else _lift_binary(knapsack, size)
-    violation, square = -limit, 1e-12
+    violation, square = -limit, LEAST_SQUARE
     for t in range(knapsack.count):
         violation += knapsack.trial[t] * knapsack.point[t]
         square += knapsack.trial[t] * knapsack.trial[t]
     efficacy = violation / sqrt(square)
-    if efficacy < knapsack.efficacy * (1 - 1e-9):
+    if efficacy < knapsack.efficacy * (1 - TIE):
         return 0
     knapsack.efficacy, knapsack.rounded_limit = efficacy, limit
     for t in range(knapsack.count):

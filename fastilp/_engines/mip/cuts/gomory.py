@@ -7,14 +7,14 @@ so an inaccurate inverse gives a weak cut and never a wrong one.
 import numpy as np
 
 from fastilp._engines.lp.simplex import inverse_row
-from fastilp._engines.mip.cuts.separator import Separator, clear
+from fastilp._engines.mip.cuts.separator import MIN_FRACTION, Separator, clear
 from fastilp._engines.mip.cuts.substitution import add_to_equation, cut_from_equation
 from fastilp._engines.mip.settings import Settings
 from fastilp._engines.mip.sorting import sort_descending
 from fastilp._native import kernel
 
-_MIN_FRACTION = 0.005
-_MAX_WEIGHT = 1e7
+_MAX_MULTIPLIER = 1e7
+_LEAST_MULTIPLIER = 1e-11  # as a share of the largest
 
 
 @kernel
@@ -24,10 +24,10 @@ def separate_gomory(separator: Separator, max_work: float) -> None:
     for p in range(lp.m):
         k = lp.basic[p]
         fraction = separator.x[k] - np.floor(separator.x[k])
-        if separator.integer[k] and _MIN_FRACTION < fraction < 1 - _MIN_FRACTION:
-            separator.key[count] = (
-                fraction * (1 - fraction) * (1.0 if k < lp.n else 0.5) / lp.weight[p]
-            )
+        if separator.integer[k] and MIN_FRACTION < fraction < 1 - MIN_FRACTION:
+            # A short row of the inverse gives a sparse cut.
+            appeal = fraction * (1 - fraction) / lp.weight[p]
+            separator.key[count] = appeal if k < lp.n else 0.5 * appeal
             separator.item[count] = p
             count += 1
     sort_descending(separator.key, separator.item, count)
@@ -40,11 +40,11 @@ def separate_gomory(separator: Separator, max_work: float) -> None:
         for k in range(size):
             largest = max(largest, abs(value[k]))
         separator.work += 500.0 + 10.0 * size
-        if largest > _MAX_WEIGHT:
+        if largest > _MAX_MULTIPLIER:
             continue
         clear(separator.equation)
         for k in range(size):
-            if abs(value[k]) > 1e-11 * largest:
+            if abs(value[k]) > _LEAST_MULTIPLIER * largest:
                 add_to_equation(separator, index[k], value[k])
         if separator.equation.count <= 10 * separator.max_length:
             credit += 2 * cut_from_equation(separator, 1.0)  # the other sign gives the same cut

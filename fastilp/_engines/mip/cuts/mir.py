@@ -14,19 +14,26 @@ from math import inf, sqrt
 import numpy as np
 
 from fastilp._base.tolerances import INTEGRALITY
-from fastilp._engines.mip.cuts.separator import Knapsack
+from fastilp._engines.mip.cuts.separator import (
+    LEAST_SQUARE,
+    MAX_LIMIT,
+    MIN_FRACTION,
+    NOISE,
+    TIE,
+    Knapsack,
+)
 from fastilp._engines.mip.settings import Settings
 from fastilp._native import kernel
 
-_MIN_FRACTION = 0.005  # nearer a whole number, the cut would magnify rounding error
-_MAX_QUOTIENT = 1e9
+_LEAST_DIVISOR = 1e-4
+_LEAST_DEPTH = 1e-6  # of a first rounding that is worth improving
 
 
 @kernel(inline=True)
 def _rounded(a: float, integer: int, fraction: float) -> float:
     if not integer:
         return min(a, 0.0) / (1 - fraction)
-    whole = np.floor(a + 1e-12)
+    whole = np.floor(a + NOISE)
     return whole + max(a - whole - fraction, 0.0) / (1 - fraction)
 
 
@@ -45,9 +52,9 @@ def _efficacy(knapsack: Knapsack, count: int, divisor: float) -> float:
     scale = 1 / divisor
     limit = np.floor(knapsack.limit * scale)
     fraction = knapsack.limit * scale - limit
-    if not _MIN_FRACTION < fraction < 1 - _MIN_FRACTION or abs(limit) > _MAX_QUOTIENT:
+    if not MIN_FRACTION < fraction < 1 - MIN_FRACTION or abs(limit) > MAX_LIMIT:
         return 0.0
-    violation, square = -limit, 1e-12
+    violation, square = -limit, LEAST_SQUARE
     for k in range(count):
         t = knapsack.order[k]
         a = _rounded(knapsack.a[t] * scale, knapsack.integer[t], fraction)
@@ -67,15 +74,15 @@ def round_mir(knapsack: Knapsack) -> None:
         knapsack.order[count] = t
         count += 1
         size = abs(knapsack.a[t])
-        if knapsack.integer[t] and size > 1e-4:
+        if knapsack.integer[t] and size > _LEAST_DIVISOR:
             largest, k = max(largest, size), 0
-            while k < divisor_count and abs(divisors[k] - size) > 1e-9 * size:
+            while k < divisor_count and abs(divisors[k] - size) > TIE * size:
                 k += 1
             if k == divisor_count and k < Settings.mir_divisors:
                 divisors[k] = size
                 divisor_count += 1
     divisors[divisor_count] = largest + 1
-    best, divisor = 1e-6, 0.0
+    best, divisor = _LEAST_DEPTH, 0.0
     for k in range(divisor_count + 1):
         efficacy = _efficacy(knapsack, count, divisors[k])
         if efficacy > best:
@@ -86,7 +93,7 @@ def round_mir(knapsack: Knapsack) -> None:
     first = divisor
     for k in range(1, 4):
         efficacy = _efficacy(knapsack, count, first / (1 << k))
-        if efficacy > best * (1 + 1e-9):
+        if efficacy > best * (1 + TIE):
             best, divisor = efficacy, first / (1 << k)
     for k in range(min(count, Settings.mir_flips)):
         t = knapsack.order[k]
@@ -94,7 +101,7 @@ def round_mir(knapsack: Knapsack) -> None:
             limit = knapsack.limit
             flip(knapsack, t)
             efficacy = _efficacy(knapsack, count, divisor)
-            if efficacy > best * (1 + 1e-9):
+            if efficacy > best * (1 + TIE):
                 best = efficacy
             else:
                 flip(knapsack, t)
@@ -103,7 +110,7 @@ def round_mir(knapsack: Knapsack) -> None:
     scale = 1 / divisor
     limit = np.floor(knapsack.limit * scale)
     fraction = knapsack.limit * scale - limit
-    violation, square = -limit, 1e-12
+    violation, square = -limit, LEAST_SQUARE
     for t in range(knapsack.count):
         a = knapsack.rounded[t] = _rounded(knapsack.a[t] * scale, knapsack.integer[t], fraction)
         violation += a * knapsack.point[t]

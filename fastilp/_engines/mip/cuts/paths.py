@@ -3,13 +3,15 @@
 Rows are added up one by one, each cancelling an outflow. With every variable measured from a bound,
 the first k of them give sum c_j z_j >= b_k. Let B_k be the greatest b so far, and let z_j be zero
 unless the integer y_j is at least 1. If z_j first flows in at step k, then in the last inequality
-(B - B_(k-1)) y_j may stand for c_j z_j: the steps before the first y that is set are met without it.
+(B - B_(k-1)) y_j may stand for c_j z_j, as the steps before the first y that is set are met
+without any of those terms.
 """
 
 from math import inf
 
 from fastilp._base.tolerances import FEASIBILITY
 from fastilp._engines.mip.cuts.separator import (
+    MAX_WEIGHT,
     NOISE,
     Separator,
     add_row,
@@ -22,7 +24,7 @@ from fastilp._engines.mip.domain.bounds import UPPER
 from fastilp._engines.mip.settings import Settings
 from fastilp._native import kernel
 
-_MAX_WEIGHT = 1e4
+_LEAST_GAIN = 1e-3  # of its demand, by which a longer path must be broken more
 
 
 @kernel(inline=True)
@@ -113,7 +115,7 @@ def _follow(separator: Separator, j: int, sign: float) -> int:
         limit = rows.lower[i] if sign * weight > 0 else rows.upper[i]
         is_usable = abs(limit - separator.x[model.n + i]) <= FEASIBILITY
         is_shorter = best < 0 or rows.end[i] - rows.start[i] < rows.end[best] - rows.start[best]
-        if is_usable and is_shorter and 1 / _MAX_WEIGHT < abs(weight) < _MAX_WEIGHT:
+        if is_usable and is_shorter and 1 / MAX_WEIGHT < abs(weight) < MAX_WEIGHT:
             best, best_weight = i, weight
     separator.work += 5.0 * (model.column_start[j + 1] - model.column_start[j])
     if best >= 0:
@@ -135,7 +137,7 @@ def _walk(separator: Separator, i: int, sign: float) -> None:
         if demand > met + FEASIBILITY:
             met = demand
             limit, violation = _write_cut(separator, demand)
-            if deepest + 1e-3 * demand < violation < inf and submit(separator, limit):
+            if deepest + _LEAST_GAIN * demand < violation < inf and submit(separator, limit):
                 deepest = violation
         goes_on = outflow >= 0 and met > 0 and length < Settings.path_rows
         i = _follow(separator, outflow, sign) if goes_on else -1

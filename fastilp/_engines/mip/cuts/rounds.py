@@ -27,6 +27,8 @@ from fastilp._engines.mip.settings import Settings
 from fastilp._engines.mip.tree.root import remember_root
 from fastilp._engines.outcome import Outcome
 
+_NO_GAIN = 1e-7  # a bound that rises by this share of its size has not moved
+
 
 class Cutter:
     """Owns the separators of one driver."""
@@ -79,36 +81,44 @@ class Cutter:
                     return Outcome.INFEASIBLE
             if not self._separate(200 + search.model.m // 2) and not search.domain.stale_count:
                 break
-            if (status := driver.settle_root()) != Outcome.OPTIMAL:
+            if (status := self._resolve_root()) != Outcome.OPTIMAL:
                 return status
-            remember_root(search)
-            age_cuts(search.pool)
-            if (
-                unload_slack(search.pool, Settings.root_lifetime, 1)
-                and (status := driver.solve_lp()) != Outcome.OPTIMAL
-            ):
-                return status
-            driver.poll()
-            # A poor incumbent says little about the gap, so guess it too.
-            guess = max(
-                search.objective - first, Settings.gap_guess * abs(before + driver.problem.offset)
-            )
-            gap = min(search.cutoff - before, guess)
-            least = Settings.stall_share * (search.objective - first) + 1e-7 * (1 + abs(first))
-            least += (Settings.gap_share + Settings.gap_share_per_work * (driver.work - work)) * gap
-            slow = search.objective - before <= least
-            stalls = (
-                stalls + 1
-                if slow and search.fractional_count >= Settings.fractional_drop * fractional
-                else 0
-            )
-            stop = stop if slow else driver.work + patience
+            is_slow = self._is_slow(first, before, driver.work - work)
+            is_simpler = search.fractional_count < Settings.fractional_drop * fractional
+            stalls = stalls + 1 if is_slow and not is_simpler else 0
+            stop = stop if is_slow else driver.work + patience
             if stalls >= Settings.stall_rounds and driver.work >= stop:
                 break
-        if stalls and search.objective - first <= 1e-7 * (1 + abs(first)):
+        if stalls and search.objective - first <= _NO_GAIN * (1 + abs(first)):
             take_back(search.pool, rows)  # they would only slow the tree down
         unload_slack(search.pool, 1, 1)
         return driver.settle_root()
+
+    def _resolve_root(self) -> int:
+        """Solve the LP with its new cuts, and drop those that have been slack for a while."""
+        driver, search = self._driver, self._search
+        if (status := driver.settle_root()) == Outcome.OPTIMAL:
+            remember_root(search)
+            age_cuts(search.pool)
+            if unload_slack(search.pool, Settings.root_lifetime, 1):
+                status = driver.solve_lp()
+            driver.poll()
+        return status
+
+    def _is_slow(self, first: float, before: float, work: float) -> bool:
+        """Judge a round that began at the bound ``before``, where the first began at ``first``."""
+        search, size = self._search, abs(before + self._driver.problem.offset)
+        progress = search.objective - first
+        # A poor incumbent says little about the gap, so guess it too.
+        gap = min(search.cutoff - before, max(progress, Settings.gap_guess * size))
+        least = Settings.stall_share * progress + _NO_GAIN * (1 + abs(first))
+        least += (Settings.gap_share + Settings.gap_share_per_work * work) * gap
+        return bool(search.objective - before <= least)
+
+    def _allowance(self, name: str) -> float:
+        earned = Settings.work_per_cut * self._taken[name]
+        earned += Settings.separator_share * self._driver.work
+        return min(Settings.least_separator_work + earned, Settings.separator_work)
 
     def cut_node(self) -> None:
         """Separate at the current node, the more often the more that has paid."""
@@ -149,9 +159,7 @@ class Cutter:
             if self._rounds % (1 << min(self._misses[name] // 2, 3)) == 0:
                 first = pool.count
                 with self._driver.phase(f"cuts/{name}") as phase:
-                    work = Settings.least_separator_work + Settings.work_per_cut * self._taken[name]
-                    work += Settings.separator_share * self._driver.work
-                    separate(self._rounds, min(work, Settings.separator_work))
+                    separate(self._rounds, self._allowance(name))
                 made[name] = phase, pool.live[first : pool.count].copy()
         self._search.own_work += separator.work + Settings.round_work + 3.0 * pool.entries
         separator.work = 0.0

@@ -22,6 +22,13 @@ _TERM_MARGIN = 1e-13  # and by this share of its terms at the LP point
 # How far from the LP point a column is taken to go, when only rounding error is at stake.
 _FAR = 1e6
 _MAX_MULTIPLE = 1000  # the largest coefficient that scaling to whole numbers may give
+_ROUNDED_TERM = 1e-15  # the share of a product that rounding may have lost
+_LEAST_EXCESS = 1e-4  # a cut that can be broken by less keeps its coefficients
+MAX_LIMIT = 1e9  # of a cut whose largest coefficient is 1, or of a row that is to be rounded
+TIE = 1e-9  # numbers of ordinary size that are this close count as equal
+MIN_FRACTION = 0.005  # nearer a whole number, rounding a row would magnify its error
+MAX_WEIGHT = 1e4  # of one row in a short sum of rows
+LEAST_SQUARE = 1e-12  # stands in for the squared length of an empty cut
 
 
 class Sum(Record):
@@ -170,7 +177,7 @@ def _whole_multiple(value: Floats, count: int, smallest: float, largest: float) 
         factor, t = multiple / smallest, 0
         if factor * largest > _MAX_MULTIPLE:
             break
-        while t < count and abs(factor * value[t] - np.floor(factor * value[t] + 0.5)) < 1e-9:
+        while t < count and abs(factor * value[t] - np.floor(factor * value[t] + 0.5)) < TIE:
             t += 1
         if t == count:
             return factor
@@ -184,8 +191,8 @@ def _tighten_coefficients(separator: Separator, count: int, limit: float) -> flo
     for t in range(count):
         j = index[t]
         term = value[t] * (separator.upper[j] if value[t] > 0 else separator.lower[j])
-        excess += term + 1e-15 * abs(term)
-    if not 1e-4 < excess < inf:
+        excess += term + _ROUNDED_TERM * abs(term)
+    if not _LEAST_EXCESS < excess < inf:
         return limit
     for t in range(count):
         j, a = index[t], value[t]
@@ -204,7 +211,7 @@ def submit(separator: Separator, limit: float) -> int:
         j = cut.index[t]
         if separator.lower[j] < separator.upper[j]:
             largest = max(largest, abs(cut.value[j]))
-    if not 1e-9 < largest < inf:
+    if not TIE < largest < inf:
         return 0
     for t in range(cut.count):
         j = cut.index[t]
@@ -222,7 +229,7 @@ def submit(separator: Separator, limit: float) -> int:
     limit /= largest
     for t in range(count):
         limit += _TERM_MARGIN * abs(value[t] * separator.x[index[t]])
-    if count > separator.max_length or not abs(limit) < 1e9:
+    if count > separator.max_length or not abs(limit) < MAX_LIMIT:
         return 0
     factor = _whole_multiple(value, count, smallest, 1.0) if integers == count else 0.0
     if factor:

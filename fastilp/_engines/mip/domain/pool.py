@@ -147,8 +147,11 @@ def _forget_old(pool: Pool, max_age: int) -> None:
 
 
 @kernel
-def _rank_violated(pool: Pool, x: Floats, depth: float, ageing: int) -> int:
-    """List the waiting cuts that x is ``depth`` beyond in ``pool.chosen``, best first. All age."""
+def _rank_violated(pool: Pool, x: Floats, depth: float, rounds: int) -> int:
+    """List the waiting cuts that x is ``depth`` beyond in ``pool.chosen``, best first.
+
+    Every waiting cut gets that many ``rounds`` older.
+    """
     rows, count = pool.model.rows, 0
     for k in range(pool.count):
         cut = pool.live[k]
@@ -163,7 +166,7 @@ def _rank_violated(pool: Pool, x: Floats, depth: float, ageing: int) -> int:
             pool.chosen[count] = cut
             pool.score[count] = violation / (pool.norm[cut] * sqrt(10.0 + length))
             count += 1
-        pool.age[cut] += ageing
+        pool.age[cut] += rounds
     sort_descending(pool.score, pool.chosen, count)
     return count
 

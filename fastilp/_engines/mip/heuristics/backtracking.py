@@ -5,6 +5,8 @@ about which the LP says little. It fixes the column that was last in a conflict 
 last had. The objective is one more row, so a search that runs out of choices proves the incumbent.
 """
 
+from math import inf
+
 import numpy as np
 
 from fastilp._base.types import Floats, Int8s, Int32s
@@ -24,7 +26,7 @@ from fastilp._engines.mip.domain.conflicts import Conflicts, learn_from_domain, 
 from fastilp._engines.mip.domain.model import build_model
 from fastilp._engines.mip.domain.propagation import adopt_global_bounds, propagate
 from fastilp._engines.mip.domain.pseudocosts import new_pseudocosts
-from fastilp._engines.mip.driver import Driver
+from fastilp._engines.mip.driver import Driver, Proved
 from fastilp._engines.mip.settings import Settings
 from fastilp._engines.outcome import Outcome
 from fastilp._native import Record, Zeros, kernel
@@ -43,10 +45,6 @@ class Path(Record):
     size: Int32s  # by depth: the trail's size before the decision
     dead_ends: int
     insights: int  # dead ends that gave a short clause
-
-
-class Proved(Exception):
-    """Unwinds the search: no solution beats the cutoff."""
 
 
 class Backtracker:
@@ -78,7 +76,10 @@ class Backtracker:
         return (self._path.insights + 1) / (self._path.dead_ends + 1)
 
     def run(self, patience: float, stamina: float) -> None:
-        """Submit what it finds, until it has gone for ``patience`` without a better solution."""
+        """Submit what it finds, until it has gone for ``patience`` without a better solution.
+
+        It takes ``stamina`` times that at most, and raises Proved if no better solution exists.
+        """
         driver, domain = self._driver, self._path.domain
         stop, end = driver.work + patience, driver.work + stamina * patience
         is_rough = not driver.whole.integrality.all()
@@ -90,7 +91,7 @@ class Backtracker:
             status = _descend(self._path, min(left, Settings.slice_work))
             driver.search.own_work += domain.work - work + _CALL_WORK
             if status == Outcome.EXHAUSTED:
-                raise Proved
+                raise Proved("heuristics/backtracking")
             if status == Outcome.FOUND:
                 driver.submit(self._path.wanted, is_rough=is_rough)
                 if driver.judge.objective == objective or is_rough:
@@ -135,7 +136,7 @@ def _go_back(path: Path, size: int) -> None:
 def _recover(path: Path) -> None:
     """Leave a dead end: back to where the learned clause applies, or else to the other choice."""
     domain, conflicts, clauses = path.domain, path.conflicts, path.domain.clauses
-    conflicts.credit, conflicts.clause, conflicts.involved_count = 1.0, -1, 0
+    conflicts.credit, conflicts.clause, conflicts.involved_count = 1.0, -1, 0  # always analyse
     learn_from_domain(conflicts)
     for k in range(conflicts.involved_count - 1, -1, -1):
         if path.is_choice[conflicts.involved[k]]:
@@ -155,6 +156,17 @@ def _recover(path: Path) -> None:
     tighten(domain, bound ^ 1, value + (1 if bound & 1 else -1))
     domain.reason = DECISION
     path.dead_ends += 1
+
+
+@kernel(internal=True)
+def _decide(path: Path, j: int) -> None:
+    """Move column j to its wanted value. A real that is whole goes as low as it can."""
+    domain = path.domain
+    lower, upper = domain.lower[j], domain.upper[j]
+    value = min(max(path.wanted[j], lower), upper) if path.is_choice[j] or lower == -inf else lower
+    path.size[path.depth], path.depth = domain.size, path.depth + 1
+    tighten(domain, 2 * j + (LOWER if value > lower else UPPER), value)
+    domain.work += 50.0
 
 
 @kernel
@@ -183,13 +195,7 @@ def _descend(path: Path, max_work: float) -> int:
         if j == n:
             status = Outcome.FOUND
             break
-        value = (
-            path.wanted[j] if path.is_choice[j] or domain.lower[j] == -np.inf else domain.lower[j]
-        )
-        value = min(max(value, domain.lower[j]), domain.upper[j])
-        path.size[path.depth], path.depth = domain.size, path.depth + 1
-        tighten(domain, 2 * j + (LOWER if value > domain.lower[j] else UPPER), value)
-        domain.work += 50.0
+        _decide(path, j)
     if status == Outcome.FOUND:
         for k in range(n):
             path.wanted[k] = min(max(path.wanted[k], domain.lower[k]), domain.upper[k])

@@ -1,6 +1,6 @@
 """Smaller problems around promising points, for a short branch and cut to search.
 
-Each function leaves about ``share`` of the open integers free, and may return None instead.
+A function leaves about ``share`` of the open integers free, and may return None instead.
 """
 
 from collections.abc import Callable
@@ -64,7 +64,7 @@ def choices(driver: Driver, share: float) -> Problem | None:
 
 
 def nearest(driver: Driver, share: float) -> Problem:
-    """Fix nothing, but minimise the distance to the root's rounded point, as a feasibility pump does.
+    """Fix nothing, but minimise the distance to the root's rounded point, as a pump does.
 
     The constant is so large that the first solution ends the search.
     """

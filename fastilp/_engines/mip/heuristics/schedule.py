@@ -27,7 +27,7 @@ SubSolver = Callable[[Driver, Problem, float], tuple[float, bool]]
 class Method:
     """One heuristic, and how it has fared."""
 
-    run: Callable[["Method"], None]
+    run: Callable[["Heuristics", "Method"], None]  # unbound, so that no cycle keeps a search alive
     shares: tuple[float, ...]  # of the work: without an incumbent, and with one
     least_work: float  # that a call is likely to take
     work: float = 0.0
@@ -46,16 +46,16 @@ class Heuristics:
         self._methods: dict[str, Method] = {}
         is_plain = subsolver is not None and not driver.problem.sos and driver.integer.any()
         if Component.DIVING in self._use:
-            self._methods["diving"] = Method(self._dive, Settings.dive_shares, 0.0)
+            self._methods["diving"] = Method(Heuristics._dive, Settings.dive_shares, 0.0)
         if Component.JUMP in self._use and is_plain:
-            self._methods["jump"] = Method(self._jump, Settings.jump_shares, 0.0)
+            self._methods["jump"] = Method(Heuristics._jump, Settings.jump_shares, 0.0)
         if Component.BACKTRACKING in self._use and is_plain:
             shares, work = Settings.backtracking_shares, Settings.backtracking_work
             if not driver.whole.integrality.all():  # it cannot see what the real columns cost
                 shares = shares[0], 0.0
-            self._methods["backtracking"] = Method(self._backtrack, shares, work)
+            self._methods["backtracking"] = Method(Heuristics._backtrack, shares, work)
         for name, shares in Settings.neighborhood_shares.items() if self._subsolver else ():
-            run = partial(self._search_near, getattr(neighborhoods, name))
+            run = partial(Heuristics._search_near, build=getattr(neighborhoods, name))
             self._methods[name] = Method(run, shares, Settings.neighborhood_work / 3)
 
     @cached_property
@@ -130,7 +130,7 @@ class Heuristics:
         driver, judge = self._driver, self._driver.judge
         work, objective, before = driver.work, judge.objective, method.work
         with driver.phase(f"heuristics/{name}", sealed=True):
-            method.run(method)
+            method.run(self, method)
         driver.update_cutoff()
         gain, gap = objective - judge.objective, max(objective - driver.bound(), 1e-9)
         reward = 0.0 if not gain > 0 else 1.0 if gain >= 0.1 * gap else max(10 * gain / gap, 0.3)
@@ -183,7 +183,7 @@ class Heuristics:
             more = Settings.proving_share * self._backtracker.promise**2
             method.shares = tuple(share + more for share in Settings.backtracking_shares)
 
-    def _search_near(self, build: neighborhoods.Neighborhood, method: Method) -> None:
+    def _search_near(self, method: Method, build: neighborhoods.Neighborhood) -> None:
         assert self._subsolver is not None
         driver, objective = self._driver, self._driver.judge.objective
         if not method.free_share:

@@ -5,8 +5,8 @@ from math import inf
 from fastilp._base import clock
 from fastilp._engines.mip.components import Component
 from fastilp._engines.mip.driver import Reductions, restore
-from fastilp._engines.mip.judge import Judge, Stop
-from fastilp._engines.monitor import Monitor
+from fastilp._engines.mip.judge import Judge
+from fastilp._engines.monitor import Monitor, Stop
 from fastilp._options import Options
 from fastilp._problem import Problem
 from fastilp._result import Progress, Status

@@ -35,22 +35,15 @@ def inherit(driver: Driver, previous: Driver, kept_columns: Ints) -> None:
 
 
 def twin_of(driver: Driver) -> Driver:
-    """Return another search of the same problem, at its root, with all that this one has learned."""
+    """Return another search of the same problem, at its root, with this one's cuts and history."""
     twin, old = Driver(driver.problem, driver.reductions, driver.judge), driver.search
     twin.reports_bound, twin.target = False, driver.target
     twin.takes_lazy_rows, new = driver.takes_lazy_rows, twin.search
     inherit(twin, driver, np.arange(old.model.n))
-    rows = old.model.rows
-    for cut in old.pool.live[: old.pool.count]:
-        if old.pool.state[cut] == WAITING:
-            part = slice(rows.start[cut], rows.end[cut])
-            add_cut(
-                new.pool,
-                rows.index[part],
-                rows.value[part],
-                part.stop - part.start,
-                rows.upper[cut],
-            )
+    rows, cuts = old.model.rows, old.pool.live[: old.pool.count]
+    for cut in cuts[old.pool.state[cuts] == WAITING]:
+        index, value = (part[rows.start[cut] : rows.end[cut]] for part in (rows.index, rows.value))
+        add_cut(new.pool, index, value, len(index), rows.upper[cut])
     simplex.set_basis(new.lp, old.lp.status[: old.lp.n + old.lp.m])
     for name in ("reliability", "patience", "root_x", "root_costs", "root_objective"):
         setattr(new, name, getattr(old, name))

@@ -56,7 +56,7 @@ def new_nodes(conflicts: Conflicts) -> Nodes:
 
 @kernel
 def _grow(nodes: Nodes) -> None:
-    size = 2 * nodes.used + 1000
+    size = nodes.used + nodes.used // 4 + 1000
     nodes.bound, nodes.value = resized(nodes.bound, size), resized(nodes.value, size)
     nodes.parent, nodes.length = resized(nodes.parent, size), resized(nodes.length, size)
     nodes.references = resized(nodes.references, size)

@@ -2,7 +2,8 @@
 
 Each helper has a search of its own, with the root's cuts, and runs nothing but the node loop. The
 main search *meets* the helpers whenever it has done as much work as each was given. Only then are
-their solutions judged and open nodes exchanged, so nothing depends on which thread was faster.
+their solutions judged, and nodes and clauses exchanged, so nothing depends on which thread was
+faster.
 """
 
 from math import inf
@@ -82,7 +83,7 @@ class Team:
             helper.count()
 
     def _pace(self, work: float) -> float:
-        """Count some work of the main thread, and return how much it may do until the next meeting."""
+        """Count the main thread's work, and return how much it may do before the next meeting."""
         self._due, self._total = self._due - work, self._total + work
         if self._running and self._due <= 0:
             self._gather()
@@ -121,11 +122,8 @@ class Team:
             helper.update_cutoff()
             pool_history(main.search.costs, helper.search.costs)
         searches = [main.search, *(helper.search for helper, _ in self._helpers)]
-        for giver in searches:
-            for taker in searches:
-                if taker is not giver:
-                    teach(giver, taker)
-            giver.domain.clauses.is_new[:] = 0
+        for giver, taker in zip(searches, searches[1:] + searches[:1], strict=True):
+            teach(giver, taker)  # the next one only, lest many threads flood each other's stores
         main.reserved_nodes = 0
         self._note_bound()
 

@@ -1,4 +1,4 @@
-"""Move open nodes from one search's tree to another's, for threads that share a problem."""
+"""Move open nodes and clauses from one search to another, for threads that share a problem."""
 
 from fastilp._engines.mip.domain.clauses import MAX_LENGTH, vacant_clause, watch
 from fastilp._engines.mip.domain.pseudocosts import blame
@@ -69,7 +69,7 @@ def teach(giver: Search, taker: Search) -> None:
         if source.is_new[k]:
             clause = vacant_clause(target)
             target.length[clause], target.used[clause] = source.length[k], 0
-            target.is_new[clause] = 0
+            source.is_new[k] = target.is_new[clause] = 0
             for t in range(source.length[k]):
                 target.bound[clause * MAX_LENGTH + t] = source.bound[k * MAX_LENGTH + t]
                 target.value[clause * MAX_LENGTH + t] = source.value[k * MAX_LENGTH + t]
