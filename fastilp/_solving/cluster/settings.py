@@ -5,9 +5,9 @@ class Settings:
     poll_seconds = 0.1  # between two looks at the limits while waiting
 
     # Batches.
-    chunks_per_worker = 8  # so that one slow chunk does not leave the other workers idle
+    chunks_per_worker = 5  # so that one slow chunk does not leave the other workers idle
     in_flight_per_worker = 3  # enough to hide the network's latency
-    chunk_entries = 250_000  # 2 MB of matrices
+    chunk_entries = 750_000  # 6 MB; Dask warns of a task of 10 MB
     overhead_entries = 100  # what a problem weighs apart from its matrix
     sample = 32  # problems that are solved here first, to see how long one takes
     entry_work = 40.0  # to send one entry; a problem that is solved sooner than sent stays here

@@ -63,7 +63,7 @@ class Heuristics:
         """Whether propagation sees about all that there is: whole columns, and hardly any costs."""
         whole = self._driver.whole
         costs = np.count_nonzero(whole.c)
-        return bool(whole.integrality.all()) and costs <= Settings.logical_costs * len(whole.c)
+        return bool(whole.integrality.all() and costs <= Settings.logical_costs * len(whole.c))
 
     @cached_property
     def _backtracker(self) -> Backtracker:

@@ -42,8 +42,8 @@ def twin_of(driver: Driver) -> Driver:
     inherit(twin, driver, np.arange(old.model.n))
     rows, cuts = old.model.rows, old.pool.live[: old.pool.count]
     for cut in cuts[old.pool.state[cuts] == WAITING]:
-        index, value = (part[rows.start[cut] : rows.end[cut]] for part in (rows.index, rows.value))
-        add_cut(new.pool, index, value, len(index), rows.upper[cut])
+        first, last = rows.start[cut], rows.end[cut]
+        add_cut(new.pool, rows.index[first:], rows.value[first:], last - first, rows.upper[cut])
     simplex.set_basis(new.lp, old.lp.status[: old.lp.n + old.lp.m])
     for name in ("reliability", "patience", "root_x", "root_costs", "root_objective"):
         setattr(new, name, getattr(old, name))
