@@ -147,6 +147,7 @@ class Workspace(Record, dimensions=("height", "width", "places", "spare")):
     node_basic: Ints = shaped("places")
 
     eligible: Ints = shaped("width")  # the columns that may enter the basis
+    edge: Floats = shaped("width")  # the squared length of each one's edge, or 0 if not known
     column_scratch: Floats = shaped("width")
     row_scratch: Floats = shaped("height")
     row_size: Floats = shaped("height")

@@ -7,7 +7,7 @@ from fastilp._engines.dense.pivot import careful_pivot
 from fastilp._engines.dense.ratio_test import blocking_bound, primal_ratio_test
 from fastilp._engines.dense.settings import Settings
 from fastilp._engines.dense.state import Tableau, Workspace
-from fastilp._engines.dense.vectors import add_multiple, dot, dot_and_size, set_multiple
+from fastilp._engines.dense.vectors import add_multiple, dot, dot_and_size, fill, set_multiple
 from fastilp._engines.outcome import Outcome
 from fastilp._native import kernel
 from fastilp._native.packs import LANES, larger, largest, load, splat, store, where
@@ -29,8 +29,14 @@ def infeasibility_gradient(t: Tableau, gradient: Floats, tolerance: float) -> bo
 @kernel(inline=True)
 def _price_infeasibility(t: Tableau, gradient: Floats, costs: Floats) -> None:
     """Set costs (live) to the change in total infeasibility per unit of each column."""
+    first, last = 0, t.height  # around the rows that are violated
+    while gradient[first] == 0.0:
+        first += 1
+    while gradient[last - 1] == 0.0:
+        last -= 1
+    first -= first % LANES
     for j in range(t.live):
-        gain, size = dot_and_size(t.entry[j], gradient, t.height)
+        gain, size = dot_and_size(t.entry[j][first:], gradient[first:], last - first)
         costs[j] = -gain if abs(gain) > Settings.cancellation * size else 0.0
 
 
@@ -46,7 +52,9 @@ def _entering_column(w: Workspace, t: Tableau, costs: Floats, floor: float, blan
     column, best = -1, -inf
     for k in range(count):
         j = w.eligible[k]
-        merit = costs[j] * costs[j] / (1.0 + dot(t.entry[j], t.entry[j], t.height))
+        if w.edge[j] == 0.0:
+            w.edge[j] = 1.0 + dot(t.entry[j], t.entry[j], t.height)
+        merit = costs[j] * costs[j] / w.edge[j]
         if bland:
             merit = -float(t.variable[t.height + j])
         column = j if merit > best else column
@@ -83,6 +91,7 @@ def primal_simplex(
     """
     patience = Settings.patience + w.rows
     earliest_pause = w.iterations + least
+    fill(w.edge, 0.0, t.width)
     while t.stalled < Settings.hopeless * patience:
         if w.ticks > w.tick_limit and w.iterations > earliest_pause:
             return Outcome.PAUSED, -1
@@ -106,6 +115,8 @@ def primal_simplex(
             bound = blocking_bound(t, r, t.entry[k][r], tolerance)
             if step == 0.0:
                 t.value[r] = bound  # never step backwards
+            for j in range(t.live):  # the pivot changes only these columns
+                w.edge[j] = w.edge[j] if t.entry[j][r] == 0.0 else 0.0
             careful_pivot(w, t, r, k, bound, 1.0 if bound == t.lower[r] else -1.0)
         else:
             return (Outcome.NUMERICAL_ERROR if phase_one else Outcome.UNBOUNDED), k
