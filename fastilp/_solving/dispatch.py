@@ -1,8 +1,8 @@
 """Choose the engine for a problem, and move between engines when one stalls."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from dataclasses import replace
+from functools import cache
 from math import inf
 from typing import TYPE_CHECKING, Any
 
@@ -18,10 +18,10 @@ from fastilp._options import Options
 from fastilp._problem import INTEGER, REAL, Problem
 from fastilp._result import Result, Status
 from fastilp._solving.magnitude import solve_at_any_magnitude
+from fastilp._solving.rival import FEW_ROWS, DenseRival
 
 if TYPE_CHECKING:
     from fastilp._engines.dense.driver.engine import DenseSearch
-    from fastilp._solving.structure import Relay
 
 # Up to this many entries the dense engine is fast whatever the sparsity. Beyond it, enough of them
 # must be nonzero. The columns must always be few: it prices every one at each pivot, and flips one
@@ -31,18 +31,10 @@ DENSE_ENOUGH = 0.25
 FEW_COLUMNS = 2_000
 _NEARLY_SMALL = 50_000  # an easy integer program of this size is still quicker there
 
-# The work of the dense search's first turn, and then its work for each unit of branch and cut's.
-# Both grow with the signs in its favour: a full matrix, on which cuts do little, and a lattice
-# basis, which branch and cut cannot match. With a matrix that is not full, the search opens for
-# as long as a small root of branch and cut takes, and has the rest of its first turn in pieces.
-_TURNS = ((2e8, 0.2), (3e8, 1.0), (4e9, 8.0))
-_OPENING = 4e6
-_FULL = 0.5
-
 # Structure is looked for at once in an integer program with this many columns, in all and for each
 # row. Any other must first outlast this much dense search, with one row and with more, so that
 # easy ones pay nothing.
-_WIDE, _WIDE_PER_ROW, _FEW_ROWS = 200, 10, 64
+_WIDE, _WIDE_PER_ROW = 200, 10
 _BRIEF = (1e6, 3e6)
 
 # A greedy point is sought before the search, so that stopping costs no time. With no more entries
@@ -152,28 +144,10 @@ def _structure() -> Any:
 
 def _is_wide(problem: Problem, options: Options) -> bool:
     n, m = len(problem.c), len(problem.row_lower)
-    is_wide = n >= _WIDE and n >= _WIDE_PER_ROW * m and 0 < m <= _FEW_ROWS
+    is_wide = n >= _WIDE and n >= _WIDE_PER_ROW * m and 0 < m <= FEW_ROWS
     if is_wide and 10 * problem._nonzeros < m * n and 2 * np.count_nonzero(problem.c) < n:
         return False  # as in bin packing: few columns have a price, and no row is long
     return is_wide and options.lazy is None and not problem.is_lp
-
-
-def _may_have_structure(problem: Problem) -> bool:
-    """Look for an equation, for one row besides bounds, or for an objective that is a few slacks
-    or a sum of rows.
-    """
-    (m, n), c = problem.shape, problem.c
-    if problem.is_lp or m == 0:
-        return False
-    has_equation = (problem.row_lower == problem.row_upper).any()
-    if has_equation or problem._nonzeros < m + n or 2 * np.count_nonzero(c) < n:
-        return True
-    if 2 * m >= n or m > _FEW_ROWS:
-        return False
-    with np.errstate(all="ignore"):
-        a = problem._sparse.toarray()
-        a /= np.maximum(np.abs(a).max(axis=1, keepdims=True), 1.0)
-        return bool(np.abs(np.linalg.lstsq(a.T, c, None)[0] @ a - c).max() < 1e-9 * np.abs(c).max())
 
 
 def _obstacle_to_dense(problem: Problem, options: Options) -> str:
@@ -196,7 +170,7 @@ def _suits_dense(problem: Problem, options: Options) -> bool:
     if _obstacle_to_dense(problem, options):
         return False
     m, n = problem.shape
-    return n <= FEW_COLUMNS and (m * n <= SMALL or _density(problem) >= DENSE_ENOUGH)
+    return n <= FEW_COLUMNS and (m * n <= SMALL or problem._nonzeros >= DENSE_ENOUGH * m * n)
 
 
 def _glance(problem: Problem, options: Options, monitor: Monitor) -> Result | None:
@@ -209,11 +183,6 @@ def _glance(problem: Problem, options: Options, monitor: Monitor) -> Result | No
     return None if result is None or result.status is Status.NUMERICAL_ERROR else result
 
 
-def _density(problem: Problem) -> float:
-    m, n = problem.shape
-    return problem._nonzeros / max(m * n, 1)
-
-
 def _take_turns(
     search: "DenseSearch", problem: Problem, options: Options, monitor: Monitor
 ) -> Result:
@@ -224,11 +193,8 @@ def _take_turns(
     """
     result = search.resume(_BRIEF[len(problem.row_lower) > 1])
     if result is None:
-        rival = _DenseRival(search, problem, options, monitor, _density(problem) >= _FULL)
-        if problem.is_lp:
-            result = search.resume()
-        else:
-            result = rival.open() if rival.is_full else search.resume(_OPENING)
+        rival = DenseRival(search, problem, options, monitor)
+        result = search.resume() if problem.is_lp else rival.open()
     if result is None:
         monitor.note("The dense search has stalled; it now takes turns with branch and cut.")
         result = _run_sparse(problem, options, monitor, rival)
@@ -239,50 +205,8 @@ def _take_turns(
     return result
 
 
-@dataclass
-class _DenseRival:
-    """The dense search's turns inside branch and cut. It retires if it runs into trouble."""
-
-    dense: "DenseSearch"
-    problem: Problem
-    options: Options
-    monitor: Monitor
-    is_full: bool
-    work: float = 0.0
-    retired: bool = False
-
-    @cached_property
-    def search(self) -> "DenseSearch | Relay":
-        if not _may_have_structure(self.problem):
-            return self.dense
-        return _structure().with_specialists(self.dense, self.problem, self.options, self.monitor)
-
-    @property
-    def _turns(self) -> tuple[float, float]:
-        return _TURNS[self.dense.uses_lattice + self.is_full]
-
-    def open(self) -> Result | None:
-        """Take the whole first turn at once. Its length is known only once it is under way."""
-        result = self.search.resume(_TURNS[0][0])
-        self.work = self._turns[0]
-        return result or self.search.resume(self.work - _TURNS[0][0])
-
-    def __call__(self, work: float) -> Result | None:
-        if self.retired:
-            return None
-        if self.monitor.x is not None:
-            self.dense.offer(self.monitor.x)
-        first, share = self._turns
-        turn = max(share * work, min(work, first - self.work))
-        self.work += turn
-        with self.monitor.phase("dense"):
-            result = self.search.resume(turn)
-        self.retired = result is not None
-        return None if result is None or result.status is Status.NUMERICAL_ERROR else result
-
-
 def _run_sparse(
-    problem: Problem, options: Options, monitor: Monitor, rival: _DenseRival | None = None
+    problem: Problem, options: Options, monitor: Monitor, rival: DenseRival | None = None
 ) -> Result:
     _ = monitor.statistics  # charges the dense engine with its time, if it has had any
     if problem.is_lp and options.lazy is None:

@@ -30,7 +30,7 @@ def odd_cycles(count):
 
 @pytest.fixture
 def short_turns(monkeypatch):
-    monkeypatch.setattr(_dispatch, "_TURNS", [(1.0, 1.0)] * 3)
+    monkeypatch.setattr("fastilp._solving.rival._TURNS", [(1.0, 1.0)] * 3)
     monkeypatch.setattr(Settings, "rival_work", 1e6)
 
 

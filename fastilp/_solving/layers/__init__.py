@@ -14,11 +14,11 @@ from fastilp._solving.dispatch import solve_here
 from fastilp._solving.layers.crossings import crossing
 from fastilp._solving.layers.indicators import solve_with_indicators
 from fastilp._solving.layers.priorities import solve_in_stages
-from fastilp._solving.layers.rewriting import Run
+from fastilp._solving.layers.rewriting import Solve
 from fastilp._solving.layers.tolerance import solve_to_tolerance
 
 
-def solve_in_layers(problem: Problem, options: Options, run: Run = solve_here) -> Result:
+def solve_in_layers(problem: Problem, options: Options, run: Solve = solve_here) -> Result:
     """Solve any problem, given ``run``, which solves those that the engines take."""
     if problem.indicators:
         run = partial(solve_with_indicators, run=run)

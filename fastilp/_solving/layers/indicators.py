@@ -14,7 +14,7 @@ from fastilp._options import Options
 from fastilp._problem import SOS, Problem
 from fastilp._result import Result, Status
 from fastilp._solving.layers.implied import greatest_activities, implied_bounds
-from fastilp._solving.layers.rewriting import Rewriting, Run
+from fastilp._solving.layers.rewriting import Rewriting, Solve
 
 # Beyond this, a binary within the integrality tolerance of 1 would loosen its row by a whole unit.
 _LARGEST_M = 1e6
@@ -33,7 +33,7 @@ class _Sides(NamedTuple):
         return _Sides(A.take_rows(chosen), limit[chosen], column[chosen], value[chosen])
 
 
-def solve_with_indicators(problem: Problem, options: Options, run: Run) -> Result:
+def solve_with_indicators(problem: Problem, options: Options, run: Solve) -> Result:
     """Solve the problem without its indicators, and check the answer with them."""
     rewriting = _rewritten(problem)
     if options.method == "dense" and len(rewriting.problem.sos) > len(problem.sos):

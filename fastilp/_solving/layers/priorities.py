@@ -14,7 +14,7 @@ from fastilp._options import Options
 from fastilp._parts import Level
 from fastilp._problem import Problem
 from fastilp._result import Progress, Result, Status
-from fastilp._solving.layers.rewriting import Run
+from fastilp._solving.layers.rewriting import Solve
 
 # A row that rests exactly on an optimum can be out of reach by rounding alone. All such rows are
 # then eased by each of these shares of the size of their terms in turn.
@@ -22,7 +22,7 @@ _EASINGS = (0.0, 1e-12, 1e-10, 1e-8)
 _LARGEST_LIMIT = 2.0**56  # of such a row; it must stay well short of what counts as infinite
 
 
-def solve_in_stages(problem: Problem, options: Options, run: Run) -> Result:
+def solve_in_stages(problem: Problem, options: Options, run: Solve) -> Result:
     """Optimise c and then each tie-break, under one time limit and one node limit."""
     stages = _Stages(problem, options, run)
     try:
@@ -37,7 +37,7 @@ def solve_in_stages(problem: Problem, options: Options, run: Run) -> Result:
 class _Stages:
     """``result`` is always about c. ``stage`` is the latest problem, and ``last`` its result."""
 
-    def __init__(self, problem: Problem, options: Options, run: Run) -> None:
+    def __init__(self, problem: Problem, options: Options, run: Solve) -> None:
         self.problem, self.options, self.run = problem, options, run
         self.started = clock.now()
         self.stage = problem.replace(tie_breaks=())

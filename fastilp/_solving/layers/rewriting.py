@@ -12,7 +12,7 @@ from fastilp._options import Options
 from fastilp._problem import Problem
 from fastilp._result import Progress, Result
 
-Run = Callable[[Problem, Options], Result]
+Solve = Callable[[Problem, Options], Result]
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Rewriting:
     row_scale: float = 1.0
     more: Callable[[Floats], Floats] = lambda x: x[:0]  # the other variables, at the user's point
 
-    def solve(self, options: Options, run: Run) -> Result:
+    def solve(self, options: Options, run: Solve) -> Result:
         """Run the rewritten problem, and return its result in the user's variables."""
         result = run(self.problem, self._translated(options))
         result.x, result.ray = self._restored(result.x), self._restored(result.ray)

@@ -17,10 +17,10 @@ from fastilp._engines.verify import is_feasible
 from fastilp._options import Options
 from fastilp._problem import INTEGER, Problem
 from fastilp._result import Result, Status
-from fastilp._solving.layers.rewriting import Rewriting, Run
+from fastilp._solving.layers.rewriting import Rewriting, Solve
 
 
-def solve_to_tolerance(problem: Problem, options: Options, run: Run) -> Result:
+def solve_to_tolerance(problem: Problem, options: Options, run: Solve) -> Result:
     """Return a result whose point is within ``options.tolerance`` of every row and bound."""
     tolerance, usual = options.tolerance, replace(options, tolerance=FEASIBILITY)
     rounded = with_whole_limits(problem, tolerance)
@@ -75,7 +75,7 @@ def _magnified(problem: Problem, factor: float) -> Rewriting:
     return Rewriting(magnified, scale, factor)
 
 
-def _solve_leniently(problem: Problem, slack: float, options: Options, run: Run) -> Result:
+def _solve_leniently(problem: Problem, slack: float, options: Options, run: Solve) -> Result:
     """Rows of integers alone are widened at once, and the others only if nothing is feasible."""
     A, integer = problem._sparse, (problem.integrality & INTEGER) != 0
     exact = _rows_where_all(A, integer[A.indices])
