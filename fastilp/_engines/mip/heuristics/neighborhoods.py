@@ -64,9 +64,10 @@ def choices(driver: Driver, share: float) -> Problem | None:
 
 
 def nearest(driver: Driver, share: float) -> Problem:
-    """Fix nothing, but minimise the distance to the root's rounded point, as a pump does.
+    """Fix nothing, but minimise the distance to the root's rounded point in place of the cost.
 
-    The constant is so large that the first solution ends the search.
+    That is one step of a feasibility pump. The constant is so large that the first solution ends
+    the search.
     """
     problem, x = driver.problem, np.rint(driver.search.root_x + 0.2 * (driver.noise() - 0.5))
     pull = driver.integer * ((x <= problem.lower) - 1.0 * (x >= problem.upper))

@@ -78,8 +78,9 @@ class Heuristics:
         """An early incumbent lets reduced costs fix columns, which makes the rest cheaper."""
         count, driver = max(4 * self._search.model.m, 100), self._driver
         self._round()
-        if self._is_ready():
-            self._call("backtracking" if self._is_logical else "jump")
+        has_found = self._is_logical and self._is_ready() and self._call("backtracking")
+        if not has_found and self._is_ready():
+            self._call("jump")
         if self._subsolver and driver.work > Settings.slow_root_work:  # cuts will take long
             if not self._search.has_incumbent and self._is_ready():
                 self._call("backtracking")
