@@ -64,7 +64,11 @@ class Worker:
         self._stopwatch: Stopwatch | None = None
         self._began = self._sent_at = self._last_silent = self._last_tick = monotonic()
         file_bytes = max(int(self.rules.output_limit * MEGABYTE), 1)
-        self._process = self.program.launch(file_bytes, self._echo)
+        try:
+            self._process = self.program.launch(file_bytes, self._echo)
+        except BaseException:
+            self.program.tidy()  # ``stop`` does so only for a process that began
+            raise
 
     def _echo(self, data: bytes) -> None:
         if self.watcher.shows_output:

@@ -1,5 +1,6 @@
 """Nobody in a class is lost or merged, whatever they hand in."""
 
+import gc
 import os
 import unicodedata
 import zipfile
@@ -245,6 +246,7 @@ def test_a_class_in_which_some_loop_crash_or_flood(grade, gradebook, write, smal
     assert {name: row["verdict"] for name, row in rows.items()} == expected
     assert all((row["mark"] == "pass") == (row["verdict"] == "pass") for row in rows.values())
     assert len(result.runs) == len(os.listdir("feedback")) == size
+    gc.collect()  # a folder that was left to the collector would warn, and so fail the test
 
 
 def test_a_file_that_is_taken_for_a_helper_is_named(write, small, command):
