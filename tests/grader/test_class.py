@@ -1,7 +1,7 @@
 """Nobody in a class is lost or merged, whatever they hand in."""
 
-import gc
 import os
+import tempfile
 import unicodedata
 import zipfile
 from pathlib import Path
@@ -218,7 +218,21 @@ def test_a_folder_and_an_archive_of_one_name_stay_apart(write):
 
 @needs_compiler
 @pytest.mark.parametrize("size", [12, pytest.param(100, marks=pytest.mark.sweep)])
-def test_a_class_in_which_some_loop_crash_or_flood(grade, gradebook, write, small, size):
+def test_a_class_in_which_some_loop_crash_or_flood(
+    grade, gradebook, write, small, size, monkeypatch
+):
+    made, cleaned = [], set()
+
+    class Watched(tempfile.TemporaryDirectory):
+        def __init__(self, *args, **kwargs):
+            super().__init__(*args, **kwargs)
+            made.append(self.name)
+
+        def cleanup(self):
+            cleaned.add(self.name)
+            super().cleanup()
+
+    monkeypatch.setattr(tempfile, "TemporaryDirectory", Watched)
     kinds = [
         ("", "pass"),
         ("if (n == 2) for (;;) usleep(100);", "time limit"),
@@ -246,7 +260,7 @@ def test_a_class_in_which_some_loop_crash_or_flood(grade, gradebook, write, smal
     assert {name: row["verdict"] for name, row in rows.items()} == expected
     assert all((row["mark"] == "pass") == (row["verdict"] == "pass") for row in rows.values())
     assert len(result.runs) == len(os.listdir("feedback")) == size
-    gc.collect()  # a folder that was left to the collector would warn, and so fail the test
+    assert cleaned >= set(made) and len(made) > size // 2
 
 
 def test_a_file_that_is_taken_for_a_helper_is_named(write, small, command):
