@@ -33,7 +33,6 @@ class Settings:
     second_look_work = 1e8  # and at least this;
     second_look_growth = 16.0  # after one in vain, when all work has grown by this factor
     second_look_patience = 0.25  # the share of all work that may go to slow rounds in a row
-    second_look_gain = 0.5  # the search restarts if the bound gains this share of the tree's gain
 
     # Symmetry.
     symmetry_work = 1e7  # for finding it at the root, on top of the work so far

@@ -206,7 +206,7 @@ class Stages:
         return Outcome.NUMERICAL_ERROR if lost else Outcome.EXHAUSTED
 
     def _cuts_catch_up(self) -> bool:
-        """Cut a copy of the root with more patience. Adopt it if that rivals the tree's bound."""
+        """Cut a copy of the root with more patience. Adopt it if that passes the tree's bound."""
         driver, search = self._driver, self._search
         old, reached = search.root_objective, min(least_bound(search), driver.helpers_bound)
         if not self._may_restart or reached > search.cutoff or reached == inf:
@@ -222,7 +222,7 @@ class Stages:
         if status == Outcome.INFEASIBLE:
             raise Proved("cuts/resolving at the root")
         gain = trial.search.objective - old - RELATIVE_GAP * abs(old) - ABSOLUTE_GAP
-        if status == Outcome.OPTIMAL and gain > Settings.second_look_gain * (reached - old):
+        if status == Outcome.OPTIMAL and gain > reached - old:
             self.heir = trial
             self._note(f"a second look at the cuts moves the root's bound by {gain:.6g}")
         return self.heir is trial
