@@ -95,6 +95,11 @@ class Driver:
         return self.integer & (domain.global_lower < domain.global_upper)
 
     @property
+    def is_whole(self) -> bool:
+        """Whether every column is an integer, or a real that some optimum has whole."""
+        return bool(self.whole.integrality.all())
+
+    @property
     def unfixed(self) -> int:
         return count_unfixed(self.search)
 

@@ -3,7 +3,7 @@
 from math import inf
 
 from fastilp._base.tolerances import FEASIBILITY
-from fastilp._engines.mip.cuts.separator import MAX_WEIGHT, TIE, Separator, clear
+from fastilp._engines.mip.cuts.separator import MAX_WEIGHT, TIE, Separator, clear, is_tight
 from fastilp._engines.mip.cuts.substitution import add_to_equation, cut_from_equation
 from fastilp._engines.mip.settings import Settings
 from fastilp._native import kernel
@@ -99,9 +99,7 @@ def separate_aggregations(separator: Separator, salt: int, max_work: float) -> N
     cost, path = separator.key, separator.item
     # A row is cheap to add if it is tight and brings in few columns that are off their bounds.
     for i in range(model.m):
-        k = model.n + i
-        tight = min(x[k] - rows.lower[i], rows.upper[i] - x[k]) <= FEASIBILITY
-        cost[i], separator.used[i] = (1.0 if tight else inf), 0
+        cost[i], separator.used[i] = (1.0 if is_tight(separator, i) else inf), 0
         for t in range(rows.start[i], rows.end[i]):
             j = rows.index[t]
             if not separator.integer[j]:

@@ -17,6 +17,7 @@ from fastilp._engines.mip.cuts.separator import (
     add_row,
     add_term,
     clear,
+    is_tight,
     submit,
 )
 from fastilp._engines.mip.cuts.substitution import add_to_equation
@@ -95,22 +96,13 @@ def _write_cut(separator: Separator, demand: float) -> tuple[float, float]:
     return limit, violation
 
 
-@kernel(inline=True)
-def _is_tight(separator: Separator, i: int) -> bool:
-    k = separator.model.n + i
-    x = separator.x[k]
-    return (
-        not separator.used[i] and min(x - separator.lower[k], separator.upper[k] - x) <= FEASIBILITY
-    )
-
-
 @kernel(internal=True)
 def _follow(separator: Separator, j: int, sign: float) -> int:
     """Cancel column j by the shortest tight row that it flows into. Return that row, or -1."""
     model, rows, best, best_weight = separator.model, separator.model.rows, -1, 0.0
     for t in range(model.column_start[j], model.column_start[j + 1]):
         i, weight = model.column_index[t], -separator.equation.value[j] / model.column_value[t]
-        if i == model.m or not _is_tight(separator, i):
+        if i == model.m or separator.used[i] or not is_tight(separator, i):
             continue
         limit = rows.lower[i] if sign * weight > 0 else rows.upper[i]
         is_usable = abs(limit - separator.x[model.n + i]) <= FEASIBILITY
@@ -151,7 +143,7 @@ def separate_paths(separator: Separator, salt: int, max_work: float) -> None:
     model, rows, stop = separator.model, separator.model.rows, separator.work + max_work
     for start in range(model.m):
         i, switched = (start + salt * 7919) % model.m, False
-        if separator.work > stop or not _is_tight(separator, i):
+        if separator.work > stop or not is_tight(separator, i):
             continue
         for t in range(rows.start[i], rows.end[i]):
             switched |= _switch(separator, rows.index[t]) >= 0

@@ -139,6 +139,14 @@ def make_room(separator: Separator) -> None:
     k.bound, k.via = resized(k.bound, size), resized(k.via, size)
 
 
+@kernel(inline=True)
+def is_tight(separator: Separator, i: int) -> bool:
+    """Whether the LP point lies on one of row i's limits."""
+    k = separator.model.n + i
+    x = separator.x[k]
+    return min(x - separator.lower[k], separator.upper[k] - x) <= FEASIBILITY
+
+
 @kernel
 def clear(vector: Sum) -> None:
     for t in range(vector.count):

@@ -82,7 +82,7 @@ class Backtracker:
         """
         driver, domain = self._driver, self._path.domain
         stop, end = driver.work + patience, driver.work + stamina * patience
-        is_rough = not driver.whole.integrality.all()
+        is_rough = not driver.is_whole
         if is_rough:  # only the LP knows what suits the real columns
             self._path.wanted[:] = np.rint(driver.search.x)
         while (left := min(stop, end) - driver.work) > 0:

@@ -51,7 +51,7 @@ class Heuristics:
             self._methods["jump"] = Method(Heuristics._jump, Settings.jump_shares, 0.0)
         if Component.BACKTRACKING in self._use and is_plain:
             shares, work = Settings.backtracking_shares, Settings.backtracking_work
-            if not driver.whole.integrality.all():  # it cannot see what the real columns cost
+            if not driver.is_whole:  # it cannot see what the real columns cost
                 shares = shares[0], 0.0
             self._methods["backtracking"] = Method(Heuristics._backtrack, shares, work)
         for name, shares in Settings.neighborhood_shares.items() if self._subsolver else ():
@@ -61,9 +61,10 @@ class Heuristics:
     @cached_property
     def _is_logical(self) -> bool:
         """Whether propagation sees about all that there is: whole columns, and hardly any costs."""
-        whole = self._driver.whole
-        costs = np.count_nonzero(whole.c)
-        return bool(whole.integrality.all() and costs <= Settings.logical_costs * len(whole.c))
+        c = self._driver.problem.c
+        return self._driver.is_whole and bool(
+            np.count_nonzero(c) <= Settings.logical_costs * len(c)
+        )
 
     @cached_property
     def _backtracker(self) -> Backtracker:
