@@ -82,6 +82,7 @@ def _solve(
     end = len(workspace) - n
     start = end - m * n - m
     agree = len(b) == m and len(c) == n and len(x) >= n and len(workspace) > SHAPE
+    agree &= workspace.strides[0] == workspace.itemsize
     if not agree or start < SHAPE:
         if len(workspace) > OUTCOME:
             workspace[OUTCOME] = WORKSPACE_EXHAUSTED if agree else BAD_INPUT

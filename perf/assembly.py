@@ -9,7 +9,6 @@ import re
 from typing import Any, NamedTuple
 
 from fastilp._engines.dense.tree.search import search
-from fastilp._native.cache import own_target
 from fastilp._native.compiler.objects import machine, optimised
 from perf import kernels
 from perf.suite import print_header, print_heading, print_row
@@ -28,9 +27,8 @@ class Counts(NamedTuple):
 
 def assembly_of(name: str) -> str:
     """Compile a kernel afresh, since stored code has no text."""
-    target = own_target()
-    module = optimised(KERNELS[name], target)  # first, as compiling sets LLVM up
-    return str(machine(target).emit_assembly(module))
+    module = optimised(KERNELS[name])  # first, as compiling sets LLVM up
+    return str(machine().emit_assembly(module))
 
 
 def count(text: str) -> Counts:

@@ -12,8 +12,9 @@ from fastilp._engines.dense.ratio_test import ratio_test
 from fastilp._engines.dense.state import open_workspace, tableau_at
 from fastilp._engines.dense.tree.advance import advance
 from fastilp._engines.dense.tree.branching import compute_penalties
+from fastilp._engines.packs import splat, total
 from fastilp._native import kernel
-from fastilp._native.packs import LANES, load, splat, store, total
+from fastilp._native.packs import LANES, load, store
 from perf.problems import generated
 
 SIZE = 20

@@ -18,15 +18,16 @@ from pathlib import Path
 
 import fastilp
 from fastilp._native import cache
-from fastilp._native.build import all_kernels
-from fastilp._native.compiler.objects import optimised, with_wrapper
+from fastilp._native.compiler.objects import object_code, optimised
 from fastilp._native.compiler.pipeline import Library
 from fastilp._native.loader import link, linker
+from fastilp._solving.warmup import all_kernels
 from perf.problems import generated
 
 # Too small to be told apart from their callers.
 SMALL = (
     "vectors",
+    "packs",
     "state",
     "fractionality",
     "swap_labels",
@@ -68,16 +69,15 @@ def kernel_name(symbol: str) -> str:
 def compile_with_symbols(inlined: bool) -> Path:
     """Compile the dense engine into the cache, and tell perf where each of its functions is."""
     kernels = [k for k in all_kernels() if "_engines.dense" in k.symbol]
-    folder, target = os.environ["FASTILP_CACHE_DIR"], cache.own_target()
-    names = set()
+    folder, names = os.environ["FASTILP_CACHE_DIR"], set()
     for kernel in kernels:
-        module = optimised(kernel, target, None if inlined else is_apart)
+        module = optimised(kernel) if inlined else optimised(kernel, is_apart)
         for function in module.functions:
             if not function.is_declaration and function.linkage.name == "external":
                 if function.name != kernel.symbol:  # another object may hold a copy
                     function.name += f".{len(names)}"
                 names.add(function.name)
-        cache.write(kernel, with_wrapper(kernel, module, target), folder)
+        cache.write(kernel, object_code(kernel, module), folder)
     link(kernels)
     found = sorted((linker().get_function_address(name), name) for name in names)
     ends = [address for address, _ in found[1:]] + [found[-1][0] + 4096]
@@ -98,7 +98,7 @@ def main() -> None:
         sys.exit("perf is not installed (on Debian: apt-get install linux-perf)")
 
     with tempfile.TemporaryDirectory() as folder:
-        os.environ["FASTILP_CACHE_DIR"] = cache.BUILT = folder
+        os.environ["FASTILP_CACHE_DIR"], cache.BUILT = folder, f"{folder}/none"
         if not args.inlined:
             keep_kernels_apart()
         symbols = compile_with_symbols(args.inlined)

@@ -49,7 +49,8 @@ def test_each_way_to_end_has_its_status():
     for bad in ([[np.nan]], [5], [1]), ([[2]], [5, 5], [1]), ([[2]], [5], [np.inf]):
         assert outcome(*bad, roomy) == ("-inf", jit.BAD_INPUT)
     assert outcome(*hard, roomy, length=19) == ("-inf", jit.BAD_INPUT)
-    assert outcome(*hard, np.empty(2)) == ("-inf", jit.BAD_INPUT)
+    for misshapen in (np.empty(2), np.repeat(roomy, 2)[::2], roomy.copy()[::-1]):
+        assert outcome(*hard, misshapen) == ("-inf", jit.BAD_INPUT)
     for cramped in (jit.make_workspace(2, 2), jit.make_workspace(20, 20, 1)):
         assert outcome(*hard, cramped) == ("-inf", jit.WORKSPACE_EXHAUSTED)
     assert outcome(*hard, roomy) == (str(fastilp.intopt(*hard)[0]), jit.OPTIMAL)
@@ -60,6 +61,12 @@ def test_each_way_to_end_has_its_status():
 def test_make_workspace_refuses_negative_sizes():
     with pytest.raises(ValueError, match="m, n and depth"):
         jit.make_workspace(-1, 2)
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.int64])
+def test_a_workspace_of_other_numbers_is_refused(dtype):
+    with pytest.raises(TypeError, match="needs a vector of float64"):
+        jit.intopt(*course_problem(2, 0), np.empty(2), np.zeros(100_000, dtype))
 
 
 def test_arrays_may_have_any_type_and_layout():

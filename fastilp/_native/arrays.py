@@ -29,11 +29,6 @@ def as_matrix(array: Floats, m: int, n: int) -> FloatMatrix:
     return array[: m * n].reshape(m, n)
 
 
-def aligned(array: Floats) -> Floats:
-    """Return the array without its first 0 to 3 entries, so that no pack straddles a cache line."""
-    return array
-
-
 def two_product(a: float, b: float) -> tuple[float, float]:
     """Return a * b, rounded, and its rounding error, so that the two add up to it exactly."""
     from fractions import Fraction
@@ -52,8 +47,3 @@ def lowest_bit(word: int) -> int:
 def highest_bit(word: int) -> int:
     """Return the number of the highest set bit of a nonzero int64."""
     return 63 if word < 0 else int(word).bit_length() - 1
-
-
-def bit(number: int) -> int:
-    """Return the int64 in which only bit ``number % 64`` is set."""
-    return -(2**63) if number % 64 == 63 else 1 << int(number) % 64

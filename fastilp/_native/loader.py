@@ -2,8 +2,9 @@
 
 import ctypes
 import pickle
-from collections.abc import Callable, Iterable
-from functools import cache, partial
+import struct
+from collections.abc import Callable
+from functools import cache
 from threading import RLock
 from typing import Any, NoReturn
 
@@ -11,31 +12,16 @@ import numpy as np
 from llvmlite import binding
 
 from fastilp._base import clock
-from fastilp._native import cache as stored
-from fastilp._native.dependencies import dependencies
+from fastilp._native.cache import TRIPLE, read
 from fastilp._native.kernels import Kernel
 from fastilp._native.records import Array
-from fastilp._native.versions import numbas_internals
 
 _METH_FASTCALL = 0x80
+_Maker = ctypes.PYFUNCTYPE(ctypes.py_object, ctypes.c_char_p, ctypes.py_object, ctypes.c_void_p)
+_new_function = _Maker(("PyCFunction_NewEx", ctypes.pythonapi))
 
 _lock = RLock()
 _linked: set[Kernel] = set()
-_unlinked: dict[Kernel, bytes] = {}  # compiled with others, but not needed yet
-
-
-class _MethodDef(ctypes.Structure):
-    _fields_ = (
-        ("name", ctypes.c_char_p),
-        ("function", ctypes.c_void_p),
-        ("flags", ctypes.c_int),
-        ("doc", ctypes.c_char_p),
-    )
-
-
-_new_function = ctypes.PYFUNCTYPE(
-    ctypes.py_object, ctypes.POINTER(_MethodDef), ctypes.py_object, ctypes.c_void_p
-)(("PyCFunction_NewEx", ctypes.pythonapi))
 
 
 @cache
@@ -43,73 +29,67 @@ def linker() -> Any:
     """Return the LLVM engine that holds all kernels. It compiles nothing."""
     binding.initialize_native_target()
     binding.initialize_native_asmprinter()
-    machine = binding.Target.from_triple(binding.get_process_triple()).create_target_machine()
+    binding.add_symbol("_Py_NoneStruct", id(None))  # not every system lets LLVM look data up
+    machine = binding.Target.from_triple(TRIPLE).create_target_machine()
     return binding.create_mcjit_compiler(binding.parse_assembly(""), machine)
 
 
-def link(kernels: Iterable[Kernel]) -> None:
+def link(kernels: list[Kernel]) -> None:
     """Load these kernels and all that they call, compiling any for which no stored code fits."""
     with clock.paused(), _lock:
-        needed: dict[Kernel, None] = {}
-        _add_callees_first(kernels, needed, set())
-        for kernel in needed:
-            if kernel not in _unlinked and (code := stored.read(kernel)):
-                _unlinked[kernel] = code
-        if missing := [kernel for kernel in needed if kernel not in _unlinked]:
+        codes = _read_callees_first(kernels, {})
+        if missing := [kernel for kernel, code in codes.items() if not code]:
             from fastilp._native.build import build
 
-            _unlinked.update(build(missing, _linked | _unlinked.keys()))
+            codes |= build(missing)
         # In this order, Ctrl-C cannot leave the linker with a call to code that it lacks.
-        for kernel in needed:
-            linker().add_object_file(binding.ObjectFileRef.from_data(_unlinked.pop(kernel)))
+        for kernel, code in codes.items():
+            linker().add_object_file(binding.ObjectFileRef.from_data(code))
             _linked.add(kernel)
         linker().finalize_object()
 
 
-def _add_callees_first(kernels: Iterable[Kernel], order: dict, seen: set[Kernel]) -> None:
+def _read_callees_first(kernels: list[Kernel], codes: dict[Kernel, bytes]) -> dict[Kernel, bytes]:
     for kernel in kernels:
-        if kernel not in seen and kernel not in _linked:
-            seen.add(kernel)
-            _add_callees_first(dependencies(kernel).callees, order, seen)
-            order[kernel] = None
+        if kernel not in codes and kernel not in _linked:
+            _read_callees_first(kernel.callees, codes)
+            codes[kernel] = read(kernel)
+    return codes
 
 
-def address_of(kernel: Kernel, suffix: str = "") -> int:
-    """Return where a kernel's code is."""
-    link([kernel])
+def _address_of(kernel: Kernel, symbol: str) -> int:
     with _lock:
-        return int(linker().get_function_address(kernel.symbol + suffix))
+        link([kernel])
+        return int(linker().get_function_address(symbol))
 
 
 def export(*kernels: object) -> None:
     """Let users' own Numba code call these. Cached code does so unannounced, so load them."""
+    from fastilp._native.compiler import numbas_internals
+
     with numbas_internals():
         from fastilp._native.compiler.objects import declare
     for kernel in kernels:
         if isinstance(kernel, Kernel):
-            binding.add_symbol(kernel.symbol, address_of(kernel))
+            binding.add_symbol(kernel.symbol, _address_of(kernel, kernel.symbol))
             declare(kernel)
 
 
 def python_entry(kernel: Kernel) -> Callable[..., Any]:
     """Return a built-in function that checks its arguments and runs the kernel."""
-    kinds = kernel.signature[0]
-    if any(getattr(kind, "dimensions", ()) for kind in kinds):
-        raise TypeError(f"Python cannot pass {kernel.symbol} a record that has dimensions")
-    method = _MethodDef(kernel.symbol.encode(), address_of(kernel, ".python"), _METH_FASTCALL)
-    expected = [(np.ndarray, k.dtype) if isinstance(k, Array) else (k, None) for k in kinds]
-    # compiler/wrapper.py reads this tuple, which also keeps the method's definition alive.
-    context = partial(_fail, kernel), *(item for pair in expected for item in pair), method
-    return _new_function(method, context, None)
+    name = ctypes.create_string_buffer(kernel.symbol.encode())
+    address = _address_of(kernel, f"{kernel.symbol}.python")
+    method = struct.pack("PPiP", ctypes.addressof(name), address, _METH_FASTCALL, 0)
+    # compiler/wrapper.py reads this tuple, which also keeps that PyMethodDef alive.
+    context: list[Any] = [_fail]
+    for kind in kernel.signature[0]:
+        context += (np.ndarray, np.dtype(kind.item)) if isinstance(kind, Array) else (kind, None)
+    return _new_function(method, (*context, name, method), None)
 
 
-def _fail(kernel: Kernel, cause: int | bytes) -> NoReturn:
-    """Raise a kernel's pickled exception, or say which argument is wrong: -1 for their number."""
-    if isinstance(cause, bytes):
-        exception, arguments, _ = pickle.loads(cause)
-        raise exception(*arguments or ())
-    function = kernel.py_func
-    if cause < 0:
-        raise TypeError(f"{function.__name__} takes {function.__code__.co_argcount} arguments")
-    wanted = function.__annotations__[function.__code__.co_varnames[cause]]
-    raise TypeError(f"argument {cause} of {function.__name__} must be a contiguous {wanted}")
+def _fail(cause: str | bytes) -> NoReturn:
+    """Say what is wrong with the arguments, or raise a kernel's own pickled exception."""
+    if isinstance(cause, str):
+        raise TypeError(cause)
+    exception, arguments, _ = pickle.loads(cause)
+    raise exception(*arguments or ())

@@ -2,6 +2,7 @@
 
 from os.path import dirname
 from time import perf_counter
+from typing import Any
 
 
 def warmup(*, log: bool = False) -> None:
@@ -17,7 +18,6 @@ def warmup(*, log: bool = False) -> None:
     """
     from compileall import compile_dir
 
-    from fastilp._native.build import all_kernels
     from fastilp._native.loader import link
 
     started, kernels = perf_counter(), all_kernels()
@@ -25,3 +25,16 @@ def warmup(*, log: bool = False) -> None:
     compile_dir(dirname(dirname(__file__)), quiet=2)  # even under PYTHONDONTWRITEBYTECODE
     if log:
         print(f"{len(kernels)} kernels: ready in {perf_counter() - started:.1f} s", flush=True)
+
+
+def all_kernels() -> list[Any]:
+    """Import every module that declares a kernel, and return those compiled on their own."""
+    from importlib import import_module
+    from pkgutil import walk_packages
+
+    from fastilp._native.kernels import DECLARED
+
+    for package in ("fastilp._engines", "fastilp.formats"):
+        for module in walk_packages(import_module(package).__path__, f"{package}."):
+            import_module(module.name)
+    return [kernel for symbol, kernel in DECLARED.items() if symbol.startswith("fastilp.")]

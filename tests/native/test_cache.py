@@ -85,7 +85,7 @@ def test_damaged_or_swapped_files_are_compiled_again(copy):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sets the processor's features")
 def test_built_code_is_used_only_where_it_fits(copy):
-    portable = python("from fastilp._native import cache; print(cache.portable_target().cpu)")
+    portable = python("from fastilp._native import cache; print(cache.PORTABLE_CPU)")
     built = str(copy / "fastilp/_native/built")
     python(SCRIPT, copy, FASTILP_CACHE_DIR=built, NUMBA_CPU_NAME=portable)
     assert python(SCRIPT, copy) == "7 loaded"

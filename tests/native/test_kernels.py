@@ -62,7 +62,7 @@ def test_a_view_keeps_its_record_alive():
 @compiled
 @pytest.mark.parametrize("items", [np.arange(4), np.ones(8)[::2], np.ones((2, 2)), Stack()])
 def test_a_kernel_refuses_memory_of_another_layout(items):
-    with pytest.raises(TypeError, match="argument 1 of push_all"):
+    with pytest.raises(TypeError, match=r"argument 1 of \S+push_all"):
         push_all(Pair(), items)
 
 
@@ -146,7 +146,7 @@ def test_a_kernel_cannot_allocate():
 def test_misuse_is_an_error():
     with pytest.raises(TypeError, match="no field 'sise'"):
         Stack(sise=1)
-    with pytest.raises(TypeError, match="cannot be copied"):
+    with pytest.raises(ValueError, match="cannot be pickled"):
         pickle.dumps(Stack())
 
 

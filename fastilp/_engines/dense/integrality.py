@@ -1,15 +1,18 @@
 """The integrality check."""
 
+import numpy as np
+
 from fastilp._engines.dense.state import Tableau
+from fastilp._engines.packs import larger, largest, splat
 from fastilp._native import kernel
-from fastilp._native.packs import LANES, Pack, floors, larger, largest, load, splat
+from fastilp._native.packs import LANES, Pack, load
 
 
 @kernel(inline=True)
 def fractionality(t: Tableau, i: int) -> Pack:
     """Return |value - nearest integer| for the pack of rows from i on; 0 if not branchable."""
     value = load(t.value, i)
-    return abs(value - floors(value + 0.5)) * load(t.branchable, i)
+    return abs(value - np.floor(value + 0.5)) * load(t.branchable, i)
 
 
 @kernel(inline=True)

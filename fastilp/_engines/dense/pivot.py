@@ -2,6 +2,8 @@
 
 from math import inf
 
+import numpy as np
+
 from fastilp._engines.dense.settings import Settings
 from fastilp._engines.dense.state import Tableau, Workspace
 from fastilp._engines.dense.vectors import (
@@ -10,8 +12,9 @@ from fastilp._engines.dense.vectors import (
     set_multiple,
     subtract_outer,
 )
+from fastilp._engines.packs import gather, lane_numbers, splat
 from fastilp._native import kernel
-from fastilp._native.packs import LANES, gather, lane_numbers, load, splat, store, where
+from fastilp._native.packs import LANES, load, store
 
 
 @kernel(inline=True)
@@ -20,7 +23,7 @@ def _eliminate(t: Tableau, r: int, k: int, inverse: float) -> None:
     entry, cost, rows = t.entry, t.cost, t.used
     entering, sign, entering_cost = entry[k], t.sign[k], cost[k]
     for j in range(0, t.live, LANES):
-        factors = where(lane_numbers() == float(k - j), 0.0, gather(entry, j, r) * inverse)
+        factors = np.where(lane_numbers() == float(k - j), 0.0, gather(entry, j, r) * inverse)
         store(cost, j, load(cost, j) - factors * entering_cost)
         subtract_outer(entry, j, factors, entering, rows)
         for lane in range(LANES):

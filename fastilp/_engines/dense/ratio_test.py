@@ -2,23 +2,15 @@
 
 from math import inf
 
+import numpy as np
+
 from fastilp._base.types import Floats
 from fastilp._engines.dense.settings import Settings
 from fastilp._engines.dense.state import Tableau
 from fastilp._engines.dense.vectors import winner
+from fastilp._engines.packs import gather, lane_numbers, larger, largest, smaller, splat
 from fastilp._native import kernel
-from fastilp._native.packs import (
-    LANES,
-    gather,
-    lane_numbers,
-    larger,
-    largest,
-    load,
-    smaller,
-    splat,
-    store,
-    where,
-)
+from fastilp._native.packs import LANES, load, store
 
 _LARGEST_FLOAT = 1e308
 
@@ -34,8 +26,8 @@ def ratio_test(t: Tableau, r: int, side: float) -> int:
     for j in range(0, t.live, LANES):
         a = side * gather(t.entry, j, r)
         inverse = 1.0 / (abs(load(t.cost, j)) + Settings.cost_shift)  # need not wait for r
-        slope = where(a > Settings.zero, a * inverse, 0.0)
-        best_column = where(slope > best, column, best_column)
+        slope = np.where(a > Settings.zero, a * inverse, 0.0)
+        best_column = np.where(slope > best, column, best_column)
         best = larger(slope, best)
         column += float(LANES)
     return winner(best, best_column)
@@ -65,9 +57,9 @@ def _longest_step(t: Tableau, k: int, tolerance: float, ratios: Floats) -> float
         rate, value = load(t.entry[k], i), load(t.value, i)
         lower, upper = load(t.lower, i), load(t.upper, i)
         below, above = value < lower - tolerance, value > upper + tolerance
-        rise = where(below, lower, where(above, inf, upper)) - value
-        fall = value - where(above, upper, where(below, -inf, lower))
-        distance = where(rate > 0.0, rise, where(rate < 0.0, fall, inf))
+        rise = np.where(below, lower, np.where(above, inf, upper)) - value
+        fall = value - np.where(above, upper, np.where(below, -inf, lower))
+        distance = np.where(rate > 0.0, rise, np.where(rate < 0.0, fall, inf))
         store(ratios, i, distance / abs(rate))
         longest = smaller((distance + tolerance) / abs(rate), longest)
     return min(-largest(-longest), _LARGEST_FLOAT)
@@ -90,8 +82,8 @@ def primal_ratio_test(t: Tableau, k: int, tolerance: float, bland: bool, ratios:
         return first
     best, best_row, row = splat(0.0), splat(-1.0), lane_numbers()
     for i in range(0, t.height, LANES):
-        size = where(load(ratios, i) <= longest, abs(load(t.entry[k], i)), 0.0)
-        best_row = where(size > best, row, best_row)
+        size = np.where(load(ratios, i) <= longest, abs(load(t.entry[k], i)), 0.0)
+        best_row = np.where(size > best, row, best_row)
         best = larger(size, best)
         row += float(LANES)
     return winner(best, best_row)

@@ -18,7 +18,7 @@ MIN_TABLEAUS = 4
 NO_CUTOFF = -1e200  # finite, so that the infinite penalty of an infeasible child still exceeds it
 
 
-class Tableau(Record, dimensions=("height", "width", "places")):
+class Tableau(Record):
     """One node: a condensed simplex tableau with its own bounds.
 
     Nonbasic variable j sits at a bound, and t_j >= 0 is its distance from there:
@@ -31,6 +31,7 @@ class Tableau(Record, dimensions=("height", "width", "places")):
     are zero, and have infinite cost.
     """
 
+    dimensions = "height", "width", "places"
     height: int
     width: int
     places: int
@@ -61,9 +62,10 @@ class Tableau(Record, dimensions=("height", "width", "places")):
     entry: FloatMatrix = shaped("width", "height")  # last, so that a copy can stop after `live`
 
 
-class Workspace(Record, dimensions=("height", "width", "places", "spare")):
+class Workspace(Record):
     """The scaled problem, the state of the search, and scratch space."""
 
+    dimensions = "height", "width", "places", "spare"
     height: int
     width: int
     places: int
@@ -157,9 +159,10 @@ class Workspace(Record, dimensions=("height", "width", "places", "spare")):
     stack: Floats = shaped("spare")  # the Lattice, then the tableaus
 
 
-class Lattice(Record, dimensions=("order", "height")):
+class Lattice(Record):
     """Scratch space of the lattice reduction. ``order`` is the padded n."""
 
+    dimensions = "order", "height"
     order: int
     height: int
 

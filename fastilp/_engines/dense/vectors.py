@@ -1,9 +1,12 @@
 """Packed loops over the first ``length`` entries of vectors; ``length`` is rounded up to packs."""
 
+import numpy as np
+
 from fastilp._base.types import FloatMatrix, Floats
 from fastilp._engines.dense.settings import Settings
+from fastilp._engines.packs import larger, largest, splat, total
 from fastilp._native import kernel
-from fastilp._native.packs import LANES, Pack, larger, largest, load, splat, store, total, where
+from fastilp._native.packs import LANES, Pack, load, store
 
 
 @kernel(inline=True)
@@ -19,7 +22,7 @@ def add_multiple_cleanly(y: Floats, factor: float, x: Floats, length: int) -> No
     for i in range(0, length, LANES):
         old = load(y, i)
         new = old + factor * load(x, i)
-        store(y, i, where(abs(new) < Settings.cancellation * abs(old), 0.0, new))
+        store(y, i, np.where(abs(new) < Settings.cancellation * abs(old), 0.0, new))
 
 
 @kernel(inline=True)

@@ -16,8 +16,9 @@ import numpy as np
 from fastilp._base.types import Floats
 from fastilp._engines.dense.vectors import largest_size
 from fastilp._engines.outcome import Outcome
-from fastilp._native import Record, aligned, as_matrix, kernel
-from fastilp._native.packs import LANES, load, splat, store, total
+from fastilp._engines.packs import splat, total
+from fastilp._native import Record, as_matrix, kernel
+from fastilp._native.packs import LANES, aligned, load, store
 
 
 class Tree(Record):

@@ -8,10 +8,12 @@ and whose bound reaches the profit wanted. Weights and profits are exact.
 from math import inf
 from typing import Annotated, Any
 
+import numpy as np
+
 from fastilp._base.types import Floats, Int32, Int32s, Ints
 from fastilp._engines.knapsack.settings import Settings
 from fastilp._engines.outcome import Outcome
-from fastilp._native import Record, bit, highest_bit, kernel, resized
+from fastilp._native import Record, highest_bit, kernel, resized
 
 TRAIL = 63  # how many of the latest items a state remembers by itself
 SENTINEL = 2**62  # the excess of the state that ends a list
@@ -126,7 +128,8 @@ def _merge(t: Table, steps: int) -> None:
     one at the worst that is left to remove.
     """
     old, new, item = t.states, t.merged, t.order[t.stages]
-    weight, gain, copies, flag = t.weight[item], t.profit[item], t.copies[item], bit(_place(t))
+    weight, gain, copies = t.weight[item], t.profit[item], t.copies[item]
+    flag = np.int64(1) << _place(t)
     adding = t.ratio[t.right] if t.right < len(t.weight) else 0.0
     removing = t.ratio[t.left] if t.left >= 0 else inf
     outside = t.allowance + t.gain_before[t.left + 1] + t.gain_from[t.right]

@@ -1,5 +1,9 @@
 """Sparse matrices and vectors."""
 
+from typing import Any
+
+import numpy as np
+
 from fastilp._base.types import Floats, Int32s, Ints
 from fastilp._engines.lp.settings import Settings
 from fastilp._native import Record, kernel, resized
@@ -23,6 +27,12 @@ class Vector(Record):
     index: Int32s
     value: Floats
     density: float  # running mean of count / length, which predicts the next solve's
+
+
+@kernel(inline=True)
+def bit(number: int) -> Any:
+    """Return the word of a bit set in which only bit ``number % 64`` is set."""
+    return np.int64(1) << (number & 63)
 
 
 @kernel

@@ -4,17 +4,14 @@ Numba would optimise and assemble a callee once on its own and again inside each
 nothing is optimised until a whole object is.
 """
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from copy import copy
 from types import SimpleNamespace
 from typing import Any
 
 import numba
-from numba.core import types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
-from numba.core.compiler_lock import global_compiler_lock
-from numba.core.registry import CPUDispatcher, cpu_target
+from numba.core.registry import cpu_target
 
 # These look for closures and array expressions, which kernels lack, and take a twelfth of the time.
 _IDLE_PASSES = ("InlineClosureLikes", "NopythonRewrites")
@@ -24,7 +21,7 @@ _signatures: dict[Any, Any] = {}
 
 def njit(function: Any, inline: bool, reassoc: bool) -> Any:
     """Return ``numba.njit(function)`` with every option that it could inherit from a caller."""
-    dispatcher = numba.njit(
+    return numba.njit(
         error_model="numpy",
         fastmath={"contract", "reassoc", "nsz"} if reassoc else {"contract"},
         forceinline=inline,
@@ -33,53 +30,23 @@ def njit(function: Any, inline: bool, reassoc: bool) -> Any:
         _nrt=False,  # no reference counts, so an allocation is a compile error
         pipeline_class=_Pipeline,
     )(function)
-    dispatcher.__class__ = _Dispatcher
-    return dispatcher
 
 
-@contextmanager
-def compiling() -> Iterator[None]:
-    """Hold Numba's lock, and meanwhile have it work out the type of each call only once."""
-
-    def resolve(function: Any, args: Any, kws: Any) -> Any:
-        key = function, *args
-        if kws or function == "static_getitem":  # whose index may be a slice, which has no hash
-            return type(context).resolve_function_type(context, function, args, kws)
-        if _signatures.get(key) is None:
-            _signatures[key] = type(context).resolve_function_type(context, function, args, kws)
-        return _signatures[key]
-
-    with global_compiler_lock:
-        context = cpu_target.typing_context
-        context.resolve_function_type = resolve
-        try:
-            yield
-        finally:
-            del context.resolve_function_type
-
-
-class _Dispatcher(CPUDispatcher):
-    def get_call_template(self, args: Any, kws: Any) -> Any:
-        """Compile one version per argument type, not one per constant that callers pass."""
-        plain = types.unliteral
-        return super().get_call_template(
-            [plain(arg) for arg in args], {name: plain(arg) for name, arg in dict(kws).items()}
-        )
+def _type_call(function: Any, args: Any, kws: Any) -> Any:
+    """Work out the type of each call only once, where Numba would do so again and again."""
+    resolve = cpu_target.typing_context.resolve_function_type
+    if kws or function == "static_getitem":  # whose index may be a slice, which has no hash
+        return resolve(function, args, kws)
+    if _signatures.get(key := (function, *args)) is None:
+        _signatures[key] = resolve(function, args, kws)
+    return _signatures[key]
 
 
 class Library(JITCodeLibrary):
     """Collects LLVM code and does nothing with it."""
 
-    @property
-    def codegen(self) -> Any:
-        # Numba would store a Python object at an address inside the machine code.
-        return SimpleNamespace(set_env=lambda name, environment: None)
-
-    def _optimize_functions(self, module: Any) -> None:
-        pass
-
-    def _optimize_final_module(self) -> None:
-        pass
+    codegen = SimpleNamespace(set_env=lambda *_: None)  # it would store a Python object in the code
+    _optimize_functions = _optimize_final_module = lambda *_: None
 
     def _finalize_final_module(self) -> None:
         self._finalized = True
@@ -92,6 +59,8 @@ class Library(JITCodeLibrary):
 class _Pipeline(Compiler):
     def compile_extra(self, function: Any) -> Any:
         self.state.library = Library(self.state.targetctx.codegen(), function.__name__)
+        self.state.typingctx = copy(self.state.typingctx)  # users' functions keep the original
+        self.state.typingctx.resolve_function_type = _type_call
         return super().compile_extra(function)
 
     def define_pipelines(self) -> Any:

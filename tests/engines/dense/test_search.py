@@ -16,9 +16,9 @@ from fastilp._engines.dense.state import MIN_TABLEAUS, memory_needed
 from fastilp._engines.dense.tree.advance import advance
 from fastilp._engines.lp.containers import reserve
 from fastilp._native import cache
-from fastilp._native.build import all_kernels
 from fastilp._native.loader import link
 from fastilp._options import Options
+from fastilp._solving.warmup import all_kernels
 from perf.problems import market_split
 from tests.checks import assert_feasible
 from tests.families import course
@@ -168,7 +168,7 @@ import signal
 import fastilp
 from fastilp._engines.lp.containers import reserve
 from fastilp._native import cache
-from fastilp._native.build import all_kernels
+from fastilp._solving.warmup import all_kernels
 from fastilp._native.loader import link
 from tests.families import course
 

@@ -6,8 +6,9 @@ from fastilp._base.tolerances import INFINITE_BOUND
 from fastilp._base.types import FloatMatrix, Floats, Int8s
 from fastilp._engines.dense.state import MIN_TABLEAUS, Workspace, create_workspace, memory_needed
 from fastilp._engines.outcome import Outcome
+from fastilp._engines.packs import splat, total
 from fastilp._native import kernel
-from fastilp._native.packs import LANES, load, splat, total
+from fastilp._native.packs import LANES, load
 
 
 @kernel(inline=True)

@@ -14,18 +14,9 @@ from fastilp._base.types import FloatMatrix, Floats
 from fastilp._engines.dense.settings import Settings
 from fastilp._engines.dense.state import Lattice, Tableau, Workspace
 from fastilp._engines.dense.vectors import add_multiple, dot, fill
+from fastilp._engines.packs import gather, lane_numbers, larger, largest, splat
 from fastilp._native import as_matrix, kernel
-from fastilp._native.packs import (
-    LANES,
-    gather,
-    lane_numbers,
-    larger,
-    largest,
-    load,
-    splat,
-    store,
-    where,
-)
+from fastilp._native.packs import LANES, load, store
 
 _FIRST_STEP = 1e5  # how far the first guess goes along an edge that never leaves the region
 _BOX = 1e7  # stands in for missing bounds
@@ -164,7 +155,7 @@ def _factorise(lattice: Lattice, n: int) -> None:
                 rest -= hessian[i][j] * load(hessian[i], k)
             if k <= j:
                 scale = 1.0 / np.sqrt(rest[j - k])
-            store(row, k, where(lane_numbers() > float(j - k), scale * rest, 0.0))
+            store(row, k, np.where(lane_numbers() > float(j - k), scale * rest, 0.0))
         lattice.inverse_diagonal[j] = scale
         product *= scale
         if j % 8 == 7:  # logarithms are slow, and longer products could overflow

@@ -11,8 +11,9 @@ import numpy as np
 from fastilp._engines.dense.settings import Settings
 from fastilp._engines.dense.state import Lattice
 from fastilp._engines.dense.vectors import add_multiple, dot, fill, largest_size, swap
+from fastilp._engines.packs import larger, largest, splat, total
 from fastilp._native import kernel
-from fastilp._native.packs import LANES, Pack, larger, largest, load, splat, store, total, where
+from fastilp._native.packs import LANES, Pack, load, store
 
 _EXACT = 2.0**51
 
@@ -121,7 +122,7 @@ def log_length_product(lattice: Lattice, count: int) -> float:
         squares = splat(0.0)
         for j in range(0, count, LANES):
             mu = load(lattice.mu[i], j)
-            squares += where(mu == 0.0, 0.0, mu * mu * load(lattice.norms, j))
+            squares += np.where(mu == 0.0, 0.0, mu * mu * load(lattice.norms, j))
         product *= total(squares)
         if i % 4 == 3:  # logarithms are slow, and longer products could overflow
             result, product = result + np.log(product), 1.0

@@ -10,17 +10,9 @@ from fastilp._engines.dense.settings import Settings
 from fastilp._engines.dense.state import Tableau, Workspace
 from fastilp._engines.dense.vectors import winner
 from fastilp._engines.outcome import Outcome
+from fastilp._engines.packs import lane_numbers, larger, splat, total
 from fastilp._native import kernel
-from fastilp._native.packs import (
-    LANES,
-    lane_numbers,
-    larger,
-    load,
-    splat,
-    store,
-    total,
-    where,
-)
+from fastilp._native.packs import LANES, load, store
 
 
 @kernel(inline=True)
@@ -32,9 +24,9 @@ def fix_by_reduced_cost(t: Tableau, slack: float) -> float:
     remaining = splat(0.0)
     for j in range(0, t.live, LANES):
         cost = load(t.cost, j)
-        cost = where(cost * load(t.step, j) > slack, inf, cost)
+        cost = np.where(cost * load(t.step, j) > slack, inf, cost)
         store(t.cost, j, cost)
-        remaining += where(cost < inf, 1.0, 0.0)
+        remaining += np.where(cost < inf, 1.0, 0.0)
     return total(remaining)
 
 
@@ -46,7 +38,7 @@ def leaving_row(t: Tableau) -> int:
         value = load(t.value, i)
         excess = larger(load(t.lower, i) - value, value - load(t.upper, i)) - Settings.violation
         violation = excess * load(t.thinness, i)
-        worst_row = where(violation > worst, row, worst_row)
+        worst_row = np.where(violation > worst, row, worst_row)
         worst = larger(violation, worst)
         row += float(LANES)
     return winner(worst, worst_row)

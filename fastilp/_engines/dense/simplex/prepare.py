@@ -9,18 +9,9 @@ from fastilp._base.types import Floats
 from fastilp._engines.dense.settings import Settings
 from fastilp._engines.dense.state import NO_CUTOFF, Workspace, set_rows, tableau_at
 from fastilp._engines.dense.vectors import fill, set_multiple
+from fastilp._engines.packs import lane_numbers, larger, largest, smaller, splat
 from fastilp._native import kernel
-from fastilp._native.packs import (
-    LANES,
-    lane_numbers,
-    larger,
-    largest,
-    load,
-    smaller,
-    splat,
-    store,
-    where,
-)
+from fastilp._native.packs import LANES, load, store
 
 _DENOMINATOR = 2.0**10 * 3**2 * 5**4  # covers four decimals, ninths and binary fractions
 # Euclid's divisions and branches would take a twentieth of a tiny problem's time.
@@ -99,7 +90,7 @@ def _size_range(vector: Floats, length: int) -> tuple[float, float]:
     least, greatest = splat(inf), splat(0.0)
     for i in range(0, length, LANES):
         size = abs(load(vector, i))
-        least, greatest = smaller(where(size > 0.0, size, inf), least), larger(size, greatest)
+        least, greatest = smaller(np.where(size > 0.0, size, inf), least), larger(size, greatest)
     return -largest(-least), largest(greatest)
 
 
@@ -127,10 +118,13 @@ def _scale_rows(w: Workspace, geometric: bool) -> None:
         least, greatest, factors = splat(inf), splat(0.0), splat(1.0)
         for j in range(w.n):
             size = abs(load(w.matrix[j], i))
-            least, greatest = smaller(where(size > 0.0, size, inf), least), larger(size, greatest)
+            least, greatest = (
+                smaller(np.where(size > 0.0, size, inf), least),
+                larger(size, greatest),
+            )
         for lane in range(min(LANES, w.m - i)):
             factor = _power_of_two(least[lane] if geometric else greatest[lane], greatest[lane])
-            factors = where(lane_numbers() == float(lane), 1.0 / factor, factors)
+            factors = np.where(lane_numbers() == float(lane), 1.0 / factor, factors)
             w.scale[w.n + i + lane] *= factor
         for j in range(w.n):
             store(w.matrix[j], i, load(w.matrix[j], i) * factors)

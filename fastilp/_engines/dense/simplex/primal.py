@@ -2,6 +2,8 @@
 
 from math import inf
 
+import numpy as np
+
 from fastilp._base.types import Floats
 from fastilp._engines.dense.pivot import careful_pivot
 from fastilp._engines.dense.ratio_test import blocking_bound, primal_ratio_test
@@ -9,8 +11,9 @@ from fastilp._engines.dense.settings import Settings
 from fastilp._engines.dense.state import Tableau, Workspace
 from fastilp._engines.dense.vectors import add_multiple, dot, dot_and_size, fill, set_multiple
 from fastilp._engines.outcome import Outcome
+from fastilp._engines.packs import larger, largest, splat
 from fastilp._native import kernel
-from fastilp._native.packs import LANES, larger, largest, load, splat, store, where
+from fastilp._native.packs import LANES, load, store
 
 
 @kernel(inline=True)
@@ -19,8 +22,8 @@ def infeasibility_gradient(t: Tableau, gradient: Floats, tolerance: float) -> bo
     found = splat(0.0)
     for i in range(0, t.height, LANES):
         value = load(t.value, i)
-        pull = where(value > load(t.upper, i) + tolerance, -1.0, 0.0)
-        pull = where(value < load(t.lower, i) - tolerance, 1.0, pull)
+        pull = np.where(value > load(t.upper, i) + tolerance, -1.0, 0.0)
+        pull = np.where(value < load(t.lower, i) - tolerance, 1.0, pull)
         store(gradient, i, pull)
         found = larger(abs(pull), found)
     return largest(found) > 0.0

@@ -2,12 +2,14 @@
 
 from math import inf
 
+import numpy as np
+
 from fastilp._engines.dense.pivot import careful_pivot
 from fastilp._engines.dense.settings import Settings
 from fastilp._engines.dense.state import Tableau, Workspace
 from fastilp._engines.dense.vectors import add_multiple, fill, largest_size, set_multiple
 from fastilp._native import kernel
-from fastilp._native.packs import LANES, floors, load, store, where
+from fastilp._native.packs import LANES, load, store
 
 
 @kernel(internal=True)
@@ -97,11 +99,13 @@ def recompute_values(w: Workspace, t: Tableau, precision: float) -> None:
                 store(w.row_size, i, load(w.row_size, i) + abs(distance * load(t.entry[j], i)))
     for i in range(0, t.height, LANES):
         value, error = load(t.value, i), precision * load(w.row_size, i)
-        nearest = floors(value + 0.5)
-        value = where(abs(value - nearest) < error * load(t.branchable, i), nearest, value)
-        for_lower = where(abs(value - load(t.lower, i)) <= error, load(t.lower, i), value)
+        nearest = np.floor(value + 0.5)
+        value = np.where(abs(value - nearest) < error * load(t.branchable, i), nearest, value)
+        for_lower = np.where(abs(value - load(t.lower, i)) <= error, load(t.lower, i), value)
         store(
-            t.value, i, where(abs(value - load(t.upper, i)) <= error, load(t.upper, i), for_lower)
+            t.value,
+            i,
+            np.where(abs(value - load(t.upper, i)) <= error, load(t.upper, i), for_lower),
         )
     t.doubt = Settings.doubt + Settings.doubt_relative * largest_size(w.row_size, t.height)
 

@@ -7,21 +7,9 @@ from fastilp._engines.dense.integrality import fractionality
 from fastilp._engines.dense.settings import Settings
 from fastilp._engines.dense.state import Tableau, Workspace
 from fastilp._engines.dense.vectors import winner
+from fastilp._engines.packs import gather, lane_numbers, larger, largest, smaller, splat
 from fastilp._native import kernel
-from fastilp._native.packs import (
-    LANES,
-    Pack,
-    floors,
-    gather,
-    lane_numbers,
-    larger,
-    largest,
-    load,
-    smaller,
-    splat,
-    store,
-    where,
-)
+from fastilp._native.packs import LANES, Pack, load, store
 
 _NO_SLOPE = 1e-250  # makes the penalty of an immovable row huge, and never 0 / 0
 _NO_SPREAD = 1e-100
@@ -58,7 +46,7 @@ def compute_penalties(w: Workspace, t: Tableau) -> None:
     for i in range(0, t.used, LANES):
         rise, fall = slopes(w, t, i)
         value = load(t.value, i)
-        fraction = value - floors(value)
+        fraction = value - np.floor(value)
         store(w.down, i, smaller(t.doubt - fraction, 0.0) / fall)
         store(w.up, i, larger(1.0 - t.doubt - fraction, 0.0) / rise)
     w.ticks += (t.live + 16) * t.used
@@ -72,8 +60,8 @@ def branching_row(w: Workspace, t: Tableau, tolerance: float, slack: float) -> i
     for i in range(0, t.used, LANES):
         distance = fractionality(t, i)
         score = smaller(load(w.down, i), cap) * smaller(load(w.up, i), cap) + 1e-40 * distance
-        score = where(distance > tolerance, score, -1.0)
-        best_row = where(score > best, row, best_row)
+        score = np.where(distance > tolerance, score, -1.0)
+        best_row = np.where(score > best, row, best_row)
         best = larger(score, best)
         row += float(LANES)
     return winner(best, best_row)
@@ -116,10 +104,10 @@ def thinnest_row(w: Workspace, t: Tableau, reach: float) -> tuple[int, bool]:
     best, best_row, row = splat(0.0), splat(-1.0), lane_numbers()
     for i in range(0, t.used, LANES):
         value = load(t.value, i)
-        f = value - floors(value) + share * load(w.row_scratch, i)
+        f = value - np.floor(value) + share * load(w.row_scratch, i)
         score = larger(f * (1.0 - f), Settings.least_centrality) / load(w.row_size, i)
-        score = where(fractionality(t, i) > INTEGRALITY, score, 0.0)
-        best_row = where(score > best, row, best_row)
+        score = np.where(fractionality(t, i) > INTEGRALITY, score, 0.0)
+        best_row = np.where(score > best, row, best_row)
         best = larger(score, best)
         row += float(LANES)
     r = winner(best, best_row)

@@ -10,8 +10,9 @@ from fastilp._engines.dense.settings import Settings
 from fastilp._engines.dense.state import Tableau, Workspace, padded, tableau_at
 from fastilp._engines.dense.tree.branching import invert_costs, slopes
 from fastilp._engines.dense.vectors import add_multiple, fill, set_multiple
+from fastilp._engines.packs import smaller
 from fastilp._native import kernel
-from fastilp._native.packs import LANES, load, smaller, store
+from fastilp._native.packs import LANES, load, store
 
 
 @kernel(internal=True)

@@ -13,7 +13,8 @@ from fastilp._base.types import Floats, Int32s, Ints
 from fastilp._engines.lp.interior.panels import WIDEST, Panels, sort_rows
 from fastilp._engines.lp.interior.products import STRIP, add_multiple, inner, multiply_rows
 from fastilp._engines.lp.settings import Settings
-from fastilp._native import Record, aligned, kernel, resized
+from fastilp._native import Record, kernel, resized
+from fastilp._native.packs import aligned
 
 
 class Cholesky(Record):

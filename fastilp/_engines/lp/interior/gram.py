@@ -10,7 +10,8 @@ from fastilp._engines.lp.containers import Matrix
 from fastilp._engines.lp.interior.panels import WIDEST
 from fastilp._engines.lp.interior.products import STRIP, multiply_rows
 from fastilp._engines.lp.settings import Settings
-from fastilp._native import Record, aligned, kernel, resized
+from fastilp._native import Record, kernel, resized
+from fastilp._native.packs import aligned
 
 
 class Gram(Record):

@@ -2,8 +2,9 @@
 
 from fastilp._base.types import Floats
 from fastilp._engines.lp.interior.panels import WIDEST
+from fastilp._engines.packs import splat
 from fastilp._native import kernel
-from fastilp._native.packs import Pack, load, splat, store
+from fastilp._native.packs import Pack, load, store
 
 # A tile of 4 rows and STRIP columns fills 12 of AVX2's 16 registers.
 STRIP = 12

@@ -5,11 +5,11 @@ While this runs, L's entries are indexed by row and U's by basis position, and a
 """
 
 from fastilp._base.types import Int32s
-from fastilp._engines.lp.containers import Matrix, reserve, transpose
+from fastilp._engines.lp.containers import Matrix, bit, reserve, transpose
 from fastilp._engines.lp.lu.factor import Factor, is_unfinished, open_slot
 from fastilp._engines.lp.lu.markowitz import eliminate_nucleus, load_nucleus
 from fastilp._engines.lp.settings import Settings
-from fastilp._native import bit, kernel
+from fastilp._native import kernel
 
 UNFINISHED = -1
 

@@ -5,10 +5,11 @@ arithmetic, so three cost little more than one.
 """
 
 from fastilp._base.types import Floats
-from fastilp._engines.lp.containers import TINY, Matrix, Vector
+from fastilp._engines.lp.containers import TINY, Matrix, Vector, bit
 from fastilp._engines.lp.lu.factor import Factor, count_solve
-from fastilp._native import aligned, bit, highest_bit, kernel, lowest_bit
-from fastilp._native.packs import load, splat, store
+from fastilp._engines.packs import splat
+from fastilp._native import highest_bit, kernel, lowest_bit
+from fastilp._native.packs import aligned, load, store
 
 
 @kernel

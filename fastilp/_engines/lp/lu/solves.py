@@ -5,10 +5,10 @@ costs m / 64 word tests on top of the arithmetic, and needs no symbolic pass.
 """
 
 from fastilp._base.types import Floats, Int32s, Ints
-from fastilp._engines.lp.containers import TINY, Matrix, Vector, clear, long_dot, reserve
+from fastilp._engines.lp.containers import TINY, Matrix, Vector, bit, clear, long_dot, reserve
 from fastilp._engines.lp.lu.factor import Factor, count_solve
 from fastilp._engines.lp.settings import Settings
-from fastilp._native import bit, highest_bit, kernel, lowest_bit
+from fastilp._native import highest_bit, kernel, lowest_bit
 
 
 @kernel

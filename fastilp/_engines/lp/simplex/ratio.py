@@ -8,9 +8,10 @@ positive, in groups that tie within the dual tolerance, and takes a large pivot 
 
 from math import copysign, inf
 
+from fastilp._engines.lp.containers import bit
 from fastilp._engines.lp.settings import Settings
 from fastilp._engines.lp.simplex.state import FREE, Simplex
-from fastilp._native import bit, kernel, lowest_bit
+from fastilp._native import kernel, lowest_bit
 
 
 @kernel

@@ -18,9 +18,10 @@ _COMPILER = ("numba", "llvmlite", "numpy", "filelock")
 _SCRIPT = """
 import os, sys
 from fastilp._native import cache
-os.environ["NUMBA_CPU_NAME"], os.environ["NUMBA_CPU_FEATURES"] = cache.portable_target()
-from fastilp._native.build import all_kernels, build
-for kernel, code in build(all_kernels(), ()).items():
+os.environ["NUMBA_CPU_NAME"] = cache.PORTABLE_CPU
+from fastilp._native.build import build
+from fastilp._solving.warmup import all_kernels
+for kernel, code in build(all_kernels()).items():
     cache.write(kernel, code, sys.argv[1])
 if len(os.listdir(sys.argv[1])) != len(all_kernels()):
     sys.exit("the compiled kernels could not all be written")

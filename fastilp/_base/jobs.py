@@ -1,0 +1,80 @@
+"""Share jobs between processes, through a folder.
+
+Each job has a lock there. This process, its helpers, and any other process that happens to have
+the same jobs all take whichever is free, so each is done once between them.
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+
+from filelock import FileLock
+
+from fastilp._base.processors import processor_count
+
+Work = Callable[[str, str], None]
+
+_HELPER = """import sys; sys.path[:] = {!r}
+from fastilp._base.jobs import work_through
+from {} import {} as work
+work_through(work, sys.argv[2:], sys.argv[1], "")"""
+
+
+def share(work: Work, jobs: list[str], folders: list[str], helpers: int, noun: str) -> None:
+    """Call ``work(job, folder)`` for each job, with the first folder that can be written.
+
+    Up to that many helper processes make the same calls, so ``work`` must be a module's function
+    that skips a job which is done. A job that fails, or has no folder, is left undone.
+    """
+    if not (folder := next(filter(_is_writable, folders), None)):
+        return
+    if "python" not in os.path.basename(sys.executable or "").lower():  # frozen or embedded
+        helpers = 0
+    script = _HELPER.format(list(map(str, sys.path)), work.__module__, work.__name__)
+    command, quiet = [sys.executable, "-c", script, folder, *jobs], subprocess.DEVNULL
+    with ExitStack() as stack:
+        for _ in range(min(helpers, processor_count() - 1, len(jobs) - 1)):
+            with suppress(OSError):
+                helper = subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet)
+                stack.callback(stack.enter_context(helper).kill)
+        stack.callback(show, "\n")
+        work_through(work, jobs, folder, noun)
+
+
+def work_through(work: Work, jobs: list[str], folder: str, noun: str) -> None:
+    """First do the jobs that nobody else is doing, and then wait for theirs."""
+    left = dict.fromkeys(jobs)
+    for wait in (False, True):
+        for job in [*left]:
+            with suppress(Exception), _lock(os.path.join(folder, "locks", job), wait):
+                work(job, folder)
+                del left[job]
+                show(f"\rfastilp: {len(jobs) - len(left)} of {len(jobs)} {noun}")
+
+
+def show(text: str) -> None:
+    """Tell the user, if standard error is a terminal."""
+    if sys.stderr is not None and sys.stderr.isatty():
+        print(text, end="", file=sys.stderr, flush=True)
+
+
+def _lock(path: str, wait: bool) -> ExitStack:
+    """Raise TimeoutError if another process has the lock. Without locks, both do the job."""
+    stack = ExitStack()
+    try:
+        stack.enter_context(FileLock(path).acquire(blocking=wait))
+    except (OSError, NotImplementedError) as error:
+        if isinstance(error, TimeoutError):
+            raise
+    return stack
+
+
+def _is_writable(folder: str) -> bool:
+    with suppress(OSError):
+        os.makedirs(os.path.join(folder, "locks"), exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+        return True
+    return False

@@ -1,0 +1,28 @@
+import os
+import time
+from pathlib import Path
+
+from fastilp._base import jobs
+
+
+def sign(job, folder):
+    if job == "bad":
+        raise ValueError
+    if not (path := Path(folder, job)).exists():
+        time.sleep(0.01)
+        with path.open("a") as file:
+            print(os.getpid(), file=file)
+
+
+def test_each_job_is_done_once_in_the_first_folder_that_can_be_written(tmp_path, monkeypatch):
+    monkeypatch.setattr(jobs, "processor_count", lambda: 3)
+    (tmp_path / "file").write_text("")
+    names = [f"job{k}" for k in range(80)]
+    jobs.share(sign, ["bad", *names], [f"{tmp_path}/file", f"{tmp_path}/new"], 2, "jobs")
+    assert [len((tmp_path / "new" / name).read_text().split()) for name in names] == [1] * 80
+
+
+def test_jobs_are_done_where_locks_fail(tmp_path):
+    (tmp_path / "locks/job").mkdir(parents=True)
+    jobs.share(sign, ["job"], [str(tmp_path)], 0, "jobs")
+    assert (tmp_path / "job").exists()
