@@ -11,6 +11,7 @@ import fastilp
 from fastilp import SOS, Problem, jit, solve
 from fastilp._engines.survey import survey
 from fastilp._engines.verify import is_feasible
+from grader.generator import course_problem
 from tests.checks import assert_answer
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -219,6 +220,14 @@ def test_a_point_planted_in_a_long_thin_region_is_found(method):
         limits = {"row_lower": a @ x - room, "row_upper": a @ x, "lower": -far, "upper": far}
         result = solve(Problem(c, a, **limits, integrality=1), method=method, node_limit=10**5)
         assert result.status == "optimal" and result.objective <= c @ x
+
+
+def test_an_endless_region_that_repeats_soon_needs_no_exact_search():
+    for n, seed in [(3, 7), (3, 2160), (4, 544), (5, 179), (5, 439), (7, 469)]:
+        problem = course_problem(n, seed).problem(True)
+        result = solve(problem)
+        assert result.objective == fastilp.prove(problem).objective
+        assert "exact" not in result.statistics
 
 
 @methods

@@ -12,7 +12,7 @@ from fastilp._base.tolerances import (
     REAL_LENIENCE,
 )
 from fastilp._base.types import Floats
-from fastilp._engines.dense.state import Workspace, open_workspace, tableau_at
+from fastilp._engines.dense.state import Tableau, Workspace, open_workspace, tableau_at
 from fastilp._engines.dense.vectors import largest_size
 from fastilp._engines.outcome import Outcome
 from fastilp._native import kernel
@@ -72,24 +72,56 @@ def _safe_reach(w: Workspace) -> float:
     return PLAIN_SIZE / finest
 
 
+@kernel(internal=True)
+def _free_length(w: Workspace, root: Tableau, j: int, reach: float) -> float:
+    """Return the move of column j that covers the reach, or 0 if its cost or bounds forbid that."""
+    length, place = reach / max(largest_size(root.entry[j], w.rows), 1.0), root.height + j
+    is_cheap = root.cost[j] * length <= root.objective - w.best
+    return length if is_cheap and root.upper[place] - root.lower[place] >= length else 0.0
+
+
+@kernel(inline=True)
+def _period(w: Workspace, root: Tableau, reach: float) -> float:
+    """Bound the steps that any variable takes before an edge of the free columns' cone repeats.
+
+    If all variables take steps, the data are whole in those units, and by Cramer's rule each edge
+    has a whole direction whose entries are the determinant times minors of the free columns. A
+    k x k minor is at most k! times the product of its columns' largest entries.
+    """
+    for v in range(w.n + w.rows):
+        if w.step[v] == 0.0:
+            return inf
+    period, count = abs(root.determinant), 0
+    for j in range(w.n):
+        step, largest = w.step[root.variable[root.height + j]], 1.0
+        period /= step
+        if _free_length(w, root, j, reach) > 0.0:
+            for i in range(w.rows):
+                largest = max(largest, abs(root.entry[j][i]) * step / w.step[root.variable[i]])
+            count += 1
+            period *= count * largest
+    return period
+
+
 @kernel(inline=True)
 def _extends_beyond(w: Workspace, reach: float) -> bool:
-    """Whether the root is that far out, or has an edge that long on which a better point may be."""
+    """Whether the root is that far out, or has an edge that long on which a better point may be.
+
+    An edge that repeats within the reach has nothing further out that it lacks nearby.
+    """
     root = tableau_at(w, 0)
     for place in range(root.height + w.n):
         is_column = (place < w.rows or place >= root.height) and root.variable[place] < w.n
         if is_column and abs(root.value[place]) > reach:
             return True
     for j in range(w.n):
-        place = root.height + j
-        length = reach / max(largest_size(root.entry[j], w.rows), 1.0)
-        is_open = root.cost[j] * length <= root.objective - w.best
-        is_open &= root.upper[place] - root.lower[place] >= length
+        length = _free_length(w, root, j, reach)
+        is_open = length > 0.0
         for i in range(w.rows if is_open else 0):
             value = root.value[i] + length * root.entry[j][i]
             is_open &= root.lower[i] - root.doubt <= value <= root.upper[i] + root.doubt
         if is_open:
-            return True
+            return not 0.0 < _period(w, root, reach) <= reach
     return False
 
 
