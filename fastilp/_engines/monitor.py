@@ -12,6 +12,7 @@ from fastilp._problem import Problem
 from fastilp._result import Progress, Result, Status
 from fastilp._statistics import Phase, Statistics
 
+_NO_OPTIMUM = {Status.INFEASIBLE: inf, Status.UNBOUNDED: -inf}  # the bound, when minimising
 _LOG_INTERVAL = 1.0
 _LOG_HEADER = (
     f"{'seconds':>9} {'nodes':>11} {'iterations':>11} {'best':>16} {'bound':>16} {'gap':>9}"
@@ -118,7 +119,7 @@ class Monitor:
             self._is_stopped = self._is_stopped or self._report()
             if self._is_stopped:
                 return Status.INTERRUPTED
-        return Status.TIME_LIMIT if self.remaining <= 0 else None
+        return Status.TIME_LIMIT if self.options.time_limit < inf and self.remaining <= 0 else None
 
     def check(self) -> None:
         """Poll, and raise Stop if there is a reason to."""
@@ -133,10 +134,8 @@ class Monitor:
     def result(self, status: Status) -> Result:
         """Return what is known so far. An infeasible problem's bound is the worst infinity."""
         bound = self.bound
-        if status is Status.INFEASIBLE:
-            bound = self._sign * inf
-        elif status is Status.UNBOUNDED:
-            bound = -self._sign * inf
+        if status in _NO_OPTIMUM:
+            bound = self._sign * _NO_OPTIMUM[status]
         elif self.objective is not None and self._sign * bound > self._sign * self.objective:
             bound = self.objective
         counts = self.nodes, self.iterations, self.seconds

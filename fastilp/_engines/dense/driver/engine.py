@@ -25,6 +25,8 @@ from fastilp._options import Options
 from fastilp._problem import Problem
 from fastilp._result import Basis, Result, Status
 
+_NEEDS_MEMORY = int(Outcome.NEEDS_MEMORY)  # each look into an enum takes 1% of a tiny solve
+
 
 def load(problem: Problem, options: Options) -> Floats:
     """Return a workspace that holds the problem."""
@@ -34,7 +36,7 @@ def load(problem: Problem, options: Options) -> Floats:
     limits = problem.row_lower, problem.row_upper, problem.lower, problem.upper
     data = problem.c, matrix, *limits, problem.integrality, problem.maximize, problem.offset, gap
     memory = borrow()
-    if load_problem(memory, *data) == Outcome.NEEDS_MEMORY:
+    if load_problem(memory, *data) == _NEEDS_MEMORY:
         memory = large_enough(memory, *problem.shape)
         load_problem(memory, *data)
     if options.absolute_gap:
@@ -110,7 +112,7 @@ class DenseSearch:
     def _advance_alone(self, node_limit: int) -> int:
         """Do a whole slice, so that turns do not depend on how much memory the last solve left."""
         outcome = advance(self._memory, self._slice, node_limit, False)
-        while outcome == Outcome.NEEDS_MEMORY and len(self._memory) <= LONGEST_KEPT:
+        while outcome == _NEEDS_MEMORY and len(self._memory) <= LONGEST_KEPT:
             w = workspace_in(self._memory)
             left = (w.tick_limit - w.ticks) // Settings.ticks_per_work
             self._memory = resized(self._memory, 2 * len(self._memory))
@@ -129,7 +131,7 @@ class DenseSearch:
             if self._options.crew is not None:
                 over = workspace_in(self._memory).ticks - end
                 self._debt += max(over, 0) / Settings.ticks_per_work
-        if outcome == Outcome.NEEDS_MEMORY:
+        if outcome == _NEEDS_MEMORY:
             self._memory = resized(self._memory, 2 * len(self._memory), self._is_late)
         self._slice = min(2 * self._slice, Settings.longest_slice)
         return outcome
@@ -148,28 +150,33 @@ class DenseSearch:
         self._nodes, self._iterations = nodes, iterations
 
     def _finish(self, status: Status) -> Result:
-        problem, monitor = self._problem, self._monitor
+        monitor, is_optimal = self._monitor, status is Status.OPTIMAL
         exact = self._options.gap == self._options.absolute_gap == 0
-        if status is Status.OPTIMAL and exact and monitor.objective is not None:
+        if is_optimal and exact and monitor.objective is not None:
             monitor.tighten(monitor.objective)
         monitor.poll()  # the callback and the log see the last incumbent too
         result = monitor.result(status)
-        m, n = problem.shape
-        if status is not Status.NODE_LIMIT and may_miss_points(self._memory):
+        if (is_optimal or status is not Status.NODE_LIMIT) and may_miss_points(self._memory):
             monitor.in_doubt = True
-        if status is Status.OPTIMAL and problem.is_lp:
+        if not is_optimal or self._problem.is_lp:
+            self._add_certificate(result)
+        give_back(self._memory)
+        return result
+
+    def _add_certificate(self, result: Result) -> None:
+        """Give the result its ray, or if it is an LP's, its duals or its Farkas proof."""
+        m, n = self._problem.shape
+        if result.status is Status.OPTIMAL:
             duals, basis = np.empty(n + m), np.empty(n + m, np.int8)
             report_duals(self._memory, duals, basis)
             result.reduced_costs, result.duals = duals[:n], duals[n:]
             result.basis = Basis(basis[:n], basis[n:])
-        elif status is Status.UNBOUNDED:
+        elif result.status is Status.UNBOUNDED:
             w = workspace_in(self._memory)
             result.ray = w.ray[:n] * w.scale[:n] + 0.0
-        elif status is Status.INFEASIBLE and problem.is_lp:
+        elif result.status is Status.INFEASIBLE and self._problem.is_lp:
             w = workspace_in(self._memory)
             result.farkas = 0.0 - w.multipliers[:m] / w.scale[n : n + m] if w.has_farkas else None
-        give_back(self._memory)
-        return result
 
     def _load_basis(self, basis: Basis) -> None:
         """Start from a basis. New columns are nonbasic, new rows basic; a bad one is repaired."""
