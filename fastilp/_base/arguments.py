@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fastilp._base.products import dot
+from fastilp._base.products import norm
 from fastilp._base.types import Floats
 
 _FLOAT64 = np.dtype(np.float64)
@@ -34,8 +34,7 @@ def real_array(value: Any, name: str) -> Floats:
 
 def require_finite(array: Floats, name: str) -> None:
     """Raise ValueError naming the first NaN or infinite entry."""
-    # This is the cheapest scan there is; it can also overflow, so look again before raising.
-    if not math.isfinite(dot(array, array)):
+    if not math.isfinite(norm(array)):  # it can also overflow, so look again before raising
         refuse(~np.isfinite(array), array, name, "must be finite")
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from fastilp._base.arguments import finite_matrix, real_array, refuse, require_finite
 from fastilp._base.matrix import SparseMatrix
-from fastilp._base.products import dot
+from fastilp._base.products import norm
 from fastilp._base.tolerances import INFINITE_BOUND
 from fastilp._base.types import Floats, Int8s
 
@@ -80,7 +80,7 @@ def checked_limits(value: Any, name: str, size: int) -> Floats:
 
 def _new_limits(value: Any, name: str, size: int) -> Floats:
     array = _broadcast(value, name, size)
-    if not dot(array, array) < INFINITE_BOUND:  # the usual case skips three scans
+    if not norm(array) < INFINITE_BOUND:  # the usual case skips three scans
         refuse(np.isnan(array), array, name, "must not be NaN")
         array[array >= INFINITE_BOUND] = inf
         array[array <= -INFINITE_BOUND] = -inf
