@@ -28,7 +28,10 @@ from fastilp._solving.magnitude.units import rows_with, solve_in_natural_units
 
 _MOST_COLUMNS = 150  # the reduction's time grows with their cube, or faster
 _MOST_ENTRIES = 100_000  # in those columns and the rows that they touch, taken as a dense block
-_FINEST_WEIGHT = 2.0**-40  # of a free column's own value, where a row with no room has 1
+# The weight of a free column's own value, where a row with no room has 1. A finer one lets basis
+# vectors, and so solutions, grow longer: it is used only while some vector is longer than 1.
+_FINEST_WEIGHT = 2.0**-40
+_LEAST_WEIGHTS = 2.0**-20, 2.0**-30, _FINEST_WEIGHT
 
 
 def solve_on_lattice(
@@ -121,9 +124,12 @@ def _rewritten(
     touched &= np.isfinite(problem.row_lower) | np.isfinite(problem.row_upper)
     rows = np.flatnonzero(touched)
     block = np.vstack([A.take_rows(rows).take_columns(columns).toarray(), problem.c[columns]])
-    weights = _whole(_weighted(problem, rows, columns, block))
-    lattice = reduced(lattice, lambda vector: list(weights @ np.array(vector, object)), poll=poll)
-    basis = np.array(lattice.basis, object).reshape(-1, len(columns)).T
+    for least in _LEAST_WEIGHTS:
+        weights = _whole(_weighted(problem, rows, columns, block, least))
+        lattice = reduced(lattice, partial(_image, weights), poll=poll)
+        basis = np.array(lattice.basis, object).reshape(-1, len(columns)).T
+        if np.abs(basis).max(initial=0) * least < 1:
+            break
     if max(np.abs(basis).max(initial=0), *map(abs, lattice.point)) > EXACT_INTEGERS:
         return None
     only_signs = (
@@ -143,14 +149,18 @@ def _rewritten(
     return _in_basis(moved, origin, solved, rows, columns, basis, products)
 
 
-def _weighted(problem: Problem, rows: Ints, columns: Ints, block: Floats) -> Floats:
-    """Return the rows, the costs and the axes, each divided by the room that it has."""
+def _weighted(problem: Problem, rows: Ints, columns: Ints, block: Floats, least: float) -> Floats:
+    """Return the rows, the costs and the axes, each divided by its room, or times ``least``."""
     lower = np.concatenate([problem.row_lower[rows], [0.0], problem.lower[columns]])
     upper = np.concatenate([problem.row_upper[rows], [np.inf], problem.upper[columns]])
     # With one limit, the optimum is taken to be about as far from it as the origin is.
     room = np.where(upper - lower < np.inf, upper - lower, np.minimum(abs(lower), abs(upper)))
-    weights = np.maximum(1 / (1 + np.abs(room)), _FINEST_WEIGHT)
+    weights = np.maximum(1 / (1 + np.abs(room)), least)
     return np.asarray(np.vstack([block, np.eye(len(columns))]) * weights[:, np.newaxis])
+
+
+def _image(weights: Any, vector: list[int]) -> list[int]:
+    return list(weights @ np.array(vector, object))
 
 
 def _whole(weighted: Floats) -> Any:

@@ -222,6 +222,16 @@ def test_a_point_planted_in_a_long_thin_region_is_found(method):
         assert result.status == "optimal" and result.objective <= c @ x
 
 
+@methods
+def test_free_integers_with_room_to_spare_stay_where_floats_hold_them(method):
+    a = [[26, 22, 14, -16, -33, -32], [-29, -17, -20, -21, 17, 16], [-31, 34, 27, 27, 28, 15]]
+    limits = {"row_lower": [-179435, -197413, 287229], "row_upper": [-179432, -197413, 287231]}
+    problem = Problem([39, -92, -62, -1, -4, 21], a, **limits, lower=-inf, integrality=1)
+    result = solve(problem, method=method)
+    assert result.status == fastilp.prove(problem).status == "unbounded"
+    assert is_feasible(problem, result.x)
+
+
 def test_an_endless_region_that_repeats_soon_needs_no_exact_search():
     for n, seed in [(3, 7), (3, 2160), (4, 544), (5, 179), (5, 439), (7, 469)]:
         problem = course_problem(n, seed).problem(True)
