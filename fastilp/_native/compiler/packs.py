@@ -63,7 +63,7 @@ def _aligned(builder: Any, sig: Any, value: Any) -> Any:
 def _extend(function: Any, emit: Any, *signature: Any) -> None:
     """Compile a function that Numba knows to ``emit(builder, *values)``, if it is given a pack."""
     form = map(type, signature[1:])
-    register = compiles(function, lambda *args: {_PACK, _MASK} & {*args} and signature, *form)
+    register = compiles(function, lambda *args: PackType in map(type, args) and signature, *form)
     register(lambda builder, sig, *values: emit(builder, *values))
 
 

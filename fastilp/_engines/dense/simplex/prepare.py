@@ -118,10 +118,8 @@ def _scale_rows(w: Workspace, geometric: bool) -> None:
         least, greatest, factors = splat(inf), splat(0.0), splat(1.0)
         for j in range(w.n):
             size = abs(load(w.matrix[j], i))
-            least, greatest = (
-                smaller(np.where(size > 0.0, size, inf), least),
-                larger(size, greatest),
-            )
+            least = smaller(np.where(size > 0.0, size, inf), least)
+            greatest = larger(size, greatest)
         for lane in range(min(LANES, w.m - i)):
             factor = _power_of_two(least[lane] if geometric else greatest[lane], greatest[lane])
             factors = np.where(lane_numbers() == float(lane), 1.0 / factor, factors)

@@ -101,12 +101,9 @@ def recompute_values(w: Workspace, t: Tableau, precision: float) -> None:
         value, error = load(t.value, i), precision * load(w.row_size, i)
         nearest = np.floor(value + 0.5)
         value = np.where(abs(value - nearest) < error * load(t.branchable, i), nearest, value)
-        for_lower = np.where(abs(value - load(t.lower, i)) <= error, load(t.lower, i), value)
-        store(
-            t.value,
-            i,
-            np.where(abs(value - load(t.upper, i)) <= error, load(t.upper, i), for_lower),
-        )
+        lower, upper = load(t.lower, i), load(t.upper, i)
+        for_lower = np.where(abs(value - lower) <= error, lower, value)
+        store(t.value, i, np.where(abs(value - upper) <= error, upper, for_lower))
     t.doubt = Settings.doubt + Settings.doubt_relative * largest_size(w.row_size, t.height)
 
 
