@@ -100,7 +100,7 @@ class Problem:
     ) -> None:
         fields = self.__dict__
         fields["c"] = costs = finite_vector(c, "c")
-        costs.setflags(False)  # read-only; naming the argument would triple the time
+        costs.setflags(write=False)
         n = len(costs)
         fields["_matrix"] = matrix = checked_matrix(A, n)
         m = matrix.shape[0]

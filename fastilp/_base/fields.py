@@ -22,7 +22,7 @@ def checked_matrix(A: Any, n: int) -> Floats | SparseMatrix:
     if type(A) is not np.ndarray and (isinstance(A, SparseMatrix) or hasattr(A, "tocsr")):
         return _sparse_matrix(A, n)
     matrix = np.empty((0, n)) if A is None else finite_matrix(A, "A", n)
-    matrix.setflags(False)
+    matrix.setflags(write=False)
     return matrix
 
 
@@ -67,7 +67,7 @@ def checked_costs(value: Any, name: str, size: int) -> Floats:
     """Return that many finite numbers, read-only."""
     array = _broadcast(value, name, size)
     require_finite(array, name)
-    array.setflags(False)
+    array.setflags(write=False)
     return array
 
 
@@ -84,7 +84,7 @@ def _new_limits(value: Any, name: str, size: int) -> Floats:
         refuse(np.isnan(array), array, name, "must not be NaN")
         array[array >= INFINITE_BOUND] = inf
         array[array <= -INFINITE_BOUND] = -inf
-    array.setflags(False)
+    array.setflags(write=False)
     return array
 
 
@@ -103,7 +103,7 @@ def _new_integrality(value: Any, n: int) -> Int8s:
     if n > _FEW_KINDS or not {0, 1, 2, 3}.issuperset(array.tolist()):
         refuse(array != np.clip(np.rint(array), 0, 3), array, "integrality", "must be 0, 1, 2 or 3")
     kinds = array.astype(np.int8)
-    kinds.setflags(False)
+    kinds.setflags(write=False)
     return kinds
 
 

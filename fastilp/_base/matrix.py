@@ -29,7 +29,7 @@ class SparseMatrix:
         self.indices: Int32s = np.ascontiguousarray(indices, np.int32)
         self.indptr: Int32s = np.ascontiguousarray(indptr, np.int32)
         for part in (self.data, self.indices, self.indptr):
-            part.setflags(False)
+            part.setflags(write=False)
 
     @classmethod
     def from_entries(
