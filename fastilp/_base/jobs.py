@@ -8,7 +8,7 @@ import os
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, suppress
 
 from filelock import FileLock
@@ -20,43 +20,48 @@ Work = Callable[[str, str], None]
 _HELPER = """import sys; sys.path[:] = {!r}
 from fastilp._base.jobs import work_through
 from {} import {} as work
-work_through(work, sys.argv[2:], sys.argv[1], "")"""
+list(work_through(work, sys.argv[2:], sys.argv[1]))"""
 
 
-def share(work: Work, jobs: list[str], folders: list[str], helpers: int, noun: str) -> None:
+def share(
+    work: Work, jobs: list[str], folders: list[str], helpers: int, notice: str, noun: str
+) -> None:
     """Call ``work(job, folder)`` for each job, with the first folder that can be written.
 
-    Up to that many helper processes make the same calls, so ``work`` must be a module's function
-    that skips a job which is done. A job that fails, or has no folder, is left undone.
+    Failing those, the folder is a temporary one. Up to that many helper processes make the same
+    calls, so ``work`` must be a module's function that skips a job which is done. A job that fails
+    is left undone. A terminal is shown the notice, and then a count of the ``noun``.
     """
-    if not (folder := next(filter(_is_writable, folders), None)):
-        return
     if "python" not in os.path.basename(sys.executable or "").lower():  # frozen or embedded
         helpers = 0
     script = _HELPER.format(list(map(str, sys.path)), work.__module__, work.__name__)
-    command, quiet = [sys.executable, "-c", script, folder, *jobs], subprocess.DEVNULL
     with ExitStack() as stack:
+        folder = next(filter(_is_writable, folders), None)
+        folder = folder or stack.enter_context(tempfile.TemporaryDirectory())
+        command, quiet = [sys.executable, "-c", script, folder, *jobs], subprocess.DEVNULL
         for _ in range(min(helpers, processor_count() - 1, len(jobs) - 1)):
             with suppress(OSError):
                 helper = subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet)
                 stack.callback(stack.enter_context(helper).kill)
-        stack.callback(show, "\n")
-        work_through(work, jobs, folder, noun)
+        if jobs:
+            _show(f"fastilp: {notice}\n")
+            stack.callback(_show, "\n")
+        for count in work_through(work, jobs, folder):
+            _show(f"\rfastilp: {count} of {len(jobs)} {noun}")
 
 
-def work_through(work: Work, jobs: list[str], folder: str, noun: str) -> None:
-    """First do the jobs that nobody else is doing, and then wait for theirs."""
+def work_through(work: Work, jobs: list[str], folder: str) -> Iterator[int]:
+    """Do the jobs that nobody else is doing, then wait for theirs. Yield how many are done."""
     left = dict.fromkeys(jobs)
     for wait in (False, True):
         for job in [*left]:
             with suppress(Exception), _lock(os.path.join(folder, "locks", job), wait):
                 work(job, folder)
                 del left[job]
-                show(f"\rfastilp: {len(jobs) - len(left)} of {len(jobs)} {noun}")
+            yield len(jobs) - len(left)
 
 
-def show(text: str) -> None:
-    """Tell the user, if standard error is a terminal."""
+def _show(text: str) -> None:
     if sys.stderr is not None and sys.stderr.isatty():
         print(text, end="", file=sys.stderr, flush=True)
 

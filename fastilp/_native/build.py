@@ -1,6 +1,5 @@
 """Compile the kernels for which no stored code fits, on every core."""
 
-import functools
 import gc
 import pkgutil
 import sys
@@ -12,30 +11,35 @@ from fastilp._native.kernels import DECLARED, Kernel
 
 _BYTECODE_PER_HELPER = 15_000  # some two seconds of compiling, which pays for starting one
 _MOST_HELPERS = 15  # each holds its own Numba, of some 300 MB
+_NOTICE = "compiling kernels for this processor and Python. Later runs reuse them."
+
+_made: dict[Kernel, bytes] = {}  # in case it could not be stored
 
 
 def build(missing: list[Kernel]) -> dict[Kernel, bytes]:
     """Return the code of these kernels, and store it with that of the others in their engines."""
     engines = {_engine(kernel) for kernel in missing}
     others = [k for k in [*DECLARED.values()] if _engine(k) in engines and _is_complete(k)]
-    queue = sorted({*missing, *(k for k in others if not cache.read(k))}, key=_size, reverse=True)
-    helpers = min(sum(map(_size, queue)) // _BYTECODE_PER_HELPER, _MOST_HELPERS)
+    wanted = {*missing, *(k for k in others if not cache.read(k))} - _made.keys()
+    symbols = [kernel.symbol for kernel in sorted(wanted, key=_size, reverse=True)]
+    helpers = min(sum(map(_size, wanted)) // _BYTECODE_PER_HELPER, _MOST_HELPERS)
     sys.audit("fastilp.compile", True)  # so that whoever times a solve can stop the clock
     try:
-        jobs.show("fastilp: compiling kernels for this processor. Later runs reuse them.\n")
-        jobs.share(store, [kernel.symbol for kernel in queue], cache.folders(), helpers, "kernels")
-        # What could not be stored is compiled here, where an error in it is seen.
-        return {kernel: cache.read(kernel) or _compile(kernel) for kernel in missing}
+        jobs.share(obtain, symbols, cache.folders(), helpers, _NOTICE, "kernels")
+        # Whatever failed there is compiled again, so that its error is seen.
+        return {kernel: _made.get(kernel) or _compile(kernel) for kernel in missing}
     finally:
         sys.audit("fastilp.compile", False)
 
 
-def store(symbol: str, folder: str) -> None:
-    """Compile a kernel into a folder, unless that is done. A helper imports only fastilp's own."""
+def obtain(symbol: str, folder: str) -> None:
+    """Read a kernel's code, or compile it into the folder. A helper imports only fastilp's own."""
     ours = symbol.startswith("fastilp.") and symbol not in DECLARED
     kernel = pkgutil.resolve_name(symbol) if ours else DECLARED[symbol]
-    if not cache.read(kernel):
-        cache.write(kernel, _compile(kernel), folder)
+    stored = cache.read(kernel, folder)
+    _made[kernel] = stored or _made.get(kernel) or _compile(kernel)
+    if not stored:
+        cache.write(kernel, _made[kernel], folder)
 
 
 def _engine(kernel: Kernel) -> tuple[str, ...]:
@@ -52,7 +56,6 @@ def _size(kernel: Kernel) -> int:
     return sum(len(part.py_func.__code__.co_code) for part in kernel.parts)
 
 
-@functools.cache
 def _compile(kernel: Kernel) -> bytes:
     gc.collect(0)  # what the last kernel left behind, as the collector is resting
     with clock.paused(), numbas_internals():

@@ -68,10 +68,10 @@ def _checksum(name: str, code: bytes) -> bytes:
     return crc32(code, crc32(name.encode())).to_bytes(4, "little")
 
 
-def read(kernel: Kernel) -> bytes:
+def read(kernel: Kernel, *other_folders: str) -> bytes:
     """Return a kernel's object code, or nothing if no undamaged copy fits this process."""
     name = _name(kernel)
-    for folder in (BUILT, *folders()):
+    for folder in (BUILT, *folders(), *other_folders):
         with suppress(OSError), open(f"{folder}/{name}", "rb", buffering=0) as file:
             stored = file.read()
             if stored[-4:] == _checksum(name, stored[:-4]):
