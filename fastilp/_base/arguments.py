@@ -14,7 +14,7 @@ _FLOAT64 = np.dtype(np.float64)
 
 def real_array(value: Any, name: str) -> Floats:
     """Return a new C-ordered float64 array with the contents of ``value``."""
-    if type(value) is np.ndarray and value.dtype == _FLOAT64:
+    if type(value) is np.ndarray and value.dtype is _FLOAT64:
         return value.copy()
     if hasattr(value, "_mask") and np.ma.is_masked(value):  # numpy.ma is slow to import
         raise ValueError(f"{name} has masked entries")

@@ -85,23 +85,27 @@ def solve_here(
     """Watch over a whole solve: its start, Ctrl-C, and the last line of its log."""
     monitor, start = Monitor(problem, options), options.start
     guesses: list[Floats] | None = None
-    usable = options.lazy is None and not problem.is_lp
     try:
         # Even a solve that stops at once returns a feasible start.
-        if usable and start is not None and is_feasible(problem, start):
+        if start is not None and _takes_points(problem, options) and is_feasible(problem, start):
             monitor.offer(start)
             guesses = []
-        elif usable and problem._matrix.size > _QUICK_GUESS:
+        elif problem._matrix.size > _QUICK_GUESS and _takes_points(problem, options):
             guesses = []  # Ctrl-C must not set it going again
             guesses = _guesses(problem, lambda: monitor.remaining < -_GUESS_GRACE)
         result = solve_at_any_magnitude(problem, options, monitor, engines)
     except KeyboardInterrupt:
         result = monitor.result(Status.INTERRUPTED)
-    if result.status not in _FINISHED and usable:
+    if result.status not in _FINISHED and _takes_points(problem, options):
         _fall_back(result, problem, _guesses(problem) if guesses is None else guesses)
     if options.log:
         monitor.note(f"{result.statistics}\n{_summary(result)}")
     return result
+
+
+def _takes_points(problem: Problem, options: Options) -> bool:
+    """Whether a feasible point from outside the search may stand as its result."""
+    return options.lazy is None and not problem.is_lp
 
 
 def _guesses(problem: Problem, is_late: Callable[[], bool] = lambda: False) -> list[Floats]:
@@ -147,7 +151,7 @@ def _is_wide(problem: Problem, options: Options) -> bool:
     is_wide = n >= _WIDE and n >= _WIDE_PER_ROW * m and 0 < m <= FEW_ROWS
     if is_wide and 10 * problem._nonzeros < m * n and 2 * np.count_nonzero(problem.c) < n:
         return False  # as in bin packing: few columns have a price, and no row is long
-    return is_wide and options.lazy is None and not problem.is_lp
+    return is_wide and _takes_points(problem, options)
 
 
 def _obstacle_to_dense(problem: Problem, options: Options) -> str:

@@ -66,10 +66,10 @@ def solve(
     checked_problem(problem)
     plain = (
         time_limit is node_limit is start is callback is lazy is None
-        and type(absolute_gap) is type(tolerance) is float
-        and (absolute_gap, tolerance) == (0.0, FEASIBILITY)
-        and (type(gap), type(threads), type(seed)) == (float, int, int)
-        and (gap, method, threads, seed, log, presolve) == (0.0, "auto", 1, 0, False, True)
+        and type(gap) is type(absolute_gap) is type(tolerance) is float
+        and type(threads) is type(seed) is int
+        and (gap == absolute_gap == seed == 0 and tolerance == FEASIBILITY)
+        and (method, threads, log, presolve) == ("auto", 1, False, True)
     )
     options = _DEFAULTS
     if not plain:
