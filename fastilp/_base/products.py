@@ -1,4 +1,4 @@
-"""A dot product that stays on the calling thread."""
+"""A dot product and a norm that stay on the calling thread."""
 
 from math import hypot, sqrt
 
