@@ -135,11 +135,12 @@ class Record(_Structure, metaclass=RecordClass):
             if address := getattr(self, slot):
                 free(address)
 
+    def __reduce__(self) -> Any:
+        raise TypeError(f"a {type(self).__name__} holds raw memory and cannot be copied or pickled")
+
 
 def _count(record: Record, terms: dict[Any, int]) -> int:
-    return sum(
-        times * prod(map(record.__dict__.__getitem__, term)) for term, times in terms.items()
-    )
+    return sum(times * prod(record.__dict__[d] for d in term) for term, times in terms.items())
 
 
 def _shaped_accessor(kind: Array, offset: Any, shape: tuple[str, ...]) -> property:
@@ -160,12 +161,15 @@ def _accessor(name: str, kind: Any) -> property:
         record.__dict__[name] = child
         setattr(record, slot, ctypes.addressof(child))
 
+    def view(record: Record, address: int | None, length: int) -> Any:
+        memory: Any = _AnyBytes.from_address(address or ctypes.addressof(record))
+        memory.owner = record
+        return np.ndarray(length, dtype, memory)
+
     def get_array(record: Record) -> Any:
         if INTERPRETED:
             return record.__dict__.setdefault(name, np.zeros(0, dtype))
-        memory: Any = _AnyBytes.from_address(getattr(record, slot) or ctypes.addressof(record))
-        memory.owner = record
-        return np.ndarray(getattr(record, count), dtype, memory)
+        return view(record, getattr(record, slot), getattr(record, count))
 
     def set_array(record: Record, values: Any) -> None:
         blank, old = type(values) is Zeros, getattr(record, slot)
@@ -175,11 +179,11 @@ def _accessor(name: str, kind: Any) -> property:
             return
         if not (address := _calloc(length, dtype.itemsize)):
             raise MemoryError
-        setattr(record, slot, address)
+        if not blank:  # first, as this may fail, and the values may be a view of the old memory
+            view(record, address, length)[:] = values
         setattr(record, count, length)
-        if not blank:
-            get_array(record)[:] = values
-        if old:  # only now, as the values may be a view of it
+        setattr(record, slot, address)
+        if old:
             _free(old)
 
     if isinstance(kind, RecordClass):

@@ -52,6 +52,13 @@ def test_python_and_kernels_see_the_same_fields():
     assert stack.items.tolist() == [9, 0, 1, 2, 3, 0, 0]
 
 
+def test_a_failed_assignment_leaves_the_array_as_it_was():
+    stack = Stack(items=[1, 2])
+    with pytest.raises(ValueError):
+        stack.items = ["a", "b", "c"]
+    assert stack.items.tolist() == [1, 2]
+
+
 def test_a_view_keeps_its_record_alive():
     view = Stack(items=np.arange(100_000)).items
     gc.collect()
@@ -146,7 +153,7 @@ def test_a_kernel_cannot_allocate():
 def test_misuse_is_an_error():
     with pytest.raises(TypeError, match="no field 'sise'"):
         Stack(sise=1)
-    with pytest.raises(ValueError, match="cannot be pickled"):
+    with pytest.raises(TypeError, match="cannot be copied"):
         pickle.dumps(Stack())
 
 
