@@ -60,7 +60,7 @@ class Kernel:
             DECLARED[self.symbol] = self
 
     def _first_call(self, *arguments: Any) -> Any:
-        if self.internal or any(getattr(kind, "dimensions", ()) for kind in self.signature[0]):
+        if not self.has_python_entry:
             raise TypeError(f"{self.symbol} is internal, or takes a record that has dimensions")
         with clock.paused():
             from fastilp._native.loader import python_entry
@@ -81,6 +81,11 @@ class Kernel:
         code, annotations = self.py_func.__code__, self.py_func.__annotations__
         names = code.co_varnames[: code.co_argcount]
         return [kind_of(annotations[name]) for name in names], kind_of(annotations["return"])
+
+    @property
+    def has_python_entry(self) -> bool:
+        """Python can neither call an internal kernel nor pass a record's dimensions."""
+        return not (self.internal or any(getattr(k, "dimensions", ()) for k in self.signature[0]))
 
     @cached_property
     def globals(self) -> dict[str, Any]:

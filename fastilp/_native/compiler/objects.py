@@ -22,7 +22,9 @@ _IN_LIBC = {"numba_frexp": "frexp", "numba_ldexp": "ldexp"}
 
 def object_code(kernel: Kernel, module: Any) -> bytes:
     """Assemble a kernel's module, with the function through which Python calls it."""
-    module.link_in(binding.parse_assembly(str(python_wrapper(kernel.symbol, _signature(kernel)))))
+    if kernel.has_python_entry:
+        wrapper = python_wrapper(kernel.symbol, _signature(kernel))
+        module.link_in(binding.parse_assembly(str(wrapper)))
     return bytes(machine().emit_object(module))
 
 

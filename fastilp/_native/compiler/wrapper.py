@@ -9,7 +9,7 @@ from typing import Any
 from llvmlite import ir
 from numba.core import cgutils, types
 
-from fastilp._native.compiler.views import ADDRESS, CONTEXT, WORD, View, call, view_at
+from fastilp._native.compiler.views import ADDRESS, CONTEXT, WORD, call, view_at
 
 _INT = cgutils.int32_t
 # An object's words, counted from the end of Python's header. Only arrays have the last four.
@@ -27,8 +27,6 @@ def call_symbol(builder: Any, symbol: str, sig: Any, values: Any) -> Any:
 def python_wrapper(symbol: str, sig: Any) -> Any:
     """Return a module that defines ``symbol.python``. loader.python_entry makes its context."""
     module, shape = CONTEXT.create_module(symbol), [ADDRESS, ADDRESS.as_pointer(), WORD]
-    if any(isinstance(kind, View) and kind.ndim and not kind.item for kind in sig.args):
-        return module  # Python cannot pass a record's dimensions
     function = ir.Function(module, ir.FunctionType(ADDRESS, shape), f"{symbol}.python")
     builder, (_, objects, count) = ir.IRBuilder(function.append_basic_block()), function.args
     _require(builder, count, WORD(len(sig.args)), f"{symbol} takes {len(sig.args)} arguments")
