@@ -54,16 +54,16 @@ def test_limits(limit, status, threads):
 
 def test_ctrl_c_ends_its_threads():
     def interrupt(_):
-        if threading.active_count() > before + 1:
+        if len(set(threading.enumerate()) - before) > 1:
             raise KeyboardInterrupt
 
-    before = threading.active_count()
+    before = set(threading.enumerate())  # an earlier test's thread may be about to end
     with pytest.raises(KeyboardInterrupt):
         run_alone(enumeration_specialist, HARD, threads=3, callback=interrupt)
     for thread in threading.enumerate():
         if thread.name.startswith("fastilp"):
             thread.join(30)
-    assert threading.active_count() <= before
+    assert set(threading.enumerate()) <= before
 
 
 def test_starts_gaps_and_cutoffs():

@@ -63,7 +63,8 @@ def test_the_last_nodes_of_a_limit_are_not_passed_back_and_forth():
 
 
 def test_callbacks_stay_on_the_calling_thread_and_no_thread_is_left():
-    seen, before, best = set(), threading.active_count(), branch_and_cut(multi_knapsack()).objective
+    before = set(threading.enumerate())
+    seen, best = set(), branch_and_cut(multi_knapsack()).objective
 
     def watch(progress):
         seen.add(threading.current_thread())
@@ -72,7 +73,7 @@ def test_callbacks_stay_on_the_calling_thread_and_no_thread_is_left():
 
     result = branch_and_cut(multi_knapsack(), TREE_ONLY, threads=2, callback=watch)
     assert result.status == "interrupted" and seen == {threading.current_thread()}
-    assert threading.active_count() == before
+    assert set(threading.enumerate()) <= before
 
 
 def test_lazy_rows_reach_every_thread():
